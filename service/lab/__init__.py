@@ -1,0 +1,1 @@
+"""Use cases: resolve citations, compute, and store in one transaction."""

@@ -1,0 +1,23 @@
+"""Names for the arrays that the computation layer passes around."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Vector = NDArray[np.float64]
+Matrix = NDArray[np.float64]
+Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]
+
+EPS = float(np.finfo(float).eps)
+
+
+def row_norms(matrix: Matrix) -> Vector:
+    norms: Vector = np.sqrt(np.einsum("ij,ij->i", matrix, matrix))
+    return norms
+
+
+def blocks(count: int, width: int, elements: int = 2_000_000) -> list[slice]:
+    """Cut `count` rows of this width into runs that each hold about `elements` numbers."""
+    step = max(1, elements // max(1, width))
+    return [slice(start, start + step) for start in range(0, count, step)]
