@@ -1,0 +1,25 @@
+"""The calibration equations, by the `type` that a request names."""
+
+from service.metrology.models.base import Model
+from service.metrology.models.callendar_van_dusen import CallendarVanDusen
+from service.metrology.models.interpolation import Lagrange, Linear, LocalCubic, NaturalSpline
+from service.metrology.models.planck_integral import PlanckIntegral
+from service.metrology.models.polynomial import Polynomial
+from service.metrology.models.sakuma_hattori import SakumaHattori
+from service.metrology.models.sprt import Sprt
+from service.metrology.models.steinhart_hart import SteinhartHart
+from service.metrology.models.user_expression import UserExpression
+
+MODELS: dict[str, type[Model]] = {
+    "sakuma-hattori": SakumaHattori,
+    "planck-integral": PlanckIntegral,
+    "its90-sprt": Sprt,
+    "callendar-van-dusen": CallendarVanDusen,
+    "steinhart-hart": SteinhartHart,
+    "polynomial": Polynomial,
+    "expression": UserExpression,
+    "linear": Linear,
+    "local-cubic": LocalCubic,
+    "lagrange": Lagrange,
+    "natural-spline": NaturalSpline,
+}

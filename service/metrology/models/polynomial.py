@@ -1,0 +1,42 @@
+"""A polynomial, for instruments that indicate the quantity itself (White 2017, section 3.3)."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from service.metrology.arrays import Vector
+from service.metrology.equation import Equation, Parameter
+from service.metrology.expression import horner, symbols
+from service.metrology.models.base import FittedModel, in_predicted, require_distinct, unit_ratio
+from service.metrology.models.prediction import Predicts, argument, predicting
+from service.metrology.residual import Design, Problem, Residual
+
+
+@dataclass(frozen=True, kw_only=True)
+class Polynomial(FittedModel):
+    title = "Polynomial"
+    source = "White 2017, section 3.3"
+
+    degree: int
+    origin: float = 0.0
+    predicts: Predicts = "reference"
+
+    def equation(self, count: int) -> Equation:
+        return _residual(self).equation
+
+    def design(self, reference: Vector, reading: Vector, held: Vector) -> Design:
+        require_distinct(reference if self.predicts == "reading" else reading, self.degree + 1, argument(self.predicts))
+        return Design(Problem(_residual(self), reference, reading, held), [np.zeros(self.degree + 1)])
+
+
+@lru_cache(maxsize=256)
+def _residual(model: Polynomial) -> Residual:
+    axes, origin, names = model.axes, model.origin, [f"c{power}" for power in range(model.degree + 1)]
+    y_unit, x_unit = (axes.reading, axes.reference) if model.predicts == "reading" else (axes.reference, axes.reading)
+    parameters = tuple(Parameter(name, unit_ratio(y_unit, x_unit, power)) for power, name in enumerate(names))
+    x = f"(x {'-' if origin > 0 else '+'} {repr(abs(origin)).removesuffix('.0')})" if origin else "x"
+    text = " + ".join(["c0", f"c1*{x}", *(f"c{k}*{x}^{k}" for k in range(2, len(names)))][: len(names)])
+    return in_predicted(
+        predicting(model.predicts, axes, lambda x: horner(symbols(names), x - origin), text, parameters)
+    )

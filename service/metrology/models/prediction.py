@@ -1,0 +1,46 @@
+"""The three ways in which a function of x can be a calibration equation."""
+
+from collections.abc import Callable
+from typing import Literal
+
+from service.errors import InvalidInput
+from service.metrology.equation import READING, REFERENCE, Parameter, SymbolicEquation
+from service.metrology.expression import Expr
+from service.metrology.models.base import Axes
+from service.metrology.typeset import formula
+
+Predicts = Literal["reference", "reading", "correction"]
+
+
+def argument(predicts: Predicts) -> Literal["reference", "reading"]:
+    return "reference" if predicts == "reading" else "reading"
+
+
+def predicting(
+    predicts: Predicts, axes: Axes, function: Callable[[Expr], Expr], text: str, parameters: tuple[Parameter, ...]
+) -> SymbolicEquation:
+    """`text` is the function as it is printed, in x."""
+    left = "y" if all(parameter.name != "y" for parameter in parameters) else predicts
+    x_unit, y_unit = (axes.reference, axes.reading) if predicts == "reading" else (axes.reading, axes.reference)
+    meaning = "correction, reference − reading" if predicts == "correction" else predicts
+    formulas = (
+        formula(left, text, f"{left} is the {meaning}{_in(y_unit)}; x is the {argument(predicts)}{_in(x_unit)}"),
+    )
+    if predicts == "reading":
+        return SymbolicEquation(
+            predicts="reading", function=function(REFERENCE), parameters=parameters, formulas=formulas
+        )
+    reference = function(READING)
+    if predicts == "correction":
+        if axes.reading_as_reference is None:
+            raise InvalidInput(
+                f"a correction is reference − reading, but {axes.reference} and {axes.reading} differ in dimension",
+                code="wrong_unit",
+                pointer="/model/predicts",
+            )
+        reference = axes.reading_as_reference(READING) + reference
+    return SymbolicEquation(predicts="reference", function=reference, parameters=parameters, formulas=formulas)
+
+
+def _in(unit: str) -> str:
+    return "" if unit == "1" else f", in {unit.replace('deg', '°') if unit in ('degC', 'degF') else unit}"

@@ -1,0 +1,50 @@
+"""The Steinhart–Hart equation of thermistors: 1/T as a polynomial in ln R."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from service.metrology.arrays import Vector
+from service.metrology.equation import READING, REFERENCE, Equation, Parameter, SymbolicEquation
+from service.metrology.expression import log, symbol, total
+from service.metrology.models.base import Thermometer, require_distinct
+from service.metrology.residual import Design, Problem, Residual
+from service.metrology.typeset import formula
+
+
+@dataclass(frozen=True, kw_only=True)
+class SteinhartHart(Thermometer):
+    title = "Steinhart–Hart equation"
+    source = "Steinhart and Hart 1968"
+    residual_in = "1/T"
+
+    powers: tuple[int, ...] = (0, 1, 3)
+
+    def equation(self, count: int) -> Equation:
+        return _residual(self).equation
+
+    def design(self, reference: Vector, reading: Vector, held: Vector) -> Design:
+        self.require_domain(reference, reading)
+        require_distinct(reading, len(self.powers), "reading")
+        return Design(Problem(_residual(self), reference, reading, held), [np.zeros(len(self.powers))])
+
+    def typical_readings(self, reference: Vector, wavelength: float | None) -> Vector:
+        """10 000 units at 25 °C, with β = 3950 K."""
+        return 1e4 * np.exp(3950 * (1 / self.kelvin(reference) - 1 / 298.15))
+
+
+@lru_cache(maxsize=64)
+def _residual(model: SteinhartHart) -> Residual:
+    names = [f"c{power}" for power in model.powers]
+    reciprocal = total(symbol(name) * log(READING) ** power for name, power in zip(names, model.powers, strict=True))
+    terms = [{0: "c0", 1: "c1*log(R)"}.get(power, f"c{power}*log(R)^{power}") for power in model.powers]
+    equation = SymbolicEquation(
+        predicts="reference",
+        function=model.kelvin.back(1 / reciprocal),
+        parameters=tuple(Parameter(name, "1/K") for name in names),
+        formulas=(formula("1/T", " + ".join(terms), f"T is in K, and R in {model.axes.reading}"),),
+        reference_floor=model.absolute_zero,
+        reading_floor=0,
+    )
+    return Residual(equation, 1 / model.kelvin(REFERENCE) - reciprocal, names)
