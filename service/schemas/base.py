@@ -37,6 +37,7 @@ Flag = Annotated[bool, Strict()]
 Day = Annotated[date, BeforeValidator(_iso_date)]
 Name = Annotated[str, Field(min_length=1, max_length=200), AfterValidator(_printable)]
 Text = Annotated[str, Field(min_length=1, max_length=4000), AfterValidator(_printable)]
+LongText = Annotated[str, Field(min_length=1), AfterValidator(_printable)]
 
 
 class Request(BaseModel):

@@ -1,0 +1,84 @@
+"""Stored calibrations: fitted here, or imported from someone else's certificate."""
+
+from datetime import date
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from service.metrology.limits import MAX_CORRELATED_POINTS
+from service.schemas.base import Day, Name, NonNegative, Number, Request
+from service.schemas.fits import Allowances, CurveAnswer, FitQuality, FitRequest, FittedPoint
+from service.schemas.models import AnyModel
+from service.schemas.quantities import Dof, Rows, Unit
+from service.schemas.tables import TableRequest, Units
+from service.schemas.uncertainty import CoverageRequest
+
+Span = Annotated[list[Number], Field(min_length=2, max_length=2)]
+
+
+def require_order(performed_on: date | None, valid_until: date | None) -> None:
+    if performed_on and valid_until and valid_until < performed_on:
+        raise ValueError("`valid_until` is before `performed_on`")
+
+
+class Validity(Request):
+    performed_on: Day
+    valid_until: Day | None = None
+    """The last day on which it is in force."""
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        require_order(self.performed_on, self.valid_until)
+        return self
+
+
+class CalibrationRequest(Validity, FitRequest):
+    pass
+
+
+class ImportedParameter(Request):
+    name: Name
+    value: Number
+    u: NonNegative | None = None
+    """Only checked against the covariance."""
+    unit: Unit | None = None
+    """Only checked against the model's."""
+
+
+class ImportRequest(Validity):
+    """A calibration that is known only by its parameters and their covariance."""
+
+    model: AnyModel
+    units: Units
+    parameters: Annotated[list[ImportedParameter], Field(min_length=1, max_length=2 * MAX_CORRELATED_POINTS)]
+    covariance: Rows
+    """In the order of `parameters`."""
+    dof: Dof | None = None
+    """Of the covariance; infinite by default."""
+    range: Span
+    """The lowest and highest calibrated reference."""
+    reading_range: Span | None = None
+    """The readings there. Needed only where the equation reaches those references more than once."""
+    allowances: Allowances = []
+    issuer: Name | None = None
+    certificate_number: Name | None = None
+    """Printed in the traceability chain of certificates that rest on this one."""
+    table: TableRequest = TableRequest()
+    coverage: CoverageRequest | None = None
+
+
+class Calibration(CurveAnswer):
+    id: str
+    instrument_id: str
+    performed_on: date
+    valid_until: date | None
+    imported: bool
+    issuer: str | None
+    """Of an imported calibration."""
+    certificate_number: str | None
+    """Of an imported calibration."""
+    cites: list[str]
+    """The records that it cites directly."""
+    fit: FitQuality | None
+    """Null for imported parameters."""
+    points: list[FittedPoint]
