@@ -1,0 +1,1 @@
+"""Digital Calibration Certificates: writing, signing, verifying and reading."""

@@ -1,0 +1,151 @@
+"""The plots of a calibration: the same in the PDF, on the page and from the command line."""
+
+import io
+import threading
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+
+from service.certificates.symbols import fine_unit, over_unit, unit_symbol
+from service.errors import InvalidInput, NoSolution
+from service.metrology.arrays import Vector
+from service.metrology.curve import Curve
+from service.schemas.calibrations import Calibration
+from service.schemas.conformity import Decision
+from service.schemas.fits import FitAnswer
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Plot = Literal["uncertainty", "residuals"]
+Format = Literal["svg", "png", "pdf"]
+Result = FitAnswer | Calibration
+
+_BLUE, _RED, _GREY = "#1f4068", "#b3261e", "#6b7280"
+_WIDTH, _HEIGHT = 6.5, 2.25  # inches
+_STYLE: Any = {
+    "font.family": "serif",
+    "font.serif": ["Libertinus Serif", "STIXGeneral"],  # the certificate's, then one that matplotlib has
+    "font.size": 10,
+    "text.parse_math": False,  # a unit is the user's text
+    "axes.formatter.useoffset": False,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.linewidth": 0.6,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "#e3e6ea",
+    "grid.linewidth": 0.5,
+    "xtick.major.width": 0.6,
+    "ytick.major.width": 0.6,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "calchain",
+}
+_UNDATED: dict[Format, dict[str, None]] = {
+    "svg": {"Date": None, "Creator": None, "Format": None, "Type": None},
+    "png": {},
+    "pdf": {"CreationDate": None},
+}
+_drawing = threading.Lock()  # matplotlib's style is global
+
+
+def draw(result: Result, curve: Curve | None = None, plot: Plot | None = None, file_format: Format = "svg") -> bytes:
+    """One plot, or without `plot` all that the result has, one above the other.
+
+    u is drawn across the calibrated range of `curve`; without one, through the rows of the result's table.
+    """
+    if plot == "residuals" and not result.points:
+        raise InvalidInput("this calibration was imported without points, so it has no residuals", code="no_points")
+    panels: list[Any] = []
+    if plot != "residuals":
+        panels.append(lambda axes: _uncertainty(axes, result, curve))
+    if plot == "residuals" or (plot is None and has_residuals(result)):
+        panels.append(lambda axes: _residuals(axes, result))
+    return _render(panels, file_format)
+
+
+def draw_conformity(decisions: Sequence[Decision], unit: str) -> bytes:
+    return _render([lambda axes: _errors(axes, decisions, unit)], "svg")
+
+
+def has_residuals(result: Result) -> bool:
+    """A curve through every point has only rounding errors to show."""
+    return result.fit is not None and result.fit.dof > 0 and any(p.residual is not None for p in result.points)
+
+
+def _render(panels: Sequence[Any], file_format: Format) -> bytes:
+    from matplotlib import rc_context
+    from matplotlib.figure import Figure
+
+    output, count = io.BytesIO(), len(panels)
+    with _drawing, rc_context(_STYLE):
+        figure = Figure(figsize=(_WIDTH, _HEIGHT * count))
+        for i, panel in enumerate(reversed(panels)):  # fixed margins: a layout engine would draw everything twice
+            panel(figure.add_axes((0.115, (i + 0.21) / count, 0.865, 0.71 / count)))
+        figure.savefig(output, format=file_format, dpi=200, metadata=_UNDATED[file_format])
+    return output.getvalue()
+
+
+def _label(axes: "Axes", reference_unit: str, quantity: str, symbol: str) -> None:
+    axes.set_xlabel(over_unit("Reference", unit_symbol(reference_unit)))
+    axes.set_ylabel(over_unit(quantity, symbol))
+    axes.yaxis.set_label_coords(-0.095, 0.5)
+    axes.locator_params(axis="y", nbins=5)
+    axes.ticklabel_format(axis="y", scilimits=(-3, 5))
+
+
+def _profile(result: Result, curve: Curve | None) -> tuple[Vector, Vector]:
+    if curve is not None:
+        try:
+            references = curve.across(401).references
+        except NoSolution:  # it is flat somewhere, and u has no bound there
+            pass
+        else:
+            return references.values, references.u
+    rows = sorted(result.table.rows, key=lambda row: row.reference)
+    return np.array([row.reference for row in rows]), np.array([row.u for row in rows])
+
+
+def _uncertainty(axes: "Axes", result: Result, curve: Curve | None) -> None:
+    references, u = _profile(result, curve)
+    symbol, factor = fine_unit(result.units.reference, 2 * u.max())
+    axes.fill_between(references, u * factor, color=_BLUE, alpha=0.08, linewidth=0)
+    axes.plot(references, u * factor, color=_BLUE, linewidth=1.4, marker="o" if np.ptp(references) == 0 else "")
+    if 0 < len(result.points) <= 200:
+        at = [point.reference for point in result.points]
+        axes.plot(at, np.zeros(len(at)), "^", color=_GREY, markersize=4, clip_on=False, zorder=3)
+    axes.set_ylim(0, 1.12 * u.max() * factor or 1)
+    _label(axes, result.units.reference, "Standard uncertainty", symbol)
+
+
+def _residuals(axes: "Axes", result: Result) -> None:
+    points = [point for point in result.points if point.residual is not None]
+    residuals = np.array([point.residual if has_residuals(result) else 0.0 for point in points], dtype=float)
+    largest = np.abs(residuals).max(initial=0)
+    symbol, factor = fine_unit(result.units.reference, largest)
+    axes.axhline(0, color=_GREY, linewidth=0.7)
+    size = 4.5 if len(points) <= 100 else 1.5
+    axes.plot([point.reference for point in points], residuals * factor, "o", color=_BLUE, markersize=size)
+    reach = 1.25 * largest * factor or 1
+    axes.set_ylim(-reach, reach)
+    _label(axes, result.units.reference, "Residual", symbol)
+
+
+def _errors(axes: "Axes", decisions: Sequence[Decision], unit: str) -> None:
+    decisions = sorted(decisions, key=lambda decision: decision.reference)
+    symbol, factor = fine_unit(unit, max(decision.expanded for decision in decisions))
+    references = np.array([decision.reference for decision in decisions])
+
+    def values(field: str) -> Vector:
+        return np.array([getattr(decision, field) for decision in decisions], dtype=float) * factor
+
+    axes.axhline(0, color=_GREY, linewidth=0.7)
+    for side in ("lower", "upper"):
+        axes.plot(references, values(f"acceptance_{side}"), "--", color=_GREY, linewidth=0.8)
+        axes.plot(references, values(f"tolerance_{side}"), "-_", color="black", linewidth=0.9)
+    passed = np.array([decision.outcome == "pass" for decision in decisions])
+    for chosen, marker, colour in ((passed, "o", _BLUE), (~passed, "s", _RED)):
+        errors, bars = values("error")[chosen], values("expanded")[chosen]
+        axes.errorbar(references[chosen], errors, bars, fmt=marker, color=colour, markersize=4, capsize=2, linewidth=1)
+    _label(axes, unit, "Error", symbol)

@@ -1,0 +1,108 @@
+"""Numbers as a certificate prints them (GUM 7.2.6; SI Brochure, 5.4.4).
+
+Rounding is decimal, from the shortest text that gives the float, so 0.0995 is a tie and goes up.
+"""
+
+import re
+from collections.abc import Sequence
+from decimal import ROUND_HALF_UP, Context, Decimal
+from typing import NamedTuple
+
+THIN_SPACE = "\u202f"
+ALL_DIGITS = 17
+_WIDE = Context(prec=700, rounding=ROUND_HALF_UP)  # any float, to the place of any other
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def exact(value: float) -> Decimal:
+    return Decimal(repr(float(value))).normalize(_WIDE)
+
+
+def to_place(value: float, place: int) -> Decimal:
+    """To a multiple of 10^place."""
+    return _WIDE.quantize(exact(value), Decimal(1).scaleb(place))
+
+
+def significant(value: float, digits: int) -> Decimal:
+    """The place is found after rounding: to two digits, 9.96 is 10 and not 10.0."""
+    if value == 0:
+        return Decimal(0)
+    rounded = Context(prec=digits, rounding=ROUND_HALF_UP).plus(exact(value))
+    return _WIDE.quantize(rounded, Decimal(1).scaleb(rounded.adjusted() - digits + 1))
+
+
+def uncertainty(u: float) -> Decimal:
+    return significant(u, 2)
+
+
+def last_place(number: Decimal) -> int:
+    return int(number.as_tuple().exponent)
+
+
+def as_typed(value: float) -> Decimal:
+    """Without the noise of a conversion in its last bits."""
+    return significant(value, 14).normalize(_WIDE)
+
+
+def matching(value: float, u: float) -> Decimal:
+    """To the last digit of its rounded uncertainty. A value without one keeps its digits."""
+    if u <= 1e-14 * abs(value):
+        return as_typed(value)
+    return to_place(value, last_place(uncertainty(u)))
+
+
+class Printed(NamedTuple):
+    """A number, split where a column is aligned."""
+
+    whole: str
+    fraction: str = ""  # with its decimal point
+    exponent: str = ""
+
+    def __str__(self) -> str:
+        power = f" × 10{superscript(self.exponent.replace('−', '-'))}" if self.exponent else ""
+        return self.whole + self.fraction + power
+
+
+def superscript(digits: str) -> str:
+    return digits.translate(_SUPERSCRIPTS)
+
+
+def needs_exponent(number: Decimal) -> bool:
+    return not -5 <= number.adjusted() < 9 if number else last_place(number) < -12
+
+
+def printed(number: Decimal, *, scientific: bool | None = None) -> Printed:
+    if scientific is None:
+        scientific = needs_exponent(number)
+    if scientific and not number:
+        return Printed("0")
+    exponent = number.adjusted() if scientific else 0
+    whole, _, fraction = f"{number.copy_abs().scaleb(-exponent, _WIDE):f}".partition(".")
+    return Printed(
+        ("−" if number < 0 else "") + _grouped(whole[::-1])[::-1],
+        f".{_grouped(fraction)}" if fraction else "",
+        str(exponent).replace("-", "−") if exponent else "",
+    )
+
+
+def column(numbers: Sequence[Decimal | None]) -> list[Printed]:
+    """In one notation. A missing number is a dash."""
+    present = [number for number in numbers if number]
+    scientific = bool(present) and (needs_exponent(max(present, key=abs)) or min(map(last_place, present)) < -12)
+    return [Printed("–") if number is None else printed(number, scientific=scientific or None) for number in numbers]
+
+
+def in_words(value: float) -> str:
+    """A number that was given, for a sentence."""
+    return str(printed(as_typed(value)))
+
+
+def percentage(probability: float) -> Printed:
+    """To a tenth of a per cent, and never a certainty."""
+    if probability > 0.999:
+        return Printed("> 99", ".9")
+    return Printed("< 0", ".1") if probability < 0.001 else printed(to_place(100 * probability, -1))
+
+
+def _grouped(digits: str) -> str:
+    return digits if len(digits) <= 4 else THIN_SPACE.join(re.findall(r"\d{1,3}", digits))
