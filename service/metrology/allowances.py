@@ -34,6 +34,10 @@ def constant(u: float) -> Profile:
     return lambda references: np.full(len(references), u)
 
 
+def proportional(u_rel: float) -> Profile:
+    return lambda references: u_rel * references
+
+
 def tabulated(references: Sequence[float], u: Sequence[float]) -> Profile:
     """Straight lines between the entries; the end values hold beyond them."""
     return lambda at: np.interp(at, references, u)

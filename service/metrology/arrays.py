@@ -17,6 +17,15 @@ def row_norms(matrix: Matrix) -> Vector:
     return norms
 
 
+def compressed(root: Matrix) -> Matrix:
+    """A square matrix L with L Lᵀ = root rootᵀ, for a wide `root`, found without squaring it."""
+    return np.asarray(np.linalg.qr(root.T, mode="r")).T
+
+
+def finite_along(values: Array, axis: int | tuple[int, ...]) -> Mask:
+    return np.asarray(np.isfinite(values).all(axis=axis))
+
+
 def blocks(count: int, width: int, elements: int = 2_000_000) -> list[slice]:
     """Cut `count` rows of this width into runs that each hold about `elements` numbers."""
     step = max(1, elements // max(1, width))

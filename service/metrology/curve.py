@@ -1,6 +1,6 @@
 """A calibration in use: references and their uncertainties, at any reading."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -49,14 +49,15 @@ class Curve:
         references = None if self.equation.predicts == "reference" else self._solve(readings.values, "reading")
         return self._rows(references, readings.values, readings)
 
+    def rows_at(self, references: Vector, readings: Vector) -> Rows:
+        """For exact readings whose references are already known."""
+        return self._rows(references, readings, None)
+
     def across(self, count: int) -> Rows:
         """Evenly over the range, in the equation's own direction, so that it works for any shape of curve."""
         if self.equation.predicts == "reading":
             return self.at_references(np.linspace(*self.range, count))
         return self.at_readings(Series.exact(np.linspace(*self.reading_range, count)))
-
-    def without_allowances(self) -> "Curve":
-        return replace(self, allowances=())
 
     @cached_property
     def _common(self) -> Uncertain:

@@ -7,7 +7,7 @@ from statistics import NormalDist
 import numpy as np
 
 from service.errors import NoSolution
-from service.metrology.arrays import Array, Matrix, Vector, row_norms
+from service.metrology.arrays import Array, Matrix, Vector, compressed, row_norms
 from service.metrology.fitting import Fit, LeastSquaresFit
 from service.metrology.least_squares import rounding_error
 from service.metrology.roots import newton
@@ -45,7 +45,8 @@ def consistency(fit: Fit) -> Consistency:
     jacobian = fit.problem.evaluate(fit.problem.residual.jacobian, fit.unknowns)[1:].T
     scattered = math.sqrt(r @ r) > 100 * rounding_error(fit.problem, fit.unknowns, np.ones(m))
 
-    own, common = np.sqrt(residuals.independent.variances(m)), _compressed(residuals.common_root)
+    own, common = np.sqrt(residuals.independent.variances(m)), residuals.common_root
+    common = common if common.shape[1] <= m else compressed(common)
     stated = _covers(own, np.hstack([jacobian, common]))
     if stated:
         own = np.maximum(own, 1e-5 * np.where(residuals.u > 0, residuals.u, residuals.u[residuals.u > 0].min()))
@@ -65,10 +66,6 @@ def consistency(fit: Fit) -> Consistency:
     if not math.isfinite(chi_squared):
         return Consistency(residual_sd, unexplained=True)
     return Consistency(residual_sd, chi_squared, float(chdtrc(fit.dof, chi_squared)), suspects)
-
-
-def _compressed(root: Matrix) -> Matrix:
-    return root if root.shape[1] <= len(root) else np.linalg.qr(root.T, mode="r").T
 
 
 def _covers(own: Vector, others: Matrix) -> bool:

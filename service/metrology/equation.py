@@ -69,8 +69,7 @@ class Equation(ABC):
         return np.zeros(0)
 
     def is_physical(self, p: Array) -> Mask:
-        physical: Mask = (p[[parameter.positive for parameter in self.parameters]] > 0).all(axis=0)
-        return physical
+        return np.asarray((p[[parameter.positive for parameter in self.parameters]] > 0).all(axis=0))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

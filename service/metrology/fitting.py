@@ -102,8 +102,7 @@ class LeastSquaresFit(Fit):
     def sensitivity_functions(self, rows: Rows) -> Matrix:
         residual, held = self.problem.residual, self.problem.held
         at_points = self.problem.evaluate(residual.slopes, self.unknowns)
-        nearest = np.abs(rows.references.values[:, None] - self.reference).argmin(axis=1)
-        marks = [mark[nearest] for mark in self.problem.marks]
+        marks = self.design.marks_at(rows.references.values)
         there = Problem(residual, rows.references.values, rows.readings.values, held, marks)
         at_rows = there.evaluate(residual.slopes, self.unknowns)
         # Move each point in the coordinate that the equation predicts (White 2017, eq. 23).

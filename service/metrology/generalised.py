@@ -96,7 +96,7 @@ def _linearised(problem: Problem, unknowns: Matrix, covariance: Matrix) -> tuple
     state = problem.evaluate(problem.residual.jacobian, unknowns)
     slopes = problem.evaluate(problem.residual.slopes, unknowns)[1:3].reshape(2 * m, -1)
     slopes[np.diag(covariance) == 0] = 0
-    usable = (np.abs(state) < 1e150).all(axis=(0, 1)) & (np.abs(slopes) < 1e150).all(axis=0)
+    usable = np.asarray((np.abs(state) < 1e150).all(axis=(0, 1)) & (np.abs(slopes) < 1e150).all(axis=0))
     state[:, :, ~usable] = slopes[:, ~usable] = 0
 
     v = (slopes.T[:, :, None] * covariance * slopes.T[:, None, :]).reshape(-1, 2, m, 2, m).sum(axis=(1, 3))

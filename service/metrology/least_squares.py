@@ -99,7 +99,7 @@ def gauss_newton(problem: Problem, start: Vector, weights: Vector, deadline: Dea
         size, misfit = _norm(gradient), _norm(r)
         if problem.determines is not None:
             gradient = solve_small(factors.orthonormal.T @ jacobian @ factors.basis, gradient)
-        step = -factors.basis @ gradient
+        step: Vector = -factors.basis @ gradient
         if size <= (_TOLERANCE + 10 * EPS * factors.condition) * misfit:
             return unknowns + step
         if size > last / 2 and size <= rounding_error(problem, unknowns, weights):
@@ -203,7 +203,7 @@ def _levenberg_marquardt(problem: Problem, start: Vector, weights: Vector, deadl
         return np.where(np.abs(r) < barrier, r, barrier)
 
     def jacobian(unknowns: Vector) -> Matrix:
-        return np.nan_to_num(_weighted(problem, unknowns, weights)[1:].T, posinf=0, neginf=0)
+        return np.asarray(np.nan_to_num(_weighted(problem, unknowns, weights)[1:].T, posinf=0, neginf=0))
 
     with np.errstate(all="ignore"):
         found = leastsq(residuals, start, Dfun=jacobian, ftol=1e-14, xtol=1e-14, maxfev=3000, full_output=True)
@@ -212,7 +212,8 @@ def _levenberg_marquardt(problem: Problem, start: Vector, weights: Vector, deadl
 
 
 def _weighted(problem: Problem, unknowns: Vector, weights: Vector) -> Matrix:
-    return problem.evaluate(problem.residual.jacobian, unknowns) * weights
+    state: Matrix = problem.evaluate(problem.residual.jacobian, unknowns) * weights
+    return state
 
 
 def _determining(problem: Problem, jacobian: Matrix) -> Matrix:

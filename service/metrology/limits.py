@@ -9,6 +9,7 @@ MAX_CORRELATED_POINTS = 1_000  # with a full covariance, with gls, or as nodes
 MAX_ROWS = 100_000
 MAX_DETAILED_ROWS = 1_000  # with a covariance, a budget, sensitivities or Monte Carlo
 MAX_BUDGET_LINES = 200
+MAX_FUNCTION_VALUES = 1_000_000  # rows × points, with sensitivities
 MAX_SENSITIVITIES = 20_000_000  # elements of any one dense matrix
 MAX_CONDITION = 1e12  # of a scaled Jacobian: rounding then stays below 10⁻³ of an uncertainty
 
@@ -19,7 +20,9 @@ MAX_INPUTS = 1_000
 MAX_OUTPUTS = 200
 MAX_EQUATION_LENGTH = 20_000
 MAX_EQUATIONS_LENGTH = 500_000  # all of a measurement's equations together
+MAX_PLANNED_POINTS = 100
 MAX_SUBSETS = 5_000
+MAX_COMPARED = 100  # calibrations in a drift, and references in a drift or a comparison
 
 MAX_TRIALS = 10_000_000
 MAX_SAMPLES = 50_000_000  # trials × outputs, which are all kept for the coverage intervals

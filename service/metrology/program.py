@@ -41,7 +41,7 @@ class Program:
 
     def __call__(self, inputs: Iterable[Any]) -> list[Array]:
         """Inputs are NumPy arrays or scalars; each output has the broadcast shape of those that it uses."""
-        slots = [*inputs, *self._initial]
+        slots: list[Any] = [*inputs, *self._initial]
         with np.errstate(all="ignore"):
             for function, reads, write in self._steps:
                 if len(reads) == 2:

@@ -23,8 +23,10 @@ from service.metrology.uncertain import Uncertain
 _TOLERANCE = 1e-4  # the last step, relative to the parameters' uncertainty; the error left is far smaller
 
 
-def experiment(fit: Fit, curve: Curve, rows: Rows, exact_first: bool = False) -> Experiment:
+def experiment(fit: Fit | None, curve: Curve, rows: Rows, exact_first: bool = False) -> Experiment:
     """The references of these rows, at their readings. `exact_first` holds the first parameter at the curve's."""
+    if fit is None:
+        return _without_points(curve, rows)
     equation = curve.equation
     refit: Callable[[list[Matrix], Deadline], Matrix]
     if isinstance(fit, NodeFit):
@@ -56,6 +58,21 @@ def experiment(fit: Fit, curve: Curve, rows: Rows, exact_first: bool = False) ->
         cost + count * (50 + evaluations * equation.cost),
         max(width, count),
     )
+
+
+def _without_points(curve: Curve, rows: Rows) -> Experiment:
+    """Imported parameters may lie on a thin curved ridge, so they act linearly; the readings go through the curve."""
+    values = rows.references.values
+    own = curve.rows_at(values, rows.readings.values).references
+
+    def outputs(draws: list[Matrix], deadline: Deadline) -> Matrix:
+        readings, calibration = draws
+        parameters = np.repeat(curve.parameters.values[:, None], readings.shape[1], axis=1)
+        references = _references(curve, rows, readings, parameters) + (calibration - values[:, None])
+        return np.where(readings > curve.equation.reading_floor, references, np.nan)
+
+    cost = len(values) * (50 + 3 * curve.equation.cost)
+    return Experiment([rows.readings, own], outputs, rows.references, cost, max(len(values), len(curve.parameters)))
 
 
 def _references(curve: Curve, rows: Rows, readings: Matrix, parameters: Matrix) -> Matrix:

@@ -117,3 +117,4 @@ class Design:
     starts: Iterable[Vector]  # tried in turn, so later ones may be made lazily
     rough: bool = False  # the start is a user's guess, and may be far off
     restart: Callable[[Problem], Matrix] | None = None  # fresh starts for a block of Monte Carlo trials
+    marks_at: Callable[[Vector], Sequence[Array]] = lambda reference: ()  # for references that are not its points

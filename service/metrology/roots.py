@@ -57,7 +57,8 @@ class Inverse:
         return (grid, *self.function(grid))
 
     @cached_property
-    def _branches(self) -> list[Branch]:
+    def _inside(self) -> tuple[Vector, Vector]:
+        """The samples, with the turning points between them."""
         grid, values, slopes = self._samples
         turns = np.flatnonzero(slopes[:-1] * slopes[1:] < 0)
         if len(turns):
@@ -68,7 +69,11 @@ class Inverse:
                 left, right = np.where(before, middle, left), np.where(before, right, middle)
             grid = np.union1d(grid, left)
             values = self.function(grid)[0]
-        return monotonic_branches(grid, values)
+        return grid, values
+
+    @cached_property
+    def _branches(self) -> list[Branch]:
+        return monotonic_branches(*self._inside)
 
     @cached_property
     def _continuations(self) -> list[Branch]:
@@ -77,9 +82,10 @@ class Inverse:
         below = self.low - span * _OUTWARD
         if self.floor > -np.inf:
             below = self.floor + (self.low - self.floor) / (1 + _OUTWARD * span / (self.low - self.floor))
-        found = []
-        for grid in (np.append(self.low, below), np.append(self.high, self.high + span * _OUTWARD)):
-            first = monotonic_branches(grid, self.function(grid)[0])[:1]
+        found, (inside, values) = [], self._inside
+        for end, beyond in ((0, below), (-1, self.high + span * _OUTWARD)):
+            grid = np.append(inside[end], beyond)  # the end keeps its very value, or rounding could leave a gap
+            first = monotonic_branches(grid, np.append(values[end], self.function(beyond)[0]))[:1]
             found += [branch for branch in first if grid[0] in (branch[0][0], branch[0][-1])]
         return found
 

@@ -14,7 +14,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from service.errors import InvalidInput, LimitExceeded
-from service.metrology.arrays import Matrix, Vector, row_norms
+from service.metrology.arrays import Matrix, Vector, compressed, row_norms
 from service.metrology.limits import MAX_SENSITIVITIES
 
 Distribution = Literal["normal", "rectangular", "triangular", "arcsine"]
@@ -82,9 +82,9 @@ class Uncertain:
 
     @cached_property
     def root(self) -> Matrix:
-        """A matrix L of at most n columns with L Lᵀ = G Gᵀ, found without squaring G."""
+        """A matrix L with L Lᵀ = G Gᵀ, and not many more columns than rows."""
         rows, columns = self.sensitivities.shape
-        return self.sensitivities if columns <= 8 * rows else np.linalg.qr(self.sensitivities.T, mode="r").T
+        return self.sensitivities if columns <= 8 * rows else compressed(self.sensitivities)
 
     @property
     def covariance(self) -> Matrix:

@@ -116,8 +116,7 @@ class NodeEquation(Equation):
         return p[len(p) // 2 :]
 
     def is_physical(self, p: Array) -> Mask:
-        ascending: Mask = (np.diff(p[len(p) // 2 :], axis=0) > 0).all(axis=0)
-        return ascending
+        return np.asarray((np.diff(p[len(p) // 2 :], axis=0) > 0).all(axis=0))
 
     def _evaluate(self, v: Numbers, p: Array) -> Numbers:
         if p.ndim == 1:

@@ -64,19 +64,25 @@ class Sprt(Thermometer):
     def design(self, reference: Vector, reading: Vector, held: Vector) -> Design:
         self.require_domain(reference, reading)
         kelvin = self.kelvin(reference)
-        water = np.abs(kelvin - WATER) <= _AT_WATER
-        below = np.where(water, self.spans[-1].high <= WATER, kelvin < WATER)
-        # The reference functions miss W_r = 1 by up to 10⁻⁸, but the water point has it by definition.
-        at_water = np.where(below, BELOW_WATER(np.array(WATER)), ABOVE_WATER(np.array(WATER)))
-        marks = [np.where(below, -1.0, 1.0), np.where(water, 1 - at_water, 0.0)]
-
         residual = _residual(self)
-        determines = self._determines(kelvin, water)
+        determines = self._determines(kelvin, np.abs(kelvin - WATER) <= _AT_WATER)
         require_distinct(reference, len(residual.unknowns), "reference")
         nearest = np.argmin(np.abs(kelvin - WATER))
         start = np.zeros(len(residual.unknowns))
         start[0] = reading[nearest] / reference_ratio(kelvin[nearest])
-        return Design(Problem(residual, reference, reading, held, marks, determines), [start])
+        problem = Problem(residual, reference, reading, held, self._marks(reference), determines)
+        return Design(problem, [start], marks_at=self._marks)
+
+    def _marks(self, reference: Vector) -> list[Vector]:
+        """Which reference function each point takes, and its offset.
+
+        The functions miss W_r = 1 by up to 10⁻⁸, but the water point has it by definition.
+        """
+        kelvin = self.kelvin(reference)
+        water = np.abs(kelvin - WATER) <= _AT_WATER
+        below = np.where(water, self.spans[-1].high <= WATER, kelvin < WATER)
+        at_water = np.where(below, BELOW_WATER(np.array(WATER)), ABOVE_WATER(np.array(WATER)))
+        return [np.where(below, -1.0, 1.0), np.where(water, 1 - at_water, 0.0)]
 
     def _determines(self, kelvin: Vector, water: Mask) -> Mask:
         columns, used = [water if water.any() else ~water], water.copy()

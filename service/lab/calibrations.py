@@ -1,0 +1,53 @@
+"""Calibrates an instrument: a fit that is stored."""
+
+from service.lab import fits, records
+from service.lab.citations import Citations
+from service.lab.context import Lab
+from service.lab.records import NewRecord
+from service.lab.stored import Calibrated
+from service.metrology.monte_carlo import Progress
+from service.schemas.calibrations import Calibration, CalibrationRequest, Validity
+
+
+def calibrate(
+    lab: Lab, instrument_id: str, request: CalibrationRequest, progress: Progress | None = None
+) -> Calibration:
+    records.require_instrument(lab, instrument_id)
+    record, citations = records.new_id(), Citations(lab, request.performed_on)
+    computed = fits.compute(request, citations, record, progress)
+    answer = Calibration(
+        **dict(computed.answer),
+        id=record,
+        instrument_id=instrument_id,
+        performed_on=request.performed_on,
+        valid_until=request.valid_until,
+        imported=False,
+        issuer=None,
+        certificate_number=None,
+        cites=citations.ids,
+    )
+    save(lab, request, answer, computed.calibrated)
+    return answer
+
+
+def save(lab: Lab, request: Validity, answer: Calibration, calibrated: Calibrated) -> None:
+    record = NewRecord(
+        id=answer.id,
+        kind="calibration",
+        instrument_id=answer.instrument_id,
+        name=None,
+        performed_on=answer.performed_on,
+        valid_until=answer.valid_until,
+        imported=answer.imported,
+        model=answer.model.type,
+        cites=answer.cites,
+        request=request.model_dump_json(exclude_unset=True),
+        answer=answer.model_dump_json(),
+        state=calibrated.dump(),
+    )
+    records.save(lab, record)
+
+
+def stored_request(lab: Lab, record: str) -> CalibrationRequest:
+    """Of a calibration that was fitted here."""
+    return CalibrationRequest.model_validate_json(records.document(lab, record, "request"))

@@ -1,0 +1,67 @@
+"""A stored calibration in use: by its id, or as the one in force for an instrument."""
+
+from datetime import date
+from functools import cache
+
+import numpy as np
+
+from service.errors import Conflict, InvalidInput, NotFound
+from service.lab import calibrations, fits, records, stored, tables
+from service.lab.citations import Citations
+from service.lab.context import Lab
+from service.lab.quantities import Resolver
+from service.lab.records import Record
+from service.lab.reporting import Options
+from service.lab.stored import StoredCalibration
+from service.metrology.fitting import Fit
+from service.metrology.monte_carlo import Progress
+from service.metrology.uncertain import Origin
+from service.schemas.tables import Batch, BatchRequest, EvaluateRequest, Evaluation, Lookup, LookupOutcome, Refusal
+from service.schemas.uncertainty import CoverageRequest
+
+
+def evaluate(lab: Lab, record: str | Record, request: EvaluateRequest, progress: Progress | None = None) -> Evaluation:
+    calibration = stored.calibration(lab, record)
+    options = Options(request.coverage, request.monte_carlo, progress)
+    tables.require_limits(request, options, "")
+    resolver = Resolver(Citations(lab, notices=list(calibration.record.recalls)), Origin())
+    refit = cache(lambda: _refit(lab, calibration))
+    table = tables.tabulate(calibration, request, options, resolver, refit, "")
+    answer = Evaluation(
+        **vars(table), calibration_id=calibration.record.id, units=calibration.units, warnings=resolver.notices
+    )
+    return records.conceal(lab, answer)
+
+
+def lookup(lab: Lab, request: Lookup, coverage: CoverageRequest | None = None) -> Evaluation:
+    instrument = request.instrument_id or records.instrument_by_serial(lab, request.serial or "", request.manufacturer)
+    record = records.in_force(lab, instrument, request.on or date.today())
+    table = EvaluateRequest.model_validate(
+        {"references": request.references, "readings": request.readings, "coverage": coverage}
+    )
+    return evaluate(lab, record, table)
+
+
+def lookup_many(lab: Lab, request: BatchRequest) -> Batch:
+    """One instrument without a calibration does not spoil the answer for the others."""
+    outcomes = []
+    for each in request.lookups:
+        try:
+            outcomes.append(LookupOutcome(result=lookup(lab, each, request.coverage), error=None))
+        except (NotFound, Conflict, InvalidInput) as error:
+            outcomes.append(LookupOutcome(result=None, error=Refusal(code=error.code, detail=error.message)))
+    return Batch(items=outcomes)
+
+
+def _refit(lab: Lab, calibration: StoredCalibration) -> Fit | None:
+    """The points behind a stored curve, with the very sources that it has."""
+    record = calibration.record
+    if record.imported:
+        return None
+    resolver = Resolver(Citations(lab, record.performed_on, again=True), Origin(record.id))
+    fit, _ = fits.solve(calibrations.stored_request(lab, record.id), resolver)
+    kept, again = calibration.curve.parameters, fit.parameters
+    same = np.abs(again.values - kept.values) <= 1e-4 * kept.u + 1e-9 * np.abs(kept.values)
+    if not (same.all() and set(kept.sources) <= set(again.sources)):
+        raise Conflict("the stored request no longer gives the stored result; recompute it", code="not_reproduced")
+    return fit
