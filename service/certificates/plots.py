@@ -96,7 +96,7 @@ def _label(axes: "Axes", reference_unit: str, quantity: str, symbol: str) -> Non
 
 
 def _profile(result: Result, curve: Curve | None) -> tuple[Vector, Vector]:
-    if curve is not None:
+    if curve is not None and curve.range[0] < curve.range[1]:  # a single point has no range to draw across
         try:
             references = curve.across(401).references
         except NoSolution:  # it is flat somewhere, and u has no bound there
@@ -138,7 +138,8 @@ def _errors(axes: "Axes", decisions: Sequence[Decision], unit: str) -> None:
     references = np.array([decision.reference for decision in decisions])
 
     def values(field: str) -> Vector:
-        return np.array([getattr(decision, field) for decision in decisions], dtype=float) * factor
+        scaled: Vector = np.array([getattr(decision, field) for decision in decisions], dtype=float) * factor
+        return scaled
 
     axes.axhline(0, color=_GREY, linewidth=0.7)
     for side in ("lower", "upper"):

@@ -32,7 +32,8 @@ def significant(value: float, digits: int) -> Decimal:
 
 
 def uncertainty(u: float) -> Decimal:
-    return significant(u, 2)
+    """Two digits. The last bits of a computation do not decide a tie."""
+    return significant(float(f"{u:.12g}"), 2)
 
 
 def last_place(number: Decimal) -> int:
@@ -49,6 +50,12 @@ def matching(value: float, u: float) -> Decimal:
     if u <= 1e-14 * abs(value):
         return as_typed(value)
     return to_place(value, last_place(uncertainty(u)))
+
+
+def padded(value: float, u: float) -> Decimal:
+    """An exact value with all its digits, and with zeros as far as the last digit of this uncertainty."""
+    typed = as_typed(value)
+    return to_place(float(typed), min(last_place(typed), last_place(uncertainty(u)), 0))
 
 
 class Printed(NamedTuple):

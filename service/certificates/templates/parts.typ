@@ -1,0 +1,126 @@
+// The pieces that a certificate is built from.
+
+#let ink = rgb("#1f4068")
+#let alarm = rgb("#b3261e")
+#let faint = rgb("#565e6b")
+#let hairline = 0.4pt + rgb("#b9c0ca")
+
+// A user's text. A very long word gets places to break, and no character is added.
+#let typed(words) = {
+  show regex("[!-~]{38,}"): it => it.text.clusters().chunks(8).map(part => box(part.join())).join()
+  words
+}
+
+// Our own sentences, in which the symbols are set in italics.
+#let prose(words) = {
+  show regex("\\b[Uuk]\\b|ν"): emph
+  typed(words)
+}
+
+#let maths(source) = eval(source, mode: "math")
+#let legend(body) = block(above: 0.7em, text(9pt, fill: faint, body))
+#let lead(body) = block(sticky: true, body)
+
+#let callout(colour, body) = block(
+  width: 100%,
+  inset: (x: 10pt, y: 8pt),
+  fill: colour.lighten(94%),
+  stroke: (left: 2pt + colour),
+  body,
+)
+
+#let fields(pairs) = grid(
+  columns: (42mm, 1fr),
+  column-gutter: 4mm,
+  row-gutter: 0.85em,
+  ..pairs.map(((name, value)) => (text(fill: faint, typed(name)), value)).flatten(),
+)
+
+// An equation is never clipped: it is shrunk a little, broken into lines, or given as it was typed.
+#let equation(formula, breakable) = layout(area => {
+  let body = maths(formula.typst)
+  let shown = math.equation(math.display(body))
+  let excess = measure(shown).width / area.width
+  set align(center)
+  set par(justify: false)
+  block(breakable: false, width: 100%, above: 1em, {
+    if excess <= 1 {
+      math.equation(block: true, body)
+    } else if breakable {
+      par(leading: 0.9em, shown)
+    } else if excess <= 1.4 {
+      scale(100% / excess, reflow: true, box(width: excess * area.width + 1pt, shown))
+    } else {
+      typed(formula.text)
+    }
+    if formula.note != "" {
+      show regex("\\bW_r\\b"): $W_"r"$
+      block(above: 0.9em, text(9pt, fill: faint, formula.note))
+    }
+  })
+})
+
+#let _tail(cell) = cell.at(1) + if cell.at(2) != "" [#h(0.17em)×#h(0.17em)10#super(typographic: false, size: 0.7em, cell.at(2))]
+
+#let _heading(column) = {
+  column.title
+  if column.symbol != "" { maths(column.symbol) }
+  if column.unit != "" {
+    linebreak()
+    text(fill: faint, column.unit)
+  }
+}
+
+// A column's heading, its width, and a function that sets a cell. Lengths are in em, so that the table can shrink.
+#let _column(column) = {
+  let widest(items) = calc.max(..items.map(item => measure(item).width)) / text.size * 1em + 0.02em
+  let head = _heading(column)
+  let (width, cell) = if column.kind == "numbers" {
+    let before = widest(column.shapes.map(shape => shape.at(0)))
+    let after = widest(column.shapes.map(_tail))
+    (before + after, each => box(width: before, align(right, each.at(0))) + box(width: after, align(left, _tail(each))))
+  } else if column.kind == "symbols" {
+    (widest(column.shapes.map(maths)), maths)
+  } else {
+    (calc.min(widest(column.shapes.map(strong)).em, 12) * 1em, words => {
+      show regex("[!-~]{20,}"): it => it.text.clusters().chunks(4).map(part => box(part.join())).join()
+      words
+    })
+  }
+  (head: head, width: calc.max(width.em, widest((head,)).em), cell: cell)
+}
+
+// Columns of numbers that are aligned on their decimal points. The heading repeats on every page.
+#let data-table(columns) = {
+  set text(9.5pt, number-width: "tabular")
+  set par(justify: false, leading: 0.45em)
+  layout(area => {
+    let made = columns.map(_column)
+    let count = calc.max(..columns.map(column => column.cells.len()))
+    let (content, room) = (made.map(column => column.width).sum(), area.width / text.size)
+    let shrink = calc.min(1, room / (content + 1.1 * columns.len()))
+    let gap = calc.min((room / shrink - content) / columns.len(), 7)
+    let cell(i, row) = {
+      let column = columns.at(i)
+      if row >= column.cells.len() { return [] }
+      let body = (made.at(i).cell)(column.cells.at(row))
+      if "marked" in column and column.marked.at(row) { text(fill: alarm, strong(body)) } else { body }
+    }
+    set text(size: shrink * 1em)
+    block(breakable: count > 16, width: 100%, align(center, table(
+      columns: made.map(column => (column.width + gap) * 1em),
+      align: (x, y) => top + if columns.at(x).kind == "numbers" { center } else { left },
+      inset: (x, y) => (x: calc.min(gap / 2 - 0.01, 0.6) * 1em, y: if y == 0 { 0.55em } else { 0.4em }),
+      stroke: (x, y) => if y == 0 { (top: 0.8pt + ink, bottom: 0.4pt + ink) },
+      fill: (x, y) => if y > 0 and calc.even(y) and count > 4 { ink.lighten(95.5%) },
+      table.header(..made.map(column => column.head)),
+      ..range(count).map(row => range(columns.len()).map(i => cell(i, row))).flatten(),
+      table.footer(table.cell(colspan: columns.len(), inset: 0pt, fill: none, stroke: (top: 0.8pt + ink))[]),
+    )))
+  })
+}
+
+#let plot(name, description) = block(breakable: false, above: 1.2em, {
+  image(name, width: 100%, alt: description)
+  legend(description)
+})
