@@ -199,11 +199,11 @@ def _levenberg_marquardt(problem: Problem, start: Vector, weights: Vector, deadl
 
     def residuals(unknowns: Vector) -> Vector:
         deadline.check()
-        r = problem.evaluate(problem.residual.value, unknowns)[0] * weights
+        r: Vector = problem.evaluate(problem.residual.value, unknowns)[0] * weights
         return np.where(np.abs(r) < barrier, r, barrier)
 
     def jacobian(unknowns: Vector) -> Matrix:
-        return np.asarray(np.nan_to_num(_weighted(problem, unknowns, weights)[1:].T, posinf=0, neginf=0))
+        return np.nan_to_num(_weighted(problem, unknowns, weights)[1:].T, posinf=0, neginf=0)
 
     with np.errstate(all="ignore"):
         found = leastsq(residuals, start, Dfun=jacobian, ftol=1e-14, xtol=1e-14, maxfev=3000, full_output=True)

@@ -1,0 +1,43 @@
+# Each target first sets up .venv, with only what it needs. ARGS go to the command: make run ARGS="--port 8080"
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: run test lint bench openapi constraints
+
+run: $(VENV)/.has-run
+	$(BIN)/calchain serve $(ARGS)
+
+test: $(VENV)/.has-test
+	$(BIN)/pytest -n auto $(ARGS)
+
+lint: $(VENV)/.has-lint
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: $(VENV)/.has-bench
+	set -e; for entry in $$(grep -l '^if __name__' benchmarks/*.py); do \
+		$(BIN)/python -m benchmarks.$$(basename $$entry .py); done
+
+openapi: $(VENV)/.has-run
+	$(BIN)/python -m service.api.description openapi/openapi.json
+
+# Pin the newest versions that pyproject.toml allows.
+constraints:
+	$(PYTHON) -m venv --clear $(VENV)-pins
+	$(VENV)-pins/bin/pip install --quiet ".[postgres,test,lint]"
+	$(VENV)-pins/bin/pip list --format freeze --exclude calchain --exclude pip --exclude setuptools > constraints.txt
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "calchain needs Python 3.11 or newer: set PYTHON")'
+	$(PYTHON) -m venv $(VENV)
+
+EXTRAS_test := [test]
+EXTRAS_lint := [lint,postgres]
+EXTRAS_bench := [bench,test,postgres]
+
+$(VENV)/.has-%: pyproject.toml constraints.txt | $(BIN)/pip
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable ".$(EXTRAS_$*)"
+	@touch $@

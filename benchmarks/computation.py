@@ -1,0 +1,197 @@
+"""The speed of fits, Monte Carlo and chains, each beside its peers in the same run.
+
+The data are Saunders's ten fixed points (2001, Table 1), with signals simulated for a 650 nm pyrometer.
+Every job first checks that calchain and its peer give the same answer.
+"""
+
+import time
+import warnings
+from collections.abc import Callable
+
+import GTC
+import numpy as np
+from odrpack import odr_fit
+from scipy.optimize import curve_fit
+
+from service.metrology import fitting
+from service.metrology.curve import Curve
+from service.metrology.models.base import KELVIN
+from service.metrology.models.sakuma_hattori import SakumaHattori
+from service.metrology.series import Independent, Series, concatenate
+from service.metrology.uncertain import Origin
+
+with warnings.catch_warnings(action="ignore"):  # it imports scipy.odr
+    from suncal.curvefit import Array, CurveFit
+
+C2 = 14388.0  # µm·K
+T = np.array([961.78, 1084.62, 1153, 1329, 1492, 1657, 1738, 1953, 2290, 2474]) + 273.15
+U_T, U_REL = 0.1, 5e-4
+START = (15.0, 0.65, 0.0)  # ln C, A in µm and B in µm·K: the peers need a start, and well-scaled units
+TABLE = np.linspace(T[0], T[-1], 200)
+CHECKED = np.array([1300.0, 1600, 2000, 2400, 2700, 3200])
+MODEL = SakumaHattori(axes=KELVIN)
+
+
+def log_signal(t, log_c, a, b):
+    return log_c - np.log(np.expm1(C2 / (a * t + b)))
+
+
+def temperature(log_s, log_c, a, b):
+    return (C2 / np.log1p(np.exp(log_c - log_s)) - b) / a
+
+
+def slope(t, log_c, a, b):
+    x = C2 / (a * t + b)
+    return x * x * a / C2 / -np.expm1(-x)
+
+
+TRUE = (15.1, 0.6485, 2.4)
+S = np.exp(log_signal(T, *TRUE) + 2e-4 * np.cos(np.arange(len(T)) * 2.0))
+
+
+def least_times(*jobs: Callable[[], object], rounds: int, repeats: tuple[int, ...] | None = None) -> list[float]:
+    """The least time of each job. They take turns, so that they meet the same machine."""
+    best = [np.inf] * len(jobs)
+    for _ in range(rounds):
+        for i, (job, count) in enumerate(zip(jobs, repeats or (1,) * len(jobs), strict=True)):
+            start = time.perf_counter()
+            for _ in range(count):
+                job()
+            best[i] = min(best[i], (time.perf_counter() - start) / count)
+    return best
+
+
+def uncertain(values, u, origin):
+    sources = tuple(origin.source("point") for _ in values)
+    return Series.uncorrelated(values, Independent(np.arange(len(values)), u + 0 * values, sources))
+
+
+def fit_and_table():
+    origin = Origin()
+    points = uncertain(np.concatenate([T, S]), np.concatenate([np.full(len(T), U_T), U_REL * S]), origin)
+    curve = fitting.fit(MODEL, points, origin).curve
+    return curve.parameters.covariance, curve.at_references(TABLE).references.u
+
+
+def with_suncal():
+    result = CurveFit(Array(T, np.log(S), U_T, U_REL), log_signal, p0=START).calculate_lsq()
+    return result.covariance, result.confidence_band(TABLE) / slope(TABLE, *result.coeffs)
+
+
+def with_odrpack():
+    result = odr_fit(lambda t, p: log_signal(t, *p), T, np.log(S), START, weight_x=U_T**-2, weight_y=U_REL**-2)
+    by_t = slope(TABLE, *result.beta)
+    gradient = np.column_stack([1 / by_t, TABLE / result.beta[1], np.ones(len(TABLE)) / result.beta[1]])
+    return result.cov_beta, np.sqrt(np.einsum("ij,jk,ik->i", gradient, result.cov_beta, gradient))
+
+
+def one_fit():
+    for peer in (with_suncal, with_odrpack):  # they weight the points and calchain's default does not
+        np.testing.assert_allclose(peer()[1], fit_and_table()[1], rtol=0.15)
+    ours, suncal, odrpack = least_times(fit_and_table, with_suncal, with_odrpack, rounds=30, repeats=(20, 1, 20))
+    print(f"fit, covariance and 200 rows: {ours * 1e3:.2f} ms")
+    print(f"  suncal:  {suncal * 1e3:.2f} ms, so {suncal / ours:.1f} times as fast (target 20)")
+    print(f"  odrpack: {odrpack * 1e3:.2f} ms, so {odrpack / ours:.2f} times as fast")
+
+
+def curve_fit_loop(trials=2000):
+    random, nominal = np.random.default_rng(1), curve_fit(log_signal, T, np.log(S), START)[0]
+    drawn_t, drawn_s = (random.normal(v, u, (trials, len(T))) for v, u in ((T, U_T), (S, U_REL * S)))
+    fitted = np.array([curve_fit(log_signal, t, np.log(s), nominal)[0] for t, s in zip(drawn_t, drawn_s, strict=True)])
+    return temperature(log_signal(CHECKED, *nominal)[:, None], *fitted.T).std(axis=1)
+
+
+def suncal_trials(trials=2000):
+    nominal = curve_fit(log_signal, T, np.log(S), START)[0]
+    model = CurveFit(Array(T, np.log(S), U_T, U_REL), log_signal, p0=nominal)
+    model.monte_carlo(trials)
+    return temperature(log_signal(CHECKED, *nominal)[:, None], *model.samplecoeffs.T).std(axis=1)
+
+
+def fit_request():
+    points = [
+        {"reference": {"value": t, "u": U_T}, "reading": {"value": s, "u_rel": U_REL}}
+        for t, s in zip(T.tolist(), S.tolist(), strict=True)
+    ]
+    units, table = {"reference": "K", "reading": "nA"}, {"references": CHECKED.tolist()}
+    return {"model": {"type": "sakuma-hattori"}, "units": units, "points": points, "table": table}
+
+
+def monte_carlo(post):
+    def ours():
+        answer = post("/v1/fits", fit_request() | {"monte_carlo": {"trials": 10**6, "seed": 1}})
+        return [row["monte_carlo"]["u"] for row in answer["table"]["rows"]]
+
+    for peer in (curve_fit_loop, suncal_trials):
+        np.testing.assert_allclose(peer(), ours(), rtol=0.1)
+    times = least_times(ours, curve_fit_loop, suncal_trials, rounds=5)
+    rate = 10**6 / times[0]
+    print(f"Monte Carlo, 10⁶ trials through HTTP: {times[0]:.2f} s, {rate:,.0f} trials/s")
+    for name, seconds in zip(("curve_fit loop", "suncal"), times[1:], strict=True):
+        print(f"  {name}: {2000 / seconds:,.0f} trials/s, so {rate * seconds / 2000:.0f} times as fast (target 150)")
+
+
+def links(count=5):
+    """Three points on each of five pyrometers: its signals there, and those of the standard above it."""
+    truths = [(15.0 + i / 3, 0.65 + i / 20, 1.0 + i) for i in range(count)]
+    for i, truth in enumerate(truths):
+        t = np.array([1357.77, 2011.15, 2747.15]) + 10 * i * np.array([1, 0, -1])
+        yield t, np.exp(log_signal(t, *truth)), np.exp(log_signal(t, *truths[i - 1])) if i else None
+
+
+def our_chain() -> Curve:
+    curve = None
+    for i, (t, own, standard) in enumerate(links()):
+        origin = Origin(f"link {i}")
+        if curve is None:
+            references = uncertain(t, U_T, origin)
+        else:
+            references = curve.at_readings(uncertain(standard, U_REL * standard, origin)).references
+        curve = fitting.fit(MODEL, concatenate([references, uncertain(own, U_REL * own, origin)]), origin).curve
+    return curve
+
+
+def gtc_chain():
+    """GTC has no non-linear fit, but three points leave one equation for C, which it can solve."""
+    curve = None
+    for t, own, standard in links():
+        if curve is None:
+            kelvin = [GTC.ureal(each, U_T) for each in t]
+        else:
+            kelvin = [curve(GTC.ureal(each, U_REL * each)) for each in standard]
+        curve = _gtc_curve(kelvin, [GTC.ureal(each, U_REL * each) for each in own])
+    return curve
+
+
+def _gtc_curve(t, signals):
+    def line(c):
+        y = [C2 / GTC.log(1 + c / s) for s in signals]
+        a = (y[2] - y[0]) / (t[2] - t[0])
+        return a, y[0] - a * t[0], y[1] - y[0] - a * (t[1] - t[0])
+
+    c = GTC.exp(GTC.function.implicit(lambda log_c: line(GTC.exp(log_c))[2], 13, 19, 1e-12))
+    a, b, _ = line(c)
+    return lambda signal: (C2 / GTC.log(1 + c / signal) - b) / a
+
+
+def chain():
+    curve, peer = our_chain(), gtc_chain()
+    readings = np.geomspace(*curve.reading_range, 100_000)
+    some = readings[::50].tolist()
+
+    def ours():
+        return curve.at_readings(Series.exact(readings)).references.u
+
+    def gtc():
+        return [peer(reading).u for reading in some]
+
+    np.testing.assert_allclose(ours()[::50], gtc(), rtol=1e-6)
+    seconds = least_times(ours, gtc, rounds=7)
+    rate, peer_rate = len(readings) / seconds[0], len(some) / seconds[1]
+    print(f"100 000 readings, five links deep: {seconds[0] * 1e3:.1f} ms, {rate:,.0f} readings/s")
+    print(f"  GTC: {peer_rate:,.0f} readings/s, so {rate / peer_rate:.0f} times as fast (target 100)")
+
+
+if __name__ == "__main__":
+    one_fit()
+    chain()

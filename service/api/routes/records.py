@@ -1,0 +1,100 @@
+"""Reading and withdrawing stored calibrations and measurements."""
+
+from typing import Any
+
+from fastapi import Response
+
+from service.api.pools import reading, writing
+from service.api.routing import CurrentLab, Paged, allow, json_text, v1_router
+from service.errors import Conflict
+from service.lab import browsing, recall
+from service.schemas.base import Page
+from service.schemas.calibrations import Calibration
+from service.schemas.measurements import Measurement
+from service.schemas.records import RecordSummary, Withdrawal, WithdrawalRequest
+
+router = v1_router("Records")
+
+
+@router.get("/records/{id}", **allow("customer"))
+async def get_record_summary(id: str, lab: CurrentLab) -> RecordSummary:
+    """What an id stands for, such as a budget line's `origin`, and whether it has been withdrawn."""
+    return await reading(browsing.summary, lab, id)
+
+
+@router.get("/instruments/{id}/calibrations", **allow("customer"))
+async def list_instrument_calibrations(id: str, lab: CurrentLab, window: Paged) -> Page[RecordSummary]:
+    """An instrument's history, newest first, withdrawn calibrations included."""
+    return await reading(browsing.list_history, lab, id, window)
+
+
+@router.get("/calibrations", **allow("customer"))
+async def list_calibrations(lab: CurrentLab, window: Paged) -> Page[RecordSummary]:
+    """The calibrations of all instruments, the last stored first."""
+    return await reading(browsing.list_records, lab, "calibration", window)
+
+
+@router.get("/calibrations/{id}", response_model=Calibration, **allow("customer"))
+async def get_calibration(id: str, lab: CurrentLab) -> Response:
+    """What was answered when it was stored. `warnings` gains a line if it, or a record upstream, is withdrawn."""
+    return json_text(await reading(browsing.stored_answer, lab, id, "calibration"))
+
+
+@router.get("/calibrations/{id}/request", response_model=dict[str, Any], **allow("reader"))
+async def get_calibration_request(id: str, lab: CurrentLab) -> Response:
+    """The request that it was computed from."""
+    return json_text(await reading(browsing.stored_request, lab, id, "calibration"))
+
+
+@router.get("/calibrations/{id}/chain", **allow("customer"))
+async def list_calibration_chain(id: str, lab: CurrentLab, window: Paged) -> Page[RecordSummary]:
+    """Every record that the calibration rests on, each after those that it cites."""
+    return await reading(browsing.list_related, lab, id, "calibration", "upstream", window)
+
+
+@router.get("/calibrations/{id}/dependents", **allow("customer"))
+async def list_calibration_dependents(id: str, lab: CurrentLab, window: Paged) -> Page[RecordSummary]:
+    """Every record that rests on the calibration, each after those that it cites."""
+    return await reading(browsing.list_related, lab, id, "calibration", "downstream", window)
+
+
+@router.post("/calibrations/{id}/withdraw", **allow("signatory", stores=True, problems=[Conflict]))
+async def withdraw_calibration(id: str, request: WithdrawalRequest, lab: CurrentLab) -> Withdrawal:
+    """For good: lookups stop using it, new work cannot cite it, and all that rests on it is flagged when read."""
+    return await writing(recall.withdraw, lab, id, "calibration", request)
+
+
+@router.get("/measurements", **allow("reader"))
+async def list_measurements(lab: CurrentLab, window: Paged) -> Page[RecordSummary]:
+    """Measurements, the last stored first."""
+    return await reading(browsing.list_records, lab, "measurement", window)
+
+
+@router.get("/measurements/{id}", response_model=Measurement, **allow("reader"))
+async def get_measurement(id: str, lab: CurrentLab) -> Response:
+    """What was answered when it was stored. `warnings` gains a line if it, or a record upstream, is withdrawn."""
+    return json_text(await reading(browsing.stored_answer, lab, id, "measurement"))
+
+
+@router.get("/measurements/{id}/request", response_model=dict[str, Any], **allow("reader"))
+async def get_measurement_request(id: str, lab: CurrentLab) -> Response:
+    """The request that it was computed from."""
+    return json_text(await reading(browsing.stored_request, lab, id, "measurement"))
+
+
+@router.get("/measurements/{id}/chain", **allow("reader"))
+async def list_measurement_chain(id: str, lab: CurrentLab, window: Paged) -> Page[RecordSummary]:
+    """Every record that the measurement rests on, each after those that it cites."""
+    return await reading(browsing.list_related, lab, id, "measurement", "upstream", window)
+
+
+@router.get("/measurements/{id}/dependents", **allow("reader"))
+async def list_measurement_dependents(id: str, lab: CurrentLab, window: Paged) -> Page[RecordSummary]:
+    """Every record that rests on the measurement, each after those that it cites."""
+    return await reading(browsing.list_related, lab, id, "measurement", "downstream", window)
+
+
+@router.post("/measurements/{id}/withdraw", **allow("signatory", stores=True, problems=[Conflict]))
+async def withdraw_measurement(id: str, request: WithdrawalRequest, lab: CurrentLab) -> Withdrawal:
+    """For good: new work cannot cite it, and all that rests on it is flagged when read."""
+    return await writing(recall.withdraw, lab, id, "measurement", request)

@@ -1,0 +1,158 @@
+"""What a route declares, and what is done for it before its function runs. routes/instruments.py shows the use."""
+
+import hashlib
+import re
+from collections.abc import Callable, Coroutine, Sequence
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Depends, Query, Request, Response, params
+from fastapi.dependencies.utils import get_flat_params
+from fastapi.routing import APIRoute
+from pydantic import TypeAdapter
+
+from service.api import problems as problem_documents
+from service.api.access import require_role
+from service.api.bodies import ReadRequest, json_body, received
+from service.api.pools import reading
+from service.api.validation import InvalidFields
+from service.errors import CalchainError, NotFound
+from service.lab.context import AlreadyAnswered, Attempt, Lab, Window
+from service.schemas.keys import Role
+from service.schemas.problems import Fault
+
+Handler = Callable[[Request], Coroutine[Any, Any, Response]]
+
+MAX_PAGE = 1_000
+IDEMPOTENCY_KEY = {
+    "name": "Idempotency-Key",
+    "in": "header",
+    "description": "Makes a retry safe: the same key with the same body gets the first answer, and stores nothing.",
+    "schema": {"type": "string", "pattern": "^[!-~]{1,200}$"},
+}
+_USABLE_KEY = re.compile("[!-~]{1,200}")
+
+
+def v1_router(tag: str) -> APIRouter:
+    return APIRouter(prefix="/v1", tags=[tag], route_class=GuardedRoute)
+
+
+def allow(
+    role: Role,
+    *,
+    stores: bool = False,
+    problems: Sequence[type[CalchainError]] = (),
+    responses: dict[int | str, dict[str, Any]] | None = None,
+    openapi_extra: dict[str, Any] | None = None,
+) -> dict[str, Any]:
+    """Arguments for a route's decorator.
+
+    `role` is the least that may call it. A route that `stores` takes an Idempotency-Key. `problems` are the
+    refusals to document beyond those that follow from its parameters and body: in practice, Conflict.
+    """
+    extra = {"x-role": role, **(openapi_extra or {})}
+    if stores:
+        extra["parameters"] = [*extra.get("parameters", []), IDEMPOTENCY_KEY]
+    documented: dict[int | str, Any] = {problem_documents.STATUSES[kind]: {} for kind in problems}
+    return {"openapi_extra": extra, "responses": documented | (responses or {})}
+
+
+async def _current_lab(request: Request) -> Lab:
+    lab: Lab = request.scope["lab"]
+    return lab
+
+
+async def _window(
+    cursor: Annotated[str | None, Query(description="The `next` of the page before.")] = None,
+    limit: Annotated[int, Query(ge=1, le=MAX_PAGE, description="The most items on the page.")] = 100,
+) -> Window:
+    return Window(cursor, limit)
+
+
+CurrentLab = Annotated[Lab, Depends(_current_lab)]
+Paged = Annotated[Window, Depends(_window)]
+
+
+def json_text(text: str, status: int = 200) -> Response:
+    """An answer that is JSON already."""
+    return Response(text, status, media_type="application/json")
+
+
+class GuardedRoute(APIRoute):
+    """Checks, in this order: the key, its role, the query's names, the body's size, a retry, the body's content."""
+
+    def get_route_handler(self) -> Handler:
+        declared = self.openapi_extra or {}
+        if "x-role" not in declared:
+            raise TypeError(f"{self.path} must say who may call it, with **allow(role)")
+        self._role: Role = declared["x-role"]
+        self._stores = IDEMPOTENCY_KEY in declared.get("parameters", [])
+        self._repeatable = {
+            field.alias: "list[" in str(field.field_info.annotation)
+            for field in get_flat_params(self.dependant)
+            if field.alias not in self.param_convertors and not isinstance(field.field_info, params.Header)
+        }
+        self._adapter: TypeAdapter[Any] | None = None
+        self._endpoint_handler = super().get_route_handler()
+        return self._guard
+
+    async def _guard(self, request: Request) -> Response:
+        state = request.app.state
+        caller = await state.gate.caller(request.headers.get("authorization"))
+        request.scope["lab"] = Lab(state.lab.database, state.lab.settings, caller)
+        require_role(caller, self._role)
+        self._check_address(request)
+        if request.method == "GET":
+            return await self._endpoint_handler(request)
+        async with received(request, state.large_bodies) as body:
+            read = ReadRequest(request.scope, request.receive)
+            read.raw = body
+            try:
+                return await self._with_body(read)
+            except AlreadyAnswered as retry:
+                response = json_text(retry.answer, self.status_code or 200)
+                response.headers["Idempotent-Replayed"] = "true"
+                return response
+
+    async def _with_body(self, request: ReadRequest) -> Response:
+        lab: Lab = request.scope["lab"]
+        if self._stores and (attempt := _attempt(request)):
+            lab = request.scope["lab"] = Lab(lab.database, lab.settings, lab.caller, attempt)
+            await reading(lab.require_first_attempt)
+        if self.body_field and (request.raw or self.body_field.field_info.is_required()):
+            self._adapter = self._adapter or TypeAdapter(self.body_field.field_info.annotation)
+            request.content = await json_body(request, self._adapter)
+        try:
+            return await self._endpoint_handler(request)
+        except CalchainError:
+            if lab.attempt:  # the first attempt may have been stored meanwhile, and be the cause
+                await reading(lab.require_first_attempt)
+            raise
+
+    def _check_address(self, request: Request) -> None:
+        """A misspelt `on` must not quietly mean today. PostgreSQL cannot be asked for a NUL."""
+        if "\0" in request.scope["path"]:
+            raise NotFound("no id holds the character U+0000")
+        seen = set()
+        for name, value in request.query_params.multi_items():
+            if name not in self._repeatable:
+                known = ", ".join(self._repeatable) or "none"
+                raise _bad_parameter(name, f"this parameter is not known here; the route takes: {known}")
+            if name in seen and not self._repeatable[name]:
+                raise _bad_parameter(name, "this parameter is given more than once")
+            if "\0" in value:
+                raise _bad_parameter(name, "text may not hold the control character U+0000")
+            seen.add(name)
+
+
+def _attempt(request: ReadRequest) -> Attempt | None:
+    key = request.headers.get("idempotency-key")
+    if key is None:
+        return None
+    if not _USABLE_KEY.fullmatch(key):
+        raise _bad_parameter("Idempotency-Key", "this is 1 to 200 ASCII characters without spaces, such as a UUID")
+    target = b"%s?%s\n" % (request.scope["path"].encode(), request.scope["query_string"])
+    return Attempt(key, hashlib.sha256(target + request.raw).hexdigest())
+
+
+def _bad_parameter(name: str, message: str) -> InvalidFields:
+    return InvalidFields([Fault(pointer="", parameter=name, message=message)])

@@ -1,0 +1,59 @@
+"""calchain keys."""
+
+import sys
+from typing import Annotated, Literal
+
+import typer
+
+commands = typer.Typer(name="keys", help="Create, list and revoke the keys that give access.", no_args_is_help=True)
+
+
+@commands.command()
+def create(
+    name: Annotated[str, typer.Option(help="Who or what holds the key, as the audit trail will show it.")],
+    role: Annotated[
+        Literal["customer", "reader", "technician", "signatory", "admin"],
+        typer.Option(help="Each may do all that those before it may."),
+    ],
+    owner: Annotated[str | None, typer.Option(help="For a customer: the owner of the instruments.")] = None,
+) -> None:
+    """Print a new key, this once. From the first key on, every request needs one."""
+    from pydantic import ValidationError
+
+    from service.errors import InvalidInput
+    from service.lab import keys
+    from service.lab.context import open_lab
+    from service.schemas.keys import KeyRequest
+
+    try:
+        request = KeyRequest(name=name, role=role, owner=owner)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        option = fault["loc"][0] if fault["loc"] else "owner"
+        raise InvalidInput(f"--{option}: {fault['msg'].removeprefix('Value error, ')}") from None
+    with open_lab() as lab:
+        print(keys.create(lab, request).key)
+
+
+@commands.command("list")
+def list_keys() -> None:
+    """Show every key that has existed, without its secret: one to a line, with tabs between the columns."""
+    from service.lab import keys
+    from service.lab.context import EVERYTHING, open_lab
+
+    with open_lab() as lab:
+        found = keys.list_keys(lab, EVERYTHING).items
+    print("id", "role", "created", "revoked", "name", "owner", sep="\t")
+    for key in found:
+        revoked = key.revoked_at.date() if key.revoked_at else "-"
+        print(key.id, key.role, key.created_at.date(), revoked, key.name, key.owner or "-", sep="\t")
+
+
+@commands.command()
+def revoke(id: Annotated[str, typer.Argument(help="As `calchain keys list` shows it.")]) -> None:
+    """Stop a key from working, within a second."""
+    from service.lab import keys
+    from service.lab.context import open_lab
+
+    with open_lab() as lab:
+        print(f"Revoked the key of {keys.revoke(lab, id).name}.", file=sys.stderr)

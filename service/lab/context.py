@@ -1,0 +1,128 @@
+"""One caller's view of the laboratory, and the one way to write to it."""
+
+import uuid
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, closing, contextmanager
+from dataclasses import dataclass
+from datetime import UTC, datetime
+
+from sqlalchemy import Connection
+
+from service.errors import InvalidInput
+from service.schemas.keys import Caller
+from service.settings import Settings, read_settings
+from service.store import audit, idempotency, schema
+from service.store.database import Database
+from service.store.paging import EVERYTHING, Window
+
+__all__ = ["EVERYTHING", "LOCAL", "AlreadyAnswered", "Attempt", "Lab", "Window", "Writing", "new_id", "open_lab"]
+
+LOCAL = Caller(name="local", role="admin", owner=None, key_id=None)
+"""Whoever is at the machine: the command line, and requests while no key exists."""
+
+
+def new_id() -> str:
+    """Ids name sources of uncertainty and travel between laboratories, so they are unique everywhere."""
+    return str(uuid.uuid4())
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """A request that may be a retry: its Idempotency-Key, and a hash of its route and body."""
+
+    key: str
+    fingerprint: str
+
+
+class AlreadyAnswered(Exception):
+    """The request is a retry of one that was stored."""
+
+    def __init__(self, answer: str) -> None:
+        self.answer = answer
+
+
+@dataclass(frozen=True, slots=True)
+class Lab:
+    database: Database
+    settings: Settings
+    caller: Caller = LOCAL
+    attempt: Attempt | None = None
+
+    def may_see(self, owner: str | None) -> bool:
+        """Staff see everything; a customer sees what is that customer's own."""
+        return self.caller.owner is None or self.caller.owner == owner
+
+    def read(self) -> AbstractContextManager[Connection]:
+        return self.database.read()
+
+    @contextmanager
+    def write(self) -> Iterator["Writing"]:
+        """One transaction, with no other writer at work in any process until it ends:
+
+            with lab.write() as writing:
+                sequence = next_number(writing.connection, certificates.c.sequence)
+                ...  # check, and insert
+                writing.account("certificate.issued", id, answer.model_dump_json())
+
+        An exception stores nothing. Reads through `lab` within the block see all that others have stored.
+        Writes do not nest.
+        """
+        with self.database.write() as connection:
+            schema.require_current(connection)
+            self._refuse_retry(connection)
+            writing = Writing(self, connection, datetime.now(UTC))
+            yield writing
+            if not writing.accounted:
+                raise RuntimeError("a write needs its audit entry")
+
+    def require_first_attempt(self) -> None:
+        """Spare a retry its computation. `write` checks again."""
+        with self.read() as connection:
+            self._refuse_retry(connection)
+
+    def _refuse_retry(self, connection: Connection) -> None:
+        first = self.attempt and idempotency.find(connection, self.caller.key_id or "", self.attempt.key)
+        if not (self.attempt and first):
+            return
+        if first.fingerprint != self.attempt.fingerprint:
+            raise InvalidInput(
+                "this Idempotency-Key was used for a different request; give each request its own",
+                code="idempotency_key_reused",
+            )
+        raise AlreadyAnswered(first.answer)
+
+
+@dataclass
+class Writing:
+    lab: Lab
+    connection: Connection
+    now: datetime
+    accounted: bool = False
+
+    def account(self, action: audit.Action, subject: str, answer: str | None) -> None:
+        """Once the rows are in: append the audit entry, and keep the JSON `answer` for a retry.
+
+        `subject` is the row's id, or the laboratory's version. A record's answer is among its documents already,
+        so it passes None. Where a request writes more than once, give the later writes a Lab with no `attempt`.
+        """
+        caller, attempt = self.lab.caller, self.lab.attempt
+        audit.append(self.connection, action, subject, self.now, caller.name, caller.key_id)
+        if attempt:
+            idempotency.add(
+                self.connection,
+                caller=caller.key_id or "",
+                key=attempt.key,
+                fingerprint=attempt.fingerprint,
+                subject=subject,
+                answer=answer,
+            )
+        self.accounted = True
+
+
+@contextmanager
+def open_lab(settings: Settings | None = None) -> Iterator[Lab]:
+    """Migrate the database, and give the view of whoever is at the machine."""
+    settings = settings or read_settings()
+    with closing(Database(settings.database_url)) as database:
+        schema.migrate(database)
+        yield Lab(database, settings)

@@ -1,0 +1,73 @@
+"""Access keys, roles and the audit trail."""
+
+from datetime import datetime
+from typing import Literal, Self, get_args
+
+from pydantic import ConfigDict, model_validator
+
+from service.schemas.base import Answer, Name, Request
+
+Role = Literal["customer", "reader", "technician", "signatory", "admin"]
+ROLES: tuple[Role, ...] = get_args(Role)
+"""Each may do all that those before it may."""
+
+
+class Caller(Answer):
+    """Who a request comes from."""
+
+    model_config = ConfigDict(frozen=True)
+
+    name: str
+    role: Role
+    owner: str | None
+    """For a customer, whose instruments these are."""
+    key_id: str | None
+    """Null while the service has no keys."""
+
+
+class KeyRequest(Request):
+    model_config = ConfigDict(json_schema_extra={"examples": [{"name": "LIMS", "role": "technician"}]})
+
+    name: Name
+    """Who or what holds the key, as the audit trail will show it."""
+    role: Role
+    owner: Name | None = None
+    """For a customer, and only then: the `owner` of the instruments that the key may see."""
+
+    @model_validator(mode="after")
+    def _owner_goes_with_customer(self) -> Self:
+        if self.role == "customer" and self.owner is None:
+            raise ValueError("a customer's key needs the owner whose instruments it may see")
+        if self.role != "customer" and self.owner is not None:
+            raise ValueError("only a customer's key has an owner: the other roles see every instrument")
+        return self
+
+
+class Key(Answer):
+    id: str
+    name: str
+    role: Role
+    owner: str | None
+    created_at: datetime
+    revoked_at: datetime | None
+
+
+class NewKey(Key):
+    key: str | None
+    """The secret. Only its hash is kept, so a retry with the same Idempotency-Key gets null here."""
+
+
+class AuditEntry(Answer):
+    sequence: int
+    at: datetime
+    actor: str
+    """The name of the key, or `local`."""
+    key_id: str | None
+    action: str
+    """Such as `record.stored` or `certificate.issued`."""
+    subject: str
+    """The id of what was stored."""
+    digest: str
+    """SHA-256 of the rows that were stored."""
+    hash: str
+    """SHA-256 of this entry and of the hash before it."""

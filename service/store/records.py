@@ -1,0 +1,154 @@
+"""Queries on calibrations and measurements, their lineage and their withdrawals."""
+
+from collections.abc import Collection, Sequence
+from datetime import date
+from typing import Any, Literal
+
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    RowMapping,
+    ScalarSelect,
+    Select,
+    bindparam,
+    insert,
+    literal_column,
+    select,
+)
+
+from service.store.database import next_number
+from service.store.paging import Order, Rows, Window, fetch_page
+from service.store.tables import certificates, documents, instruments, lineage, records, withdrawals
+
+Direction = Literal["upstream", "downstream"]
+
+_link = lineage.alias("link")
+_ancestor = records.alias("ancestor")
+_recall = withdrawals.alias("recall")
+_ANCESTRY = _link.join(_ancestor, _ancestor.c.sequence == _link.c.ancestor)
+_RECALLED_ANCESTRY = _ANCESTRY.join(_recall, _recall.c.record_id == _ancestor.c.id)
+
+RESTS_ON_WITHDRAWN = (
+    select(_link.c.ancestor)
+    .select_from(_RECALLED_ANCESTRY)
+    .where(_link.c.descendant == records.c.sequence)
+    .correlate(records)
+    .exists()
+)
+
+_HEADERS = select(
+    records,
+    instruments.c.owner,
+    instruments.c.serial,
+    instruments.c.name.label("instrument_name"),
+    *(column for column in withdrawals.c if column.name != "record_id"),
+    RESTS_ON_WITHDRAWN.label("upstream_withdrawn"),
+).select_from(records.outerjoin(instruments).outerjoin(withdrawals, withdrawals.c.record_id == records.c.id))
+
+
+def latest_calibration(instrument_id: ColumnElement[str], on: ColumnElement[date] | date) -> ScalarSelect[int]:
+    """The sequence number of an instrument's last calibration up to that day, withdrawn ones apart."""
+    candidate = records.alias("candidate")
+    withdrawn = select(_recall.c.record_id).where(_recall.c.record_id == candidate.c.id).exists()
+    return (
+        select(candidate.c.sequence)
+        .where(candidate.c.instrument_id == instrument_id, candidate.c.performed_on <= on, ~withdrawn)
+        .order_by(candidate.c.performed_on.desc(), candidate.c.sequence.desc())
+        .limit(literal_column("1"))
+        .scalar_subquery()
+    )
+
+
+# Built once, since every lookup runs one of them.
+_BY_ID = _HEADERS.where(records.c.id == bindparam("id"))
+_LATEST = _HEADERS.where(records.c.sequence == latest_calibration(bindparam("instrument_id"), bindparam("on")))
+
+
+def add(connection: Connection, header: dict[str, Any], texts: dict[str, str], cited: Collection[int]) -> None:
+    """Store a record below those with the `cited` sequence numbers."""
+    sequence = next_number(connection, records.c.sequence)
+    connection.execute(insert(records), header | {"sequence": sequence})
+    connection.execute(insert(documents), texts | {"record_id": header["id"]})
+    if cited:
+        inherited = connection.scalars(select(lineage.c.ancestor).where(lineage.c.descendant.in_(cited)))
+        links = [{"descendant": sequence, "ancestor": each, "direct": each in cited} for each in {*cited, *inherited}]
+        connection.execute(insert(lineage), links)
+
+
+def withdraw(connection: Connection, **row: Any) -> None:
+    connection.execute(insert(withdrawals), row)
+
+
+def by_id(connection: Connection, id: str) -> RowMapping | None:
+    return connection.execute(_BY_ID, {"id": id}).mappings().first()
+
+
+def latest(connection: Connection, instrument_id: str, on: date) -> RowMapping | None:
+    return connection.execute(_LATEST, {"instrument_id": instrument_id, "on": on}).mappings().first()
+
+
+def document(connection: Connection, id: str, part: str) -> str:
+    text: str = connection.execute(select(documents.c[part]).where(documents.c.record_id == id)).scalar_one()
+    return text
+
+
+def owned_by(connection: Connection, ids: Collection[str], owner: str) -> set[str]:
+    query = select(records.c.id).join(instruments).where(records.c.id.in_(ids), instruments.c.owner == owner)
+    return set(connection.scalars(query))
+
+
+def rests_on(connection: Connection, descendant: int, ancestor: int) -> bool:
+    query = select(lineage).where(lineage.c.descendant == descendant, lineage.c.ancestor == ancestor)
+    return connection.execute(query).first() is not None
+
+
+def withdrawn_ancestors(connection: Connection, sequence: int) -> Sequence[RowMapping]:
+    query = (
+        select(_ancestor.c.kind, _recall, instruments.c.owner)
+        .select_from(_RECALLED_ANCESTRY.outerjoin(instruments, instruments.c.id == _ancestor.c.instrument_id))
+        .where(_link.c.descendant == sequence)
+        .order_by(_link.c.ancestor)
+    )
+    return connection.execute(query).mappings().all()
+
+
+def citations(connection: Connection, sequences: Collection[int], owner: str | None) -> dict[int, list[str]]:
+    """The ids that each of these records cites itself."""
+    query = select(_link.c.descendant, _ancestor.c.id).select_from(_ANCESTRY).order_by(_link.c.ancestor)
+    if owner is not None:
+        query = query.join(instruments, instruments.c.id == _ancestor.c.instrument_id)
+    cited: dict[int, list[str]] = {sequence: [] for sequence in sequences}
+    query = _of_owner(query, owner).where(_link.c.descendant.in_(sequences), _link.c.direct)
+    for sequence, id in connection.execute(query):
+        cited[sequence].append(id)
+    return cited
+
+
+def newest_certificates(connection: Connection, ids: Collection[str]) -> dict[str, RowMapping]:
+    """The id and number of the last certificate of each calibration that has one."""
+    query = select(certificates.c.calibration_id, certificates.c.id, certificates.c.number)
+    query = query.where(certificates.c.calibration_id.in_(ids)).order_by(certificates.c.sequence)
+    return {row["calibration_id"]: row for row in connection.execute(query).mappings()}
+
+
+def history(connection: Connection, instrument_id: str, window: Window) -> Rows:
+    order = Order([records.c.performed_on, records.c.sequence], records.c.id, descending=True)
+    return fetch_page(connection, _HEADERS.where(records.c.instrument_id == instrument_id), order, window)
+
+
+def of_kind(connection: Connection, kind: str, owner: str | None, window: Window) -> Rows:
+    order = Order([records.c.sequence], records.c.id, descending=True)
+    return fetch_page(connection, _of_owner(_HEADERS, owner).where(records.c.kind == kind), order, window)
+
+
+def related(connection: Connection, sequence: int, direction: Direction, owner: str | None, window: Window) -> Rows:
+    """In storing order, in which every record follows those that it cites."""
+    near, far = lineage.c.descendant, lineage.c.ancestor
+    if direction == "downstream":
+        near, far = far, near
+    query = _of_owner(_HEADERS, owner).join(lineage, far == records.c.sequence).where(near == sequence)
+    return fetch_page(connection, query, Order([far], records.c.id), window)
+
+
+def _of_owner(query: Select[Any], owner: str | None) -> Select[Any]:
+    return query if owner is None else query.where(instruments.c.owner == owner)
