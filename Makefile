@@ -27,7 +27,7 @@ openapi: $(VENV)/.has-run
 # Pin the newest versions that pyproject.toml allows.
 constraints:
 	$(PYTHON) -m venv --clear $(VENV)-pins
-	$(VENV)-pins/bin/pip install --quiet ".[postgres,test,lint]"
+	$(VENV)-pins/bin/pip install --quiet ".[postgres,test,lint,bench]"
 	$(VENV)-pins/bin/pip list --format freeze --exclude calchain --exclude pip --exclude setuptools > constraints.txt
 
 $(BIN)/pip:

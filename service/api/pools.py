@@ -7,7 +7,11 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import ParamSpec, TypeVar
 
+from fastapi import Response
+from pydantic import BaseModel
+
 from service.errors import Unavailable
+from service.schemas.uncertainty import MonteCarloRequest
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -40,3 +44,11 @@ computing = Pool("computing", threads=2, queue=128)
 """Fits, long tables, files and certificates: up to seconds."""
 simulating = Pool("simulating", threads=1, queue=16)
 """Monte Carlo: up to minutes."""
+
+
+async def answering(
+    work: Callable[[], BaseModel], monte_carlo: MonteCarloRequest | None = None, status: int = 200
+) -> Response:
+    """Compute an answer and write its JSON, which may be megabytes, away from the event loop."""
+    text = await (simulating if monte_carlo else computing)(lambda: work().model_dump_json())
+    return Response(text, status, media_type="application/json")

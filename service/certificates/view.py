@@ -43,6 +43,11 @@ class Reference:
         return describe_instrument(self.instrument)
 
 
+class Replaced(NamedTuple):
+    number: str
+    sha256: str  # of its DCC
+
+
 class Tabulation(NamedTuple):
     table: Table
     curve: Curve  # that gave it: for ratios, not the calibration's own
@@ -77,7 +82,7 @@ class View:
     fixed_points: list[str]
     chain: list[Reference]  # nearest first
     warnings: list[Notice]
-    replaces: str | None  # a number
+    replaces: Replaced | None
     in_si: Mapping[str, tuple[str, Affine]]  # the SI unit of each unit here that has one, and the conversion
 
     @property

@@ -44,9 +44,9 @@ def authenticity(issue: Issue) -> str:
 
 
 def amendment(view: View) -> str | None:
-    if view.request.replaces is None:
+    if view.request.replaces is None or view.replaces is None:
         return None
-    return f"This certificate replaces certificate {view.replaces}. Reason: {view.request.replaces.reason}"
+    return f"This certificate replaces certificate {view.replaces.number}. Reason: {view.request.replaces.reason}"
 
 
 def accreditation(view: View) -> str | None:

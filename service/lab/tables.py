@@ -23,10 +23,15 @@ from service.schemas.base import Notice
 from service.schemas.tables import Table, TableRequest
 
 
-def require_limits(request: TableRequest, options: Options, pointer: str) -> None:
-    count = len(request.references or request.readings or ())
+def row_count(request: TableRequest) -> int:
+    """Zero for the default table, which is short."""
     if request.start is not None and request.stop is not None and request.step is not None:
-        count = math.ceil(min((request.stop - request.start) / request.step, 1e18) - 1e-9) + 1
+        return math.ceil(min((request.stop - request.start) / request.step, 1e18) - 1e-9) + 1
+    return len(request.references or request.readings or ())
+
+
+def require_limits(request: TableRequest, options: Options, pointer: str) -> None:
+    count = row_count(request)
     most = MAX_DETAILED_ROWS if request.include or options.monte_carlo else MAX_ROWS
     if count > most:
         raise LimitExceeded(

@@ -31,6 +31,8 @@ _KNOWN = {
     **{name: _Meaning("relative humidity", Affine()) for name in ("%RH", "%rh")},
     **{name: _Meaning(name, Affine()) for name in ("a.u.", "pH", "dB", "dBm")},
 }
+_BASE_UNITS = {"[length]": "m", "[mass]": "kg", "[time]": "s", "[current]": "A", _TEMPERATURE: "K", "[substance]": "mol"}
+_NAMED = {"m^-1*kg*s^-2": "Pa", "m*kg*s^-2": "N"}
 
 # pint does arithmetic on what it parses, so it sees only names and small exponents.
 _POWER = r"(?:(?:\^|\*\*)-?\d\d?)?"
@@ -67,6 +69,17 @@ def dimension(unit: str) -> str | None:
         return _meaning(unit).dimension
     except InvalidInput:
         return None
+
+
+def in_si(unit: str) -> tuple[str, Affine] | None:
+    """The coherent SI unit of its dimension, and the conversion to it; None where it has none."""
+    found = dimension(unit)
+    if found == "relative humidity":
+        return "1", Affine(0.01)
+    if found is None or (found and not found.startswith("[")):
+        return None
+    base = re.sub(r"\[\w+\]", lambda name: _BASE_UNITS.get(name[0], "?"), found).replace(" ", "*") or "1"
+    return None if "?" in base else (_NAMED.get(base, base), _meaning(unit).to_base)
 
 
 @lru_cache(maxsize=1024)

@@ -48,6 +48,14 @@ def student_factors(probability: float, dof: Vector) -> Vector:
     return factors
 
 
+def coverage_probabilities(factors: Vector, dof: Vector) -> Vector:
+    """The inverse of `student_factors`."""
+    from scipy.special import ndtr, stdtr
+
+    probabilities: Vector = 2 * np.where(np.isfinite(dof), stdtr(np.minimum(dof, 1e12), factors), ndtr(factors)) - 1
+    return probabilities
+
+
 def effective_dof(series: Series) -> Vector:
     """Welch–Satterthwaite (GUM eq. G.2b), with each group of sources as one term (Willink 2007)."""
     variance = np.where(series.u > 0, series.u**2, 1.0)

@@ -1,6 +1,6 @@
 """Queries on certificates and on the laboratory's particulars."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from datetime import datetime
 from typing import Any, Literal
 
@@ -9,7 +9,7 @@ from sqlalchemy import Connection, RowMapping, insert, select
 from service.store.database import next_number
 from service.store.paging import Order, Rows, Window, fetch_page
 from service.store.records import RESTS_ON_WITHDRAWN
-from service.store.tables import certificates, documents, instruments, laboratory, records, withdrawals
+from service.store.tables import certificates, instruments, laboratory, records, withdrawals
 
 File = Literal["dcc", "pdf"]
 
@@ -65,13 +65,6 @@ def unreplaced(connection: Connection, calibration_id: str) -> Sequence[RowMappi
 def page(connection: Connection, window: Window, **equal: str | None) -> Rows:
     query = _HEADERS.where(*(_FILTERS[name] == value for name, value in equal.items() if value is not None))
     return fetch_page(connection, query, Order([certificates.c.sequence], certificates.c.id, descending=True), window)
-
-
-def imported_states(connection: Connection) -> Iterator[tuple[str, str]]:
-    """The id and stored state of each imported calibration: only these bring in sources from elsewhere."""
-    query = select(records.c.id, documents.c.state).join(documents).where(records.c.imported)
-    for id, state in connection.execute(query.order_by(records.c.sequence)):
-        yield id, state
 
 
 def particulars(connection: Connection) -> str | None:

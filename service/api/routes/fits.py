@@ -1,0 +1,41 @@
+"""Fits and measurements."""
+
+from typing import Annotated
+
+from fastapi import Query, Response
+
+from service.api.pools import answering
+from service.api.routing import CurrentLab, allow, v1_router
+from service.errors import Conflict
+from service.lab import fits, measurements
+from service.schemas.fits import FitAnswer, FitRequest
+from service.schemas.measurements import Measurement, MeasurementRequest
+
+router = v1_router("Computation")
+
+
+@router.post("/fits", response_model=FitAnswer, **allow("reader", problems=[Conflict]))
+async def fit(request: FitRequest, lab: CurrentLab) -> Response:
+    """Fit a calibration equation to points, and tabulate its uncertainty. Nothing is stored."""
+    return await answering(lambda: fits.fit(lab, request), request.monte_carlo)
+
+
+@router.post(
+    "/measurements",
+    status_code=201,
+    response_model=Measurement,
+    **allow(
+        "technician",
+        stores=True,
+        problems=[Conflict],
+        responses={200: {"model": Measurement, "description": "A dry run."}},
+    ),
+)
+async def measure(
+    request: MeasurementRequest,
+    lab: CurrentLab,
+    dry_run: Annotated[bool, Query(description="Compute it, and store nothing.")] = False,
+) -> Response:
+    """Solve a system of equations for its outputs (JCGM 102), and store them so that they can be cited."""
+    status = 200 if dry_run else 201
+    return await answering(lambda: measurements.measure(lab, request, dry_run), request.monte_carlo, status)
