@@ -17,6 +17,7 @@ MAX_BODY_BYTES = 10_000_000
 LARGE_BODY_BYTES = 100_000
 LARGE_BODIES_AT_ONCE = 4  # once parsed, a body takes up to fifty times its size
 BODY_SECONDS = 120
+XML = ("application/xml", "text/xml")
 
 
 class ReadRequest(Request):
@@ -50,6 +51,12 @@ async def received(request: Request, large_bodies: asyncio.Semaphore) -> AsyncIt
         except TimeoutError:
             raise HTTPException(408, f"the body did not arrive within {BODY_SECONDS} s") from None
         yield bytes(body)
+
+
+def file_body(*media_types: str) -> dict[str, Any]:
+    """The description of a body that is a file's raw bytes."""
+    content = {each: {"schema": {"type": "string", "format": "binary"}} for each in media_types}
+    return {"requestBody": {"required": True, "content": content}}
 
 
 def media_type(request: Request) -> str:

@@ -9,6 +9,7 @@ from fastapi import FastAPI
 from fastapi.openapi.utils import get_openapi
 
 from service.api.problems import MEDIA_TYPE
+from service.schemas.calibrations import ImportRequest
 from service.schemas.keys import ROLES
 from service.schemas.problems import Problem
 
@@ -39,8 +40,9 @@ def describe(app: FastAPI) -> dict[str, Any]:
     schemas = description["components"]["schemas"]
     for unused in ("HTTPValidationError", "ValidationError"):
         schemas.pop(unused, None)
-    problem = Problem.model_json_schema(ref_template="#/components/schemas/{model}")
-    schemas |= {**problem.pop("$defs"), "Problem": problem}
+    for model in (Problem, ImportRequest):  # no route's signature names these
+        schema = model.model_json_schema(ref_template="#/components/schemas/{model}")
+        schemas |= {**schema.pop("$defs"), model.__name__: schema} | schemas
     content = {MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}}
     description["components"] = {
         "schemas": dict(sorted(schemas.items())),

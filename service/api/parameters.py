@@ -16,7 +16,9 @@ References = Annotated[
     list[Real] | None,
     Query(max_length=MAX_COMPARED, description="Repeatable. By default, round references across the range."),
 ]
-Readings = Annotated[list[Real] | None, Query(max_length=MAX_COMPARED, description="Repeatable; instead of references.")]
+Readings = Annotated[
+    list[Real] | None, Query(max_length=MAX_COMPARED, description="Repeatable; instead of references.")
+]
 Ratio = Annotated[bool, Query(description="For an SPRT: work in W, so that R_tpw drops out.")]
 
 

@@ -114,7 +114,9 @@ def uncertainties(view: View) -> Table:
     readings = [line.reading for line in lines]
     table = [
         _numbers("Reference", [line.reference for line in lines], unit_symbol(units.reference)),
-        _numbers("", readings, "", "W") if tabulation.ratio else _numbers("Reading", readings, unit_symbol(units.reading)),
+        _numbers("", readings, "", "W")
+        if tabulation.ratio
+        else _numbers("Reading", readings, unit_symbol(units.reading)),
     ]
     if rows[0].ratio is not None and not tabulation.ratio and units.reading != "1":
         r_tpw = view.calibration.parameters[0].value

@@ -16,7 +16,7 @@ from service.schemas.datasets import FileOptions, Separator
 _CHARACTERS: dict[Separator, str] = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ","}
 _MAX_LINE = 10_000
 _DECLARATION = re.compile(r'"?sep=(.)"?[\s,;]*', re.IGNORECASE)
-_COMMENT = re.compile(r'\s*(?:#(?!#{2,}[,;\t|]|N/?[AV]\b|[A-Z/0]{3,6}[!?])#*|//+|%+|!|;(?= [^;]*$)) ?')
+_COMMENT = re.compile(r"\s*(?:#(?!#{2,}[,;\t|]|N/?[AV]\b|[A-Z/0]{3,6}[!?])#*|//+|%+|!|;(?= [^;]*$)) ?")
 _REMARK = re.compile(r"\s+(?:#|//).*")
 _WORD = re.compile(r'"([^"]*)"|(\S*[(\[][^()\[\]]*[)\]]\S*|\S+)')
 _BEFORE_UNIT = re.compile(r" (?=[(\[/])|(?<=/) | (?:in|en) (?=\S)")
@@ -58,9 +58,7 @@ def _detect(lines: list[Line]) -> Separator:
     """The separator that leaves most digits within numbers. A comma or a space may have other jobs, and so yields."""
     sample = [line for _, line in lines if not _COMMENT.match(line)]
     sample = sample[:: len(sample) // 200 + 1]
-    scores = {
-        name: sum(_score(_cells(line, character)) for line in sample) for name, character in _CHARACTERS.items()
-    }
+    scores = {name: sum(_score(_cells(line, character)) for line in sample) for name, character in _CHARACTERS.items()}
     scores["space"] = sum(_score(_words(line)) for line in sample if not re.search(r",\s|\s,", line))
     for name in ("tab", "semicolon", "pipe"):
         scores[name] *= 2

@@ -9,7 +9,9 @@ from service.datasets.units import POWER_OF_TEN, Kind, kind_of, unit_of
 
 Form = Literal["standard", "deviation", "expanded", "open"]
 
-_COVERAGE = re.compile(r"\bk\s*=\s*([0-9]+(?:[.,][0-9]+)?)|(?<![0-9.,])([23])\s*(?:σ|(?i:sigma))|(?<![A-Za-z])k([123])\b")
+_COVERAGE = re.compile(
+    r"\bk\s*=\s*([0-9]+(?:[.,][0-9]+)?)|(?<![0-9.,])([23])\s*(?:σ|(?i:sigma))|(?<![A-Za-z])k([123])\b"
+)
 _PROBABILITY = re.compile(r"(?:\bp\s*=\s*)?(?<![0-9])(68|9[059])(?:[.,][0-9]+)?\s*%|(?<=U)_?(9[59])\b")
 _BRACKET = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _SUFFIX = re.compile(r"/|\s(?:in|en)\s|[,_\s]|(?=[°℃])")
@@ -165,7 +167,14 @@ def _strange(text: str) -> str | None:
     """What stands where a unit would, and is no known word."""
     for part in (*_BRACKET.findall(text), *re.findall(r"(?:/|\s(?:in|en)\s)([^/()]+)$", text)):
         folded = re.sub(r"[\W_]+", " ", re.sub("[0-9]+", " ", words.fold(part)))
-        for pattern in (words.QUALIFIER, words.RELATIVE, words.EXPANDED, *_KNOWN, words.FILLER, re.compile(r"\b[uxy]\b")):
+        for pattern in (
+            words.QUALIFIER,
+            words.RELATIVE,
+            words.EXPANDED,
+            *_KNOWN,
+            words.FILLER,
+            re.compile(r"\b[uxy]\b"),
+        ):
             folded = pattern.sub(" ", folded)
         if folded.strip():
             return str(part.strip())

@@ -57,7 +57,9 @@ _WORDS = {
 }
 _WORD = re.compile("|".join(f"({pattern})" for pattern in _WORDS.values()), re.IGNORECASE)
 _SUPERSCRIPTS = str.maketrans("⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹−–", "-+0123456789--")
-POWER_OF_TEN = re.compile(r"(?<![\d.])(?:10\s*(?:\^|\*\*)\s*|1[eE]|10(?=[-−⁻⁺¹²³⁴-⁹]))([-−+⁻⁺]?[0-9⁰¹²³⁴-⁹]{1,2})(?!\d)")
+POWER_OF_TEN = re.compile(
+    r"(?<![\d.])(?:10\s*(?:\^|\*\*)\s*|1[eE]|10(?=[-−⁻⁺¹²³⁴-⁹]))([-−+⁻⁺]?[0-9⁰¹²³⁴-⁹]{1,2})(?!\d)"
+)
 
 
 def unit_of(text: str) -> str | None:

@@ -6,7 +6,8 @@ from service.lab.context import Lab
 from service.lab.records import NewRecord
 from service.lab.stored import Calibrated
 from service.metrology.monte_carlo import Progress
-from service.schemas.calibrations import Calibration, CalibrationRequest, Validity
+from service.schemas.base import Request
+from service.schemas.calibrations import Calibration, CalibrationRequest
 
 
 def calibrate(
@@ -30,7 +31,7 @@ def calibrate(
     return answer
 
 
-def save(lab: Lab, request: Validity, answer: Calibration, calibrated: Calibrated) -> None:
+def save(lab: Lab, request: Request, answer: Calibration, calibrated: Calibrated) -> None:
     record = NewRecord(
         id=answer.id,
         kind="calibration",

@@ -5,7 +5,7 @@ from datetime import date, timedelta
 
 from service.certificates.view import MAX_PARAMETERS, MAX_ROWS, Reference, Replaced, Tabulation, View
 from service.errors import Conflict, InvalidInput, LimitExceeded, NotFound
-from service.lab import calibrations, certificates, conformity, imports, records, stored, tables, units
+from service.lab import calibrations, certificates, conformity, dcc_imports, records, stored, tables, units
 from service.lab.citations import Citations
 from service.lab.context import Lab
 from service.lab.quantities import Resolver, curve_for
@@ -48,7 +48,9 @@ def gather(lab: Lab, calibration_id: str, request: CertificateRequest, laborator
         fixed_points=_fixed_points(fitted),
         chain=[
             _reference(lab, record, record.id in answer.cites, laboratory)
-            for record in sorted(reversed(records.chain(lab, calibration_id)), key=lambda each: each.id not in answer.cites)
+            for record in sorted(
+                reversed(records.chain(lab, calibration_id)), key=lambda each: each.id not in answer.cites
+            )
             if record.id in answer.cites or not request.withhold_upstream
         ],
         warnings=warnings,
@@ -107,7 +109,9 @@ def _tabulate(
     resolver = Resolver(Citations(None), Origin())
     table = tables.tabulate(kept, request, options, resolver, lambda: None, "/table")
     if not any(row.u for row in table.rows):
-        raise InvalidInput("the table has no uncertainty at all, and a certificate must state one", code="no_uncertainty")
+        raise InvalidInput(
+            "the table has no uncertainty at all, and a certificate must state one", code="no_uncertainty"
+        )
     curve = curve_for(kept, request.ratio, "/table/ratio")
     by_default = request.references is None and request.start is None
     by_reading = request.readings or (by_default and not curve.is_monotonic and curve.equation.predicts == "reference")
@@ -123,7 +127,8 @@ def _reference(lab: Lab, record: Record, direct: bool, laboratory: Laboratory) -
     issuer = number = sha256 = None
     if record.imported:
         answer = Calibration.model_validate_json(records.document(lab, record.id, "answer"))
-        issuer, number, sha256 = answer.issuer, answer.certificate_number, imports.dcc_sha256(lab, record.id)
+        file = dcc_imports.received(lab, record.id)
+        issuer, number, sha256 = answer.issuer, answer.certificate_number, file.sha256 if file else None
     elif issued := certificates.unreplaced(lab, record.id):
         issuer, number, sha256 = laboratory.name, issued[-1].number, issued[-1].dcc_sha256
     instrument = records.require_instrument(lab, record.instrument_id) if record.instrument_id else None

@@ -14,7 +14,8 @@ from service.lab.context import Lab, Window
 from service.schemas.base import Notice, Page
 from service.schemas.certificates import Certificate, CertificateLink, IssuedCertificate, Signature, Verification
 from service.store import certificates
-from service.store.certificates import File
+
+File = certificates.File
 
 
 def find(lab: Lab, id: str) -> Certificate:
@@ -100,7 +101,9 @@ def _certificate(lab: Lab, row: Mapping[Any, Any]) -> Certificate:
     warnings = list(records.find(lab, row["calibration_id"]).recalls) if row["recalled"] else []
     successor = None
     if row["successor_id"]:
-        successor = CertificateLink(id=row["successor_id"], number=row["successor_number"], reason=row["successor_reason"])
+        successor = CertificateLink(
+            id=row["successor_id"], number=row["successor_number"], reason=row["successor_reason"]
+        )
         message = f"certificate {row['number']} was replaced by {successor.number}: {successor.reason}"
         warnings.append(Notice(code="replaced", message=message))
     return Certificate(

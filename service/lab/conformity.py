@@ -50,10 +50,13 @@ def _decide(rule: DecisionRule, point: FittedPoint, k: float, index: int) -> Dec
     if rule.tolerance:
         tolerance = Limits(-value(rule.tolerance), value(rule.tolerance))
     else:
-        tolerance = Limits(value(rule.lower) if rule.lower else -math.inf, value(rule.upper) if rule.upper else math.inf)
+        tolerance = Limits(
+            value(rule.lower) if rule.lower else -math.inf, value(rule.upper) if rule.upper else math.inf
+        )
     if tolerance.lower >= tolerance.upper:
         raise InvalidInput(
-            f"at {name} the limits {tolerance.lower:g} and {tolerance.upper:g} leave no tolerance interval", pointer="/conformity"
+            f"at {name} the limits {tolerance.lower:g} and {tolerance.upper:g} leave no tolerance interval",
+            pointer="/conformity",
         )
     rounding = max(1e-14 * max(levels.values()), 1e-9 * point.u_error)
     error = MeasuredError(point.error, point.u_error, point.dof_error or math.inf, rounding)

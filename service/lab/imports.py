@@ -17,7 +17,6 @@ from service.metrology.curve import Curve, Range
 from service.metrology.equation import Equation
 from service.metrology.importing import reading_range
 from service.metrology.uncertain import Origin, Source, Uncertain, from_covariance
-from service.schemas.base import Notice
 from service.schemas.calibrations import Calibration, ImportRequest
 from service.schemas.fits import CurveAnswer
 
@@ -30,17 +29,19 @@ class KnownSources:
     allowances: Sequence[Source] = ()
 
 
-def import_calibration(
-    lab: Lab,
-    instrument_id: str,
-    request: ImportRequest,
-    known: KnownSources | None = None,
-    notices: Sequence[Notice] = (),
-) -> Calibration:
+def import_calibration(lab: Lab, instrument_id: str, request: ImportRequest) -> Calibration:
     records.require_instrument(lab, instrument_id)
-    record, citations = records.new_id(), Citations(lab, request.performed_on, notices=list(notices))
-    curve, calibrated = compute(request, citations, record, known)
-    answer = Calibration(
+    record, citations = records.new_id(), Citations(lab, request.performed_on)
+    curve, calibrated = compute(request, citations, record)
+    answer = stated(curve, request, record, instrument_id, citations.ids)
+    calibrations.save(lab, request, answer, calibrated)
+    return answer
+
+
+def stated(
+    curve: CurveAnswer, request: ImportRequest, record: str, instrument_id: str, cites: list[str]
+) -> Calibration:
+    return Calibration(
         **dict(curve),
         id=record,
         instrument_id=instrument_id,
@@ -49,12 +50,10 @@ def import_calibration(
         imported=True,
         issuer=request.issuer,
         certificate_number=request.certificate_number,
-        cites=citations.ids,
+        cites=cites,
         fit=None,
         points=[],
     )
-    calibrations.save(lab, request, answer, calibrated)
-    return answer
 
 
 def compute(
@@ -73,8 +72,8 @@ def compute(
     span = _ascending(request.range)
     if span[0] <= equation.reference_floor:
         raise InvalidInput("the range must lie above absolute zero", code="out_of_domain", pointer="/range")
-    stated = None if request.reading_range is None else _ascending(request.reading_range)
-    readings, remarks = reading_range(model, equation, parameters.values, span, stated)
+    given = None if request.reading_range is None else _ascending(request.reading_range)
+    readings, remarks = reading_range(model, equation, parameters.values, span, given)
     sources = known.allowances if known else allowances.sources(request.allowances, resolver.origin)
     allowed = allowances.checked(request.allowances, sources, request.units.reference, span)
     curve = Curve(equation, parameters, span, readings, allowed)

@@ -40,7 +40,9 @@ def issue(lab: Lab, calibration_id: str, request: CertificateRequest) -> Certifi
         typeset = printed.typeset(stamp, xml, lab.settings.fonts_path)
         link = None
         if request.replaces and replaced:
-            link = CertificateLink(id=request.replaces.certificate_id, number=replaced.number, reason=request.replaces.reason)
+            link = CertificateLink(
+                id=request.replaces.certificate_id, number=replaced.number, reason=request.replaces.reason
+            )
         issued = IssuedCertificate(
             id=new_id(),
             number=stamp.number,

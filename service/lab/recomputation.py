@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from service import __version__
 from service.errors import Conflict, InvalidInput
-from service.lab import calibrations, fits, imports, measurements, records, stored
+from service.lab import calibrations, dcc_imports, fits, measurements, records, stored
 from service.lab.citations import Citations
 from service.lab.context import Lab
 from service.lab.records import Kind, Record
@@ -34,7 +34,7 @@ def compute(lab: Lab, record: Record, replacements: Mapping[str, Calibrated | Me
         request = MeasurementRequest.model_validate_json(records.document(lab, record.id, "request"))
         return Again(*measurements.compute(request.model_copy(update=linear), citations, record.id))
     if record.imported:
-        return Again(*imports.again(lab, record.id, citations))
+        return Again(*dcc_imports.again(lab, record.id, citations))
     computed = fits.compute(calibrations.stored_request(lab, record.id).model_copy(update=linear), citations, record.id)
     return Again(computed.answer, computed.calibrated)
 

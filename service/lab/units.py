@@ -31,7 +31,14 @@ _KNOWN = {
     **{name: _Meaning("relative humidity", Affine()) for name in ("%RH", "%rh")},
     **{name: _Meaning(name, Affine()) for name in ("a.u.", "pH", "dB", "dBm")},
 }
-_BASE_UNITS = {"[length]": "m", "[mass]": "kg", "[time]": "s", "[current]": "A", _TEMPERATURE: "K", "[substance]": "mol"}
+_BASE_UNITS = {
+    "[length]": "m",
+    "[mass]": "kg",
+    "[time]": "s",
+    "[current]": "A",
+    _TEMPERATURE: "K",
+    "[substance]": "mol",
+}
 _NAMED = {"m^-1*kg*s^-2": "Pa", "m*kg*s^-2": "N"}
 
 # pint does arithmetic on what it parses, so it sees only names and small exponents.

@@ -1,7 +1,7 @@
 """Stored calibrations: fitted here, or imported from someone else's certificate."""
 
 from datetime import date
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -80,5 +80,25 @@ class Calibration(CurveAnswer):
     cites: list[str]
     """The records that it cites directly."""
     fit: FitQuality | None
-    """Null for imported parameters."""
+    """Null where the parameters were imported."""
     points: list[FittedPoint]
+
+
+class DccOptions(Request):
+    """Choices for a certificate that gives points, and no covariance."""
+
+    correlation: Literal["full", "none"] = "full"
+    """Between its points' uncertainties. With `full`, a fit cannot average them away."""
+    degree: Annotated[int, Field(ge=0, le=9)] | None = None
+    """Fit a polynomial of this degree, instead of the usual equation."""
+    table: Annotated[int, Field(ge=1, le=1000)] | None = None
+    """Which of its tables, counting from 1, where it has several."""
+
+
+class ReceivedDcc(Request):
+    """The stored request of a calibration that was imported from a DCC."""
+
+    dcc: str
+    """The file as it came, in base64."""
+    sha256: str
+    options: DccOptions

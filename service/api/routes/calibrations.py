@@ -1,28 +1,68 @@
-"""Storing calibrations."""
+"""Storing calibrations, and exporting them."""
 
-from fastapi import Request, Response
+from typing import Annotated, Any
+
+from fastapi import Query, Request, Response
 from pydantic import TypeAdapter
 
-from service.api.bodies import json_body
-from service.api.pools import answering
-from service.api.routing import CurrentLab, allow, v1_router
-from service.errors import Conflict
-from service.lab import calibrations, imports
-from service.schemas.calibrations import Calibration, CalibrationRequest, ImportRequest
+from service.api.bodies import XML, file_body, json_body, media_type
+from service.api.files import SVG, download, gives, picture
+from service.api.pools import answering, computing
+from service.api.routing import CurrentLab, allow, json_text, v1_router
+from service.certificates.plots import Plot
+from service.errors import Conflict, InvalidInput
+from service.lab import calibrations, dcc_imports, exports, imports
+from service.schemas.calibrations import Calibration, CalibrationRequest, DccOptions, ImportRequest
 
 router = v1_router("Calibrations")
-_STORES = allow("technician", stores=True, problems=[Conflict])
 _IMPORT = TypeAdapter(ImportRequest)
+_IMPORTED = file_body("application/xml")
+_IMPORTED["requestBody"]["content"]["application/json"] = {"schema": {"$ref": "#/components/schemas/ImportRequest"}}
 
 
-@router.post("/instruments/{id}/calibrations", status_code=201, response_model=Calibration, **_STORES)
+@router.post(
+    "/instruments/{id}/calibrations",
+    status_code=201,
+    response_model=Calibration,
+    **allow("technician", stores=True, problems=[Conflict]),
+)
 async def calibrate(id: str, request: CalibrationRequest, lab: CurrentLab) -> Response:
     """Fit the points and keep the result for good, with its sensitivities to every source upstream."""
     return await answering(lambda: calibrations.calibrate(lab, id, request), request.monte_carlo, 201)
 
 
-@router.post("/instruments/{id}/calibrations/import", status_code=201, response_model=Calibration, **_STORES)
-async def import_calibration(id: str, http: Request, lab: CurrentLab) -> Response:
-    """Keep someone else's result, so that it can be cited and looked up."""
+@router.post(
+    "/instruments/{id}/calibrations/import",
+    status_code=201,
+    response_model=Calibration,
+    **allow("technician", stores=True, problems=[Conflict], openapi_extra=_IMPORTED),
+)
+async def import_calibration(
+    id: str, http: Request, options: Annotated[DccOptions, Query()], lab: CurrentLab
+) -> Response:
+    """Keep someone else's result, given as parameters with their covariance, or as a digital certificate (DCC)."""
+    if media_type(http) in XML:
+        content = await http.body()
+        return await answering(lambda: dcc_imports.import_dcc(lab, id, content, options), status=201)
     request = await json_body(http, _IMPORT)
+    if options != DccOptions():
+        raise InvalidInput("the query's parameters are for a DCC, and the body is JSON")
     return await answering(lambda: imports.import_calibration(lab, id, request), status=201)
+
+
+@router.get("/calibrations/{id}/csv", **gives("text/csv"), **allow("customer"))
+async def export_table(id: str, lab: CurrentLab) -> Response:
+    """The stored table as CSV, with every digit."""
+    return download(await computing(exports.table, lab, id), "text/csv", f"{id}.csv")
+
+
+@router.get("/calibrations/{id}/gtc", response_model=dict[str, Any], **allow("reader"))
+async def export_gtc_archive(id: str, lab: CurrentLab) -> Response:
+    """The parameters as an archive for GTC. Archives that are loaded together keep their correlation."""
+    return json_text(await computing(exports.gtc, lab, id))
+
+
+@router.get("/calibrations/{id}/plots/{plot}", **gives(SVG), **allow("customer"))
+async def plot_calibration(id: str, plot: Plot, lab: CurrentLab) -> Response:
+    """A plot, as its certificate would have it."""
+    return picture(await computing(exports.plot, lab, id, plot))

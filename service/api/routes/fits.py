@@ -4,10 +4,12 @@ from typing import Annotated
 
 from fastapi import Query, Response
 
-from service.api.pools import answering
+from service.api.files import SVG, gives, picture
+from service.api.pools import answering, computing
 from service.api.routing import CurrentLab, allow, v1_router
+from service.certificates.plots import Plot
 from service.errors import Conflict
-from service.lab import fits, measurements
+from service.lab import exports, fits, measurements
 from service.schemas.fits import FitAnswer, FitRequest
 from service.schemas.measurements import Measurement, MeasurementRequest
 
@@ -18,6 +20,12 @@ router = v1_router("Computation")
 async def fit(request: FitRequest, lab: CurrentLab) -> Response:
     """Fit a calibration equation to points, and tabulate its uncertainty. Nothing is stored."""
     return await answering(lambda: fits.fit(lab, request), request.monte_carlo)
+
+
+@router.post("/fits/plots/{plot}", **gives(SVG), **allow("reader", problems=[Conflict]))
+async def plot_fit(plot: Plot, request: FitRequest, lab: CurrentLab) -> Response:
+    """A plot of a fit, as a certificate would have it. Nothing is stored."""
+    return picture(await computing(exports.plot_fit, lab, request, plot))
 
 
 @router.post(

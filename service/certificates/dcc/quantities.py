@@ -48,7 +48,13 @@ class Quantities:
         return written
 
     def column(
-        self, name: str, ref_type: str, values: Numbers, unit: str, spread: Spread | None = None, difference: bool = False
+        self,
+        name: str,
+        ref_type: str,
+        values: Numbers,
+        unit: str,
+        spread: Spread | None = None,
+        difference: bool = False,
     ) -> Element:
         forms = [
             si.realListXMLList(

@@ -79,7 +79,9 @@ def transferred(root: Element) -> Transfer | None:
     except ValidationError as error:
         fault = error.errors()[0]
         place = "/".join(map(str, fault["loc"]))
-        raise malformed(f"its {transfer.FILE_NAME} is damaged, or from a newer calchain ({place}: {fault['msg']})") from None
+        raise malformed(
+            f"its {transfer.FILE_NAME} is damaged, or from a newer calchain ({place}: {fault['msg']})"
+        ) from None
     except ValueError:
         raise malformed(f"its {transfer.FILE_NAME} is not base64") from None
 
@@ -107,8 +109,16 @@ def calibrated_range(root: Element) -> list[list[Column]]:
 
 def coefficients(root: Element) -> Coefficients | None:
     outputs = f"not(self::*{of_type('basic_formulaInputQuantity')} or self::*{of_type('basic_formulaOutputQuantity')})"
-    quantities = f"{_RESULT}{of_type(results.COEFFICIENTS)}/dcc:data//dcc:quantity[not(ancestor::dcc:metaData)][{outputs}]"
-    forms = ("si:real", "si:realListXMLList", "si:hybrid/*[1]", "si:list/si:realList/si:real", "si:list/si:realListXMLList")
+    quantities = (
+        f"{_RESULT}{of_type(results.COEFFICIENTS)}/dcc:data//dcc:quantity[not(ancestor::dcc:metaData)][{outputs}]"
+    )
+    forms = (
+        "si:real",
+        "si:realListXMLList",
+        "si:hybrid/*[1]",
+        "si:list/si:realList/si:real",
+        "si:list/si:realListXMLList",
+    )
     names: list[str] = []
     values: list[float] = []
     units: list[str] = []
@@ -123,7 +133,11 @@ def coefficients(root: Element) -> Coefficients | None:
     matrices = find_all(root, f"{quantities}//si:covarianceMatrixXMLList | {quantities}//si:covarianceMatrix")
     if len(matrices) > 1:
         raise malformed("it has more than one covariance matrix")
-    return Coefficients(names, np.array(values), units, _matrix(matrices[0], len(names)) if matrices else None) if names else None
+    return (
+        Coefficients(names, np.array(values), units, _matrix(matrices[0], len(names)) if matrices else None)
+        if names
+        else None
+    )
 
 
 def _matrix(element: Element, size: int) -> Matrix:

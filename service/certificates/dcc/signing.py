@@ -109,7 +109,9 @@ def _verified(root: Element, signatures: list[Element]) -> tuple[list[x509.Certi
         raise ValueError("it holds no X.509 certificate")
     found.sort(key=lambda each: any(other.issuer == each.subject for other in found if other is not each))
     # Integrity alone here, so the time is one at which the certificate held. `_trust` judges the signer.
-    expected = SignatureConfiguration(location="./", expect_references=True, verification_time=found[0].not_valid_before_utc)
+    expected = SignatureConfiguration(
+        location="./", expect_references=True, verification_time=found[0].not_valid_before_utc
+    )
     results = XMLVerifier().verify(serialised(root), x509_cert=found[0], expect_config=expected)
     assert isinstance(results, list)
     covered = [result.signed_xml for result in results if result.signed_xml is not None]
@@ -147,7 +149,9 @@ def _is_current(certificate: x509.Certificate) -> bool:
 
 
 def _validity(certificate: x509.Certificate) -> str:
-    return f"is valid only from {certificate.not_valid_before_utc:%Y-%m-%d} to {certificate.not_valid_after_utc:%Y-%m-%d}"
+    return (
+        f"is valid only from {certificate.not_valid_before_utc:%Y-%m-%d} to {certificate.not_valid_after_utc:%Y-%m-%d}"
+    )
 
 
 def _instant(text: str | None) -> datetime | None:

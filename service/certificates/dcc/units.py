@@ -33,7 +33,9 @@ def to_dsi(*units: str | None) -> str:
     factors = {symbol: power for symbol, power in factors.items() if power}
     if not all(symbol in _WORDS for symbol in factors):
         return "|" + "*".join(symbol + f"^{power}" * (power != 1) for symbol, power in factors.items())
-    return "".join(_WORDS[symbol] + f"\\tothe{{{power}}}" * (power != 1) for symbol, power in factors.items()) or r"\one"
+    return (
+        "".join(_WORDS[symbol] + f"\\tothe{{{power}}}" * (power != 1) for symbol, power in factors.items()) or r"\one"
+    )
 
 
 def _powers(unit: str) -> Counter[str]:

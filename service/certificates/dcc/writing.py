@@ -18,7 +18,9 @@ from service.schemas.instruments import Instrument
 from service.schemas.laboratory import Party
 
 VERSION = "3.3.0"
-_SCHEMA = {"{http://www.w3.org/2001/XMLSchema-instance}schemaLocation": "https://ptb.de/dcc https://ptb.de/dcc/v3.3.0/dcc.xsd"}
+_SCHEMA = {
+    "{http://www.w3.org/2001/XMLSchema-instance}schemaLocation": "https://ptb.de/dcc https://ptb.de/dcc/v3.3.0/dcc.xsd"
+}
 _CONDITIONS = {"temperature": "basic_temperature", "humidity": "basic_humidityRelative", "pressure": "basic_pressure"}
 
 
@@ -32,14 +34,20 @@ class Manuscript:
 
     def document(self, issue: Issue) -> Element:
         view, signed = self.view, "false" if issue.signer is None else "true"
-        authenticity = _statement("calchain_authenticity", wording.authenticity(issue))
+        authenticity = _statement(
+            "calchain_draft" if issue.is_draft else "calchain_authenticity", wording.authenticity(issue)
+        )
         person = dcc.person(verbatim("name", view.request.signatory))
         administration = dcc.administrativeData(
             dcc.dccSoftware(_software()),
             _core(view, issue),
-            dcc.items(dcc.item(verbatim("name", view.instrument.name or view.instrument.serial), *_made(view.instrument))),
+            dcc.items(
+                dcc.item(verbatim("name", view.instrument.name or view.instrument.serial), *_made(view.instrument))
+            ),
             dcc.calibrationLaboratory(
-                *optional(calibrationLaboratoryCode=view.laboratory.accreditation and view.laboratory.accreditation.number),
+                *optional(
+                    calibrationLaboratoryCode=view.laboratory.accreditation and view.laboratory.accreditation.number
+                ),
                 _contact("contact", view.laboratory),
                 dcc.cryptElectronicSignature(signed),
             ),
@@ -112,7 +120,9 @@ def _made(instrument: Instrument) -> Iterator[Element]:
 def _contact(tag: str, party: Party) -> Element:
     address = party.address
     code = country_code(address.country)
-    location = dcc.location(*optional(street=address.street, postCode=address.post_code, city=address.city, countryCode=code))
+    location = dcc.location(
+        *optional(street=address.street, postCode=address.post_code, city=address.city, countryCode=code)
+    )
     if address.country and not code:
         location.append(verbatim("further", address.country))
     return dcc(tag, verbatim("name", party.name), *optional(eMail=party.email, phone=party.phone), location)
@@ -121,7 +131,9 @@ def _contact(tag: str, party: Party) -> Element:
 def _hash(tag: str, issuer: str, number: str, sha256: str | None) -> Element:
     """PTB's good practice says `analogue` where there is no digital certificate to hash."""
     procedure = "SHA256" if sha256 else "analogue"
-    return dcc(tag, verbatim("referral", issuer), *optional(referralID=number, procedure=procedure, value=sha256 or procedure))
+    return dcc(
+        tag, verbatim("referral", issuer), *optional(referralID=number, procedure=procedure, value=sha256 or procedure)
+    )
 
 
 def _equipment(reference: Reference) -> Element:
