@@ -119,7 +119,8 @@ class GuardedRoute(APIRoute):
             lab = request.scope["lab"] = Lab(lab.database, lab.settings, lab.caller, attempt)
             await reading(lab.require_first_attempt)
         if self.body_field and (request.raw or self.body_field.field_info.is_required()):
-            self._adapter = self._adapter or TypeAdapter(self.body_field.field_info.annotation)
+            form: Any = self.body_field.field_info.annotation
+            self._adapter = self._adapter or TypeAdapter(form)
             request.content = await json_body(request, self._adapter)
         try:
             return await self._endpoint_handler(request)

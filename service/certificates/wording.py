@@ -51,7 +51,7 @@ def amendment(view: View) -> str | None:
 
 def accreditation(view: View) -> str | None:
     stated = view.laboratory.accreditation
-    return stated and f"Accredited by {stated.body}, registration {stated.number}"
+    return f"Accredited by {stated.body}, registration {stated.number}" if stated else None
 
 
 def calibrated_range(view: View) -> str:

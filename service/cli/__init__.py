@@ -5,6 +5,7 @@ import anything heavy within their functions. A CalchainError is printed as one 
 """
 
 import importlib
+import io
 import pkgutil
 import sys
 from typing import Annotated
@@ -16,7 +17,9 @@ from service.errors import CalchainError
 
 
 def build() -> typer.Typer:
-    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    app = typer.Typer(
+        no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode="markdown"
+    )
     app.callback()(_calchain)
     for found in pkgutil.iter_modules(__path__):
         if commands := getattr(importlib.import_module(f"{__name__}.{found.name}"), "commands", None):
@@ -25,12 +28,21 @@ def build() -> typer.Typer:
 
 
 def main(arguments: list[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):  # a code page without χ or Ω must not end the command
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
     try:
         build()(arguments, prog_name="calchain")
     except CalchainError as error:
         place = f"{error.pointer}: " if error.pointer else ""
-        print(f"calchain: {place}{error.message}", file=sys.stderr)
-        sys.exit(1)
+        _fail(place + error.message)
+    except OSError as error:
+        _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+
+
+def _fail(message: str) -> None:
+    print(f"calchain: {message}", file=sys.stderr)
+    sys.exit(1)
 
 
 def _show_version(asked: bool) -> None:

@@ -5,6 +5,8 @@ from typing import Annotated, Literal
 
 import typer
 
+from service.cli.requests import validated
+
 commands = typer.Typer(name="keys", help="Create, list and revoke the keys that give access.", no_args_is_help=True)
 
 
@@ -18,19 +20,11 @@ def create(
     owner: Annotated[str | None, typer.Option(help="For a customer: the owner of the instruments.")] = None,
 ) -> None:
     """Print a new key, this once. From the first key on, every request needs one."""
-    from pydantic import ValidationError
-
-    from service.errors import InvalidInput
     from service.lab import keys
     from service.lab.context import open_lab
     from service.schemas.keys import KeyRequest
 
-    try:
-        request = KeyRequest(name=name, role=role, owner=owner)
-    except ValidationError as error:
-        fault = error.errors()[0]
-        option = fault["loc"][0] if fault["loc"] else "owner"
-        raise InvalidInput(f"--{option}: {fault['msg'].removeprefix('Value error, ')}") from None
+    request = validated(KeyRequest, {"name": name, "role": role, "owner": owner})
     with open_lab() as lab:
         print(keys.create(lab, request).key)
 

@@ -1,5 +1,5 @@
 """Laboratory files to points.
 
 bytes → `delimited` or `workbook` → a grid of cells → `table` finds the headings and the data
-→ `columns` gives each column its role → `points` or `responsivity` reads the numbers.
+→ `columns` gives each column its role → `points` reads the numbers. `parsing` runs these in turn.
 """

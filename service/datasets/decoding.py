@@ -27,7 +27,7 @@ def decode(content: bytes, encoding: str | None, warnings: list[Notice]) -> tupl
         text = content.decode(encoding)
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
-        raise Unreadable(f"line {line} is not valid {encoding}; set `encoding`", "bad_encoding", line) from None
+        raise Unreadable(f"line {line} is not valid {encoding}; set `encoding`", "bad_encoding") from None
     except (LookupError, ValueError):
         raise Unreadable(f"`encoding` {encoding} is unknown; try utf-8, utf-16 or cp1252", "bad_encoding") from None
     text = re.sub("\r*\n|[\r\x85\u2028\u2029]", "\n", text).rstrip("\x00\x1a")  # DOS ends a file with 1A
@@ -36,7 +36,6 @@ def decode(content: bytes, encoding: str | None, warnings: list[Notice]) -> tupl
         raise Unreadable(
             f"this is neither text nor a workbook: line {line} holds the control character U+{ord(found[0]):04X}",
             "unsupported_file",
-            line,
         )
     return tidy(text), encoding
 

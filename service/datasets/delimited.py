@@ -47,7 +47,7 @@ def _lines(text: str) -> list[Line]:
         raise TooLarge(f"a file may have {MAX_FILE_ROWS} rows and {MAX_CELLS} cells")
     for number, line in lines:
         if len(line) > _MAX_LINE:
-            raise Unreadable(f"line {number} is longer than {_MAX_LINE} characters", "unsupported_file", number)
+            raise Unreadable(f"line {number} is longer than {_MAX_LINE} characters", "unsupported_file")
     # A spreadsheet that took each line for one cell saves it in quotes.
     if all(re.fullmatch(r'"(?:[^"]|"")*"', line) for _, line in lines):
         return [(number, line[1:-1].replace('""', '"')) for number, line in lines]
@@ -103,7 +103,7 @@ def _split(lines: list[Line], separator: Separator) -> Iterator[Row]:
         while not marker and _open_quote(line, character):
             _, more = next(following, (0, None))
             if more is None or len(line) > _MAX_LINE or sum(map(is_number, _cells(more, character))) > 1:
-                raise Unreadable(f"line {number}: a quotation mark is not closed", "bad_row", number)
+                raise Unreadable(f"line {number}: a quotation mark is not closed", "bad_row")
             line += f" {more}"
         yield Row(number, tuple(_cells(line[marker.end() :] if marker else line, character)), bool(marker))
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from service.errors import InvalidInput
+from service.schemas.datasets import Separator
 
 MAX_FILE_ROWS = 25_000
 MAX_FILE_COLUMNS = 100
@@ -25,12 +26,10 @@ Cell = str | Measure
 
 
 class Unreadable(InvalidInput):
-    """A refusal that knows its place in the file. Rows and columns count from 1."""
+    """Its message names the place in the file."""
 
-    def __init__(self, message: str, code: str, row: int | None = None, column: int | None = None) -> None:
+    def __init__(self, message: str, code: str) -> None:
         super().__init__(message, code=code)
-        self.row = row
-        self.column = column
 
 
 @dataclass(frozen=True)
@@ -60,7 +59,7 @@ class Row:
 class Grid:
     rows: list[Row]
     """Without the blank ones."""
-    separator: str | None = None
+    separator: Separator | None = None
     encoding: str | None = None
     sheet: str | None = None
     hidden: bool = False

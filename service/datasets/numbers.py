@@ -115,7 +115,7 @@ class NumberReader:
         return value
 
     def refusal(self, row: Row, index: int, cause: str, code: str = "bad_cell") -> Unreadable:
-        return Unreadable(f"{self._grid.place(row.number, index + 1)}: {cause}", code, row.number, index + 1)
+        return Unreadable(f"{self._grid.place(row.number, index + 1)}: {cause}", code)
 
     def _parse(self, text: str, row: Row, index: int) -> float:
         number = spelling(text)

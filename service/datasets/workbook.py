@@ -38,7 +38,7 @@ def read_workbook(content: bytes) -> list[Grid]:
         done = subprocess.run(command, input=content, capture_output=True, timeout=SECONDS, check=False)
     except subprocess.TimeoutExpired:
         raise TooLarge(f"the workbook was not read within {SECONDS} s; save the table alone") from None
-    answer = json.loads(done.stdout) if done.returncode == 0 else "damaged"
+    answer: Any = json.loads(done.stdout) if done.returncode == 0 else "damaged"
     if answer == "too large" or b"memory allocation" in done.stderr:
         raise TooLarge(_TOO_LARGE)
     if answer == "damaged":

@@ -30,10 +30,13 @@ def gather(lab: Lab, calibration_id: str, request: CertificateRequest, laborator
     _require_dates(request, answer.performed_on)
     coverage = request.coverage or fitted.coverage
     tabulation, notices = _tabulate(kept, answer, request.table or _plain(fitted.table, answer), Options(coverage))
-    rule = request.conformity and DecisionRule(**dict(request.conformity), coverage=coverage)
+    rule = DecisionRule(**dict(request.conformity), coverage=coverage) if request.conformity else None
     levels = [level for _, level in request.ambient if level] + request.conditions
     stated = {answer.units.reference, answer.units.reading, *(level.unit for level in levels)}
     warnings = [each for each in answer.warnings if each.code != "extrapolated"] + notices
+    upstream = records.chain(lab, calibration_id)[::-1]
+    chain = [record for record in upstream if record.id in answer.cites]
+    chain += [record for record in upstream if record.id not in answer.cites and not request.withhold_upstream]
     return View(
         laboratory=laboratory,
         request=request,
@@ -46,13 +49,7 @@ def gather(lab: Lab, calibration_id: str, request: CertificateRequest, laborator
         error_factors=conformity.error_factors(answer.points, coverage),
         conformity=conformity.decide(rule, answer.points) if rule else None,
         fixed_points=_fixed_points(fitted),
-        chain=[
-            _reference(lab, record, record.id in answer.cites, laboratory)
-            for record in sorted(
-                reversed(records.chain(lab, calibration_id)), key=lambda each: each.id not in answer.cites
-            )
-            if record.id in answer.cites or not request.withhold_upstream
-        ],
+        chain=[_reference(lab, record, record.id in answer.cites, laboratory) for record in chain],
         warnings=warnings,
         replaces=replaced(lab, request, answer.instrument_id),
         in_si={unit: found for unit in stated if (found := units.in_si(unit))},

@@ -8,6 +8,7 @@ from lxml import etree
 
 from service.certificates.dcc import elements, reading
 from service.certificates.dcc.elements import Element
+from service.certificates.pdf import file_stem
 from service.errors import NotFound
 from service.lab import records
 from service.lab.context import Lab, Window
@@ -22,11 +23,12 @@ def find(lab: Lab, id: str) -> Certificate:
     return _certificate(lab, _require_row(lab, id))
 
 
-def file(lab: Lab, id: str, which: File) -> tuple[Certificate, bytes]:
-    """The bytes as they were issued, and how the certificate stands now."""
+def file(lab: Lab, id: str, which: File) -> tuple[Certificate, str, bytes]:
+    """How the certificate stands now, a name for the file, and its bytes as they were issued."""
     certificate = find(lab, id)
+    name = f"{file_stem(certificate.number)}.{'xml' if which == 'dcc' else 'pdf'}"
     with lab.read() as connection:
-        return certificate, certificates.file(connection, id, which)
+        return certificate, name, certificates.file(connection, id, which)
 
 
 def list_certificates(lab: Lab, window: Window, **equal: str | None) -> Page[Certificate]:

@@ -8,14 +8,25 @@ from datetime import UTC, datetime
 
 from sqlalchemy import Connection
 
-from service.errors import InvalidInput
+from service.errors import InvalidInput, NotFound
 from service.schemas.keys import Caller
 from service.settings import Settings, read_settings
 from service.store import audit, idempotency, schema
 from service.store.database import Database
 from service.store.paging import EVERYTHING, Window
 
-__all__ = ["EVERYTHING", "LOCAL", "AlreadyAnswered", "Attempt", "Lab", "Window", "Writing", "new_id", "open_lab"]
+__all__ = [
+    "EVERYTHING",
+    "LOCAL",
+    "AlreadyAnswered",
+    "Attempt",
+    "Lab",
+    "Window",
+    "Writing",
+    "new_id",
+    "open_existing_lab",
+    "open_lab",
+]
 
 LOCAL = Caller(name="local", role="admin", owner=None, key_id=None)
 """Whoever is at the machine: the command line, and requests while no key exists."""
@@ -80,6 +91,18 @@ class Lab:
         with self.read() as connection:
             self._refuse_retry(connection)
 
+    def remember(self, subject: str, answer: str) -> None:
+        """Keep the answer for a retry, where a request has written several times through a Lab with no `attempt`."""
+        if self.attempt:
+            with self.database.write() as connection:
+                self._refuse_retry(connection)
+                self.keep_answer(connection, subject, answer)
+
+    def keep_answer(self, connection: Connection, subject: str, answer: str | None) -> None:
+        if self.attempt:
+            first = {"key": self.attempt.key, "fingerprint": self.attempt.fingerprint}
+            idempotency.add(connection, caller=self.caller.key_id or "", **first, subject=subject, answer=answer)
+
     def _refuse_retry(self, connection: Connection) -> None:
         first = self.attempt and idempotency.find(connection, self.caller.key_id or "", self.attempt.key)
         if not (self.attempt and first):
@@ -103,19 +126,10 @@ class Writing:
         """Once the rows are in: append the audit entry, and keep the JSON `answer` for a retry.
 
         `subject` is the row's id, or the laboratory's version. A record's answer is among its documents already,
-        so it passes None. Where a request writes more than once, give the later writes a Lab with no `attempt`.
+        so it passes None.
         """
-        caller, attempt = self.lab.caller, self.lab.attempt
-        audit.append(self.connection, action, subject, self.now, caller.name, caller.key_id)
-        if attempt:
-            idempotency.add(
-                self.connection,
-                caller=caller.key_id or "",
-                key=attempt.key,
-                fingerprint=attempt.fingerprint,
-                subject=subject,
-                answer=answer,
-            )
+        audit.append(self.connection, action, subject, self.now, self.lab.caller.name, self.lab.caller.key_id)
+        self.lab.keep_answer(self.connection, subject, answer)
         self.accounted = True
 
 
@@ -126,3 +140,12 @@ def open_lab(settings: Settings | None = None) -> Iterator[Lab]:
     with closing(Database(settings.database_url)) as database:
         schema.migrate(database)
         yield Lab(database, settings)
+
+
+def open_existing_lab() -> AbstractContextManager[Lab]:
+    """A mistyped path must not give a sound backup, or a clean audit, of an empty laboratory."""
+    settings = read_settings()
+    with closing(Database(settings.database_url)) as database:
+        if database.file and not database.file.exists():
+            raise NotFound(f"there is no database at {database.file}; set CALCHAIN_DATABASE_URL")
+    return open_lab(settings)

@@ -82,7 +82,7 @@ def _compute(
     if elements.find_all(root, f"//dcc:statement{elements.of_type('calchain_draft')}"):
         raise InvalidInput("this is a draft, and not a certificate", code="draft")
     particulars = {"performed_on": header.performed_on, "valid_until": header.valid_until}
-    stated = {**particulars, "issuer": header.issuer, "certificate_number": header.number}
+    stated: dict[str, object] = {**particulars, "issuer": header.issuer, "certificate_number": header.number}
     try:
         transfer = reading.transferred(root)
         found = _ours(root, transfer, stated, options) if transfer else foreign_dcc.interpret(root, stated, options)

@@ -102,7 +102,7 @@ def _from_covariance(root: Element, given: Coefficients, covariance: Any, stated
     )
 
 
-def _model_assumed(model: dict[str, str]) -> Notice:
+def _model_assumed(model: dict[str, Any]) -> Notice:
     constant = "" if model == _CALLENDAR else ", with c₂ = 0.014388 m·K"
     message = f"by their names and units, the coefficients are taken for those of `{model['type']}`{constant}"
     return Notice(code="model_assumed", message=message)

@@ -13,28 +13,26 @@ from service.lab.context import Lab, new_id
 from service.schemas.certificates import Certificate, CertificateLink, CertificateRequest, IssuedCertificate
 from service.schemas.laboratory import Laboratory
 from service.store import certificates
-from service.store.certificates import File
 
 
-def preview(
-    lab: Lab, calibration_id: str, request: CertificateRequest, which: File, issuer: Laboratory | None = None
-) -> bytes:
-    """A draft: unsigned, with no number, and not stored."""
-    view, issue = _view(lab, calibration_id, request, issuer), Issue(DRAFT, datetime.now(UTC), None)
+def preview(lab: Lab, calibration_id: str, request: CertificateRequest) -> bytes:
+    """The PDF as a draft: unsigned, with no number, and not stored."""
+    view, issue = _view(lab, calibration_id, request), Issue(DRAFT, datetime.now(UTC), None)
     xml = serialised(dcc.manuscript(view).document(issue))
-    return xml if which == "dcc" else pdf.manuscript(view).typeset(issue, xml, lab.settings.fonts_path)
+    return pdf.manuscript(view).typeset(issue, xml, lab.settings.fonts_path)
 
 
-def issue(lab: Lab, calibration_id: str, request: CertificateRequest) -> Certificate:
+def issue(lab: Lab, calibration_id: str, request: CertificateRequest, issuer: Laboratory | None = None) -> Certificate:
+    """In the name of the laboratory as it has been described, unless an `issuer` is given."""
     from service.certificates.dcc.signing import load_signer
 
-    view, signer = _view(lab, calibration_id, request), load_signer(lab.settings)
+    view, signer = _view(lab, calibration_id, request, issuer), load_signer(lab.settings)
     digital, printed = dcc.manuscript(view), pdf.manuscript(view)  # the slow part, before other writers must wait
     with lab.write() as writing:
         certificate_view.require_certifiable(records.find(lab, calibration_id))
         replaced = certificate_view.replaced(lab, request, view.instrument.id)
-        sequence = certificates.next_sequence(writing.connection)
-        stamp = Issue(f"{view.laboratory.number_prefix}{sequence:06d}", writing.now, signer.subject if signer else None)
+        number = certificates.next_in_series(writing.connection, view.laboratory.number_prefix)
+        stamp = Issue(number, writing.now, signer.subject if signer else None)
         document = digital.document(stamp)
         xml = serialised(signer.sign(document) if signer else document)
         typeset = printed.typeset(stamp, xml, lab.settings.fonts_path)
@@ -60,7 +58,6 @@ def issue(lab: Lab, calibration_id: str, request: CertificateRequest) -> Certifi
         certificates.add(
             writing.connection,
             **issued.model_dump(include={"id", "number", "calibration_id", "issued_at", "dcc_sha256", "pdf_sha256"}),
-            sequence=sequence,
             replaces_id=link.id if link else None,
             reason=link.reason if link else None,
             request=request.model_dump_json(exclude_unset=True),

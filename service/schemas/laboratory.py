@@ -52,4 +52,4 @@ class Laboratory(Party):
     accreditation: Accreditation | None = None
     logo: Logo | None = None
     number_prefix: Annotated[str, Field(pattern=r"^([A-Za-z0-9][A-Za-z0-9._/-]{0,22})?[A-Za-z._/-]$")] = "C-"
-    """Stands before the six digits of a certificate's number. The count goes on when it changes."""
+    """Stands before the six digits of a certificate's number. Each prefix has its own count."""

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import Any, Literal
 
-from sqlalchemy import Connection, RowMapping, insert, select
+from sqlalchemy import Connection, RowMapping, func, insert, select
 
+from service.errors import Conflict
 from service.store.database import next_number
 from service.store.paging import Order, Rows, Window, fetch_page
 from service.store.records import RESTS_ON_WITHDRAWN
@@ -13,6 +14,7 @@ from service.store.tables import certificates, instruments, laboratory, records,
 
 File = Literal["dcc", "pdf"]
 
+_DIGITS = 6
 _successor = certificates.alias("successor")
 _HEADERS = select(
     *certificates.c["id", "number", "calibration_id", "dcc_sha256", "answer"],
@@ -36,12 +38,19 @@ _FILTERS = {
 }
 
 
-def next_sequence(connection: Connection) -> int:
-    return next_number(connection, certificates.c.sequence)
+def next_in_series(connection: Connection, prefix: str) -> str:
+    """Each prefix has its own gap-free count. Call it within `Database.write`."""
+    number = certificates.c.number
+    in_series = (func.substr(number, 1, len(prefix)) == prefix, func.length(number) == len(prefix) + _DIGITS)
+    last = connection.scalar(select(number).where(*in_series).order_by(certificates.c.sequence.desc()).limit(1))
+    count = int(last[-_DIGITS:]) + 1 if last else 1
+    if count >= 10**_DIGITS:
+        raise Conflict(f"the numbers after {prefix} are used up: give the laboratory another `number_prefix`")
+    return f"{prefix}{count:0{_DIGITS}d}"
 
 
 def add(connection: Connection, **row: Any) -> None:
-    connection.execute(insert(certificates), row)
+    connection.execute(insert(certificates), row | {"sequence": next_number(connection, certificates.c.sequence)})
 
 
 def by_id(connection: Connection, id: str) -> RowMapping | None:
@@ -68,7 +77,10 @@ def page(connection: Connection, window: Window, **equal: str | None) -> Rows:
 
 
 def particulars(connection: Connection) -> str | None:
-    return connection.scalar(select(laboratory.c.document).order_by(laboratory.c.version.desc()).limit(1))
+    document: str | None = connection.scalar(
+        select(laboratory.c.document).order_by(laboratory.c.version.desc()).limit(1)
+    )
+    return document
 
 
 def add_particulars(connection: Connection, document: str, at: datetime) -> int:

@@ -17,4 +17,4 @@ def copy_rows(source: Connection, target: Connection) -> None:
         order = [table.c.sequence] if "sequence" in table.c else list(table.primary_key)
         query = select(table).order_by(*order).execution_options(yield_per=20 if table in _BULKY else 2000)
         for rows in source.execute(query).mappings().partitions():
-            target.execute(insert(table), rows)
+            target.execute(insert(table), [dict(row) for row in rows])

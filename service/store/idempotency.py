@@ -7,7 +7,7 @@ from sqlalchemy import Connection, Row, func, insert, select
 from service.store.tables import documents, idempotency
 
 
-def find(connection: Connection, caller: str, key: str) -> Row[Any] | None:
+def find(connection: Connection, caller: str, key: str) -> Row[Any, Any] | None:
     answer = func.coalesce(idempotency.c.answer, documents.c.answer).label("answer")
     query = (
         select(idempotency.c.fingerprint, answer)

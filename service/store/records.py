@@ -119,8 +119,8 @@ def citations(connection: Connection, sequences: Collection[int], owner: str | N
         query = query.join(instruments, instruments.c.id == _ancestor.c.instrument_id)
     cited: dict[int, list[str]] = {sequence: [] for sequence in sequences}
     query = _of_owner(query, owner).where(_link.c.descendant.in_(sequences), _link.c.direct)
-    for sequence, id in connection.execute(query):
-        cited[sequence].append(id)
+    for link in connection.execute(query):
+        cited[link.descendant].append(link.id)
     return cited
 
 

@@ -6,7 +6,6 @@ from service.api.bodies import file_body
 from service.api.files import download, gives
 from service.api.pools import computing, reading
 from service.api.routing import CurrentLab, Paged, allow, v1_router
-from service.certificates.pdf import file_stem
 from service.errors import Conflict, NotFound
 from service.lab import certificates, issuing, laboratory
 from service.lab.certificates import File
@@ -17,7 +16,6 @@ from service.schemas.laboratory import Laboratory
 
 router = v1_router("Certificates")
 _XML, _PDF = "application/xml", "application/pdf"
-_FILES = {"dcc": (_XML, "xml"), "pdf": (_PDF, "pdf")}
 
 
 @router.put("/laboratory", **allow("admin", stores=True))
@@ -41,7 +39,7 @@ async def issue_certificate(id: str, request: CertificateRequest, lab: CurrentLa
 @router.post("/calibrations/{id}/certificates/preview", **gives(_PDF), **allow("technician", problems=[Conflict]))
 async def preview_certificate(id: str, request: CertificateRequest, lab: CurrentLab) -> Response:
     """The PDF as a draft, with its DCC attached. It uses no number, and nothing is stored."""
-    return download(await computing(issuing.preview, lab, id, request, "pdf"), _PDF, "draft.pdf")
+    return download(await computing(issuing.preview, lab, id, request), _PDF, "draft.pdf")
 
 
 @router.get("/certificates", **allow("customer"))
@@ -82,7 +80,5 @@ async def get_certificate_pdf(id: str, lab: CurrentLab) -> Response:
 
 
 async def _file(lab: Lab, id: str, which: File) -> Response:
-    certificate, content = await reading(certificates.file, lab, id, which)
-    media_type, suffix = _FILES[which]
-    name = f"{file_stem(certificate.number)}.{suffix}"
-    return download(content, media_type, name, {"Certificate-Status": certificate.status})
+    certificate, name, content = await reading(certificates.file, lab, id, which)
+    return download(content, _XML if which == "dcc" else _PDF, name, {"Certificate-Status": certificate.status})

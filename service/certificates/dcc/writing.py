@@ -138,7 +138,7 @@ def _hash(tag: str, issuer: str, number: str, sha256: str | None) -> Element:
 
 def _equipment(reference: Reference) -> Element:
     link = "Used directly" if reference.direct else "Upstream in the traceability chain"
-    date = reference.performed_on and f"Date: {reference.performed_on}."
+    date = f"Date: {reference.performed_on}." if reference.performed_on else None
     equipment = dcc.measuringEquipment(
         verbatim("name", reference.title),
         words("description", f"{link}. Record {reference.id}.", date),

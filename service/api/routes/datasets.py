@@ -1,0 +1,22 @@
+"""Laboratory files."""
+
+from typing import Annotated
+
+from fastapi import Query, Request, Response
+
+from service.api.bodies import file_body
+from service.api.pools import answering
+from service.api.routing import allow, v1_router
+from service.lab import datasets
+from service.schemas.datasets import Dataset, FileOptions
+
+router = v1_router("Files")
+
+
+@router.post(
+    "/datasets/parse", response_model=Dataset, **allow("reader", openapi_extra=file_body("application/octet-stream"))
+)
+async def parse_dataset(http: Request, options: Annotated[FileOptions, Query()]) -> Response:
+    """Read CSV, plain text or a workbook into points or a responsivity, and say how each column was read."""
+    content = await http.body()
+    return await answering(lambda: datasets.parse(content, options))
