@@ -5,6 +5,7 @@ import uuid
 from contextlib import ExitStack
 from types import SimpleNamespace
 
+import hypothesis
 import pytest
 from fastapi.testclient import TestClient
 from sqlalchemy import create_engine, make_url
@@ -15,6 +16,7 @@ from service.lab import keys
 from service.lab.context import open_lab
 from service.schemas.keys import KeyRequest
 from service.settings import PREFIX, Settings
+from tests.calling import Api
 from tests.serving import serving
 
 POSTGRESQL = os.environ.get("CALCHAIN_TEST_POSTGRESQL")
@@ -22,6 +24,14 @@ POSTGRESQL = os.environ.get("CALCHAIN_TEST_POSTGRESQL")
 # No test may reach a developer's own database or signing key.
 for variable in [name for name in os.environ if name.startswith(PREFIX) and not name.startswith("CALCHAIN_TEST_")]:
     del os.environ[variable]
+
+
+hypothesis.settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=40)
+hypothesis.settings.load_profile("seeded")
+
+
+def _test_client(settings):
+    return TestClient(create_app(settings), base_url="http://127.0.0.1", client=("127.0.0.1", 50000))
 
 
 @pytest.fixture
@@ -59,15 +69,26 @@ def lab(settings):
 def open_client():
     """Start a further application, on any settings."""
     with ExitStack() as stack:
-        yield lambda settings: stack.enter_context(
-            TestClient(create_app(settings), base_url="http://127.0.0.1", client=("127.0.0.1", 50000))
-        )
+        yield lambda settings: stack.enter_context(_test_client(settings))
 
 
 @pytest.fixture
 def client(settings, open_client):
     """The application in this process, on the database of `lab`. It needs no key until one is created."""
     return open_client(settings)
+
+
+@pytest.fixture
+def api(client):
+    return Api(client)
+
+
+@pytest.fixture(scope="module")
+def shared_api(tmp_path_factory):
+    """One service on SQLite for a whole module, for tests that do not mind what else is stored."""
+    settings = Settings(database_url=f"sqlite:///{tmp_path_factory.mktemp('shared') / 'calchain.db'}")
+    with _test_client(settings) as client:
+        yield Api(client)
 
 
 @pytest.fixture

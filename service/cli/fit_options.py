@@ -1,6 +1,7 @@
 """The options that `fit` and `calibrate` share, and the request that they make."""
 
 import inspect
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import wraps
@@ -139,7 +140,20 @@ def _parsed(file: Path, options: Json) -> Json:
     from service.lab import datasets
     from service.schemas.datasets import FileOptions
 
-    dataset = datasets.parse(file.read_bytes(), validated(FileOptions, options))
+    def as_flags(message: str) -> str:
+        message = re.sub(r"`(reference|reading)_unit`", r"--\1-unit", message)
+        return re.sub(
+            f"`({'|'.join(FileOptions.model_fields)})(=\\w+)?`",
+            lambda name: f"--read {name[1]}{name[2] or '=…'}",
+            message,
+        )
+
+    try:
+        dataset = datasets.parse(file.read_bytes(), validated(FileOptions, options))
+    except InvalidInput as error:
+        raise InvalidInput(f"{file}: {as_flags(error.message)}") from None
+    for warning in dataset.warnings:
+        warning.message = as_flags(warning.message)
     show_reading(dataset)
     return dataset.model_dump()
 

@@ -77,6 +77,8 @@ class SakumaHattori(Thermometer):
         elif self.variant == "schreiber":
             a, b, log_c, d = solution_of(replace(self, variant="inverse-t"))
             yield np.array([a, b, log_c, -d / b])  # equal to first order in D/T
+            a, b, log_c = solution_of(replace(self, variant="standard"))  # where b is near zero, that start is far off
+            yield from (np.array([a, b, log_c, share * kelvin.min()]) for share in (0.5, -0.7, -0.3))
         elif self.variant != "standard":
             yield np.append(solution_of(replace(self, variant="standard")), 0.0)
         elif "wavelength" in self.held:

@@ -1,0 +1,23 @@
+"""The page: static files that call the API as any other client does, with no build step and no network."""
+
+from functools import cache
+from importlib.resources import files
+
+from service.errors import NotFound
+
+# No inline script, no other origin, and no framing: a user's text can never run.
+POLICY = "default-src 'self'; img-src 'self' blob: data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+_MEDIA_TYPES = {"html": "text/html", "css": "text/css", "js": "text/javascript"}  # not from a Windows registry
+
+
+def asset(name: str) -> tuple[bytes, str]:
+    """Its content and media type."""
+    if name not in _assets():
+        raise NotFound(f"the page has no file {name}")
+    return _assets()[name], _MEDIA_TYPES[name.rpartition(".")[2]]
+
+
+@cache
+def _assets() -> dict[str, bytes]:
+    found = (files(__name__) / "static").iterdir()
+    return {file.name: file.read_bytes() for file in found if file.name.rpartition(".")[2] in _MEDIA_TYPES}

@@ -1,0 +1,48 @@
+// A traceability chain as a graph, with the standards on the left.
+
+import { everything, get } from "./api.js";
+import { h } from "./dom.js";
+import { titleOf } from "./result.js";
+
+const [WIDTH, HEIGHT, ACROSS, DOWN] = [232, 70, 272, 88];
+
+export async function chainView(id) {
+  const records = [...await everything(`/calibrations/${id}/chain`), await get(`/records/${id}`)];
+  const places = new Map();
+  const filled = [];
+  for (const record of records) { // each comes after those that it cites
+    const depth = Math.max(-1, ...record.cites.map((cited) => places.get(cited)?.depth ?? -1)) + 1;
+    filled[depth] = (filled[depth] ?? 0) + 1;
+    places.set(record.id, { record, depth, x: 2 + depth * ACROSS, y: 2 + (filled[depth] - 1) * DOWN });
+  }
+  const links = records.flatMap((record) =>
+    record.cites.filter((cited) => places.has(cited)).map((cited) => edge(places.get(cited), places.get(record.id))));
+  const size = { width: (filled.length - 1) * ACROSS + WIDTH + 4, height: Math.max(...filled) * DOWN + 8 };
+  return h("div", { class: "scroll" },
+    h("svg", { class: "chain", ...size, role: "group", "aria-label": "Traceability chain" },
+      links, [...places.values()].map((place) => node(place, place.record.id === id))));
+}
+
+function edge(from, to) {
+  const [x1, y1, x2, y2] = [from.x + WIDTH, from.y + HEIGHT / 2, to.x, to.y + HEIGHT / 2];
+  const below = from.y + HEIGHT + 9; // a link that skips a column passes under the records in it
+  const route = to.depth - from.depth === 1 ? `C${x1 + 20},${y1} ${x2 - 20},${y2} ${x2},${y2}`
+    : `H${x1 + 12} V${below} H${x2 - 20} V${y2} H${x2}`;
+  const recalled = from.record.withdrawn || from.record.upstream_withdrawn;
+  return h("path", { class: recalled && "withdrawn", d: `M${x1},${y1} ${route} m-7,-4 l7,4 l-7,4` });
+}
+
+function node({ record, x, y }, isThis) {
+  const short = (text) => (text.length > 31 ? `${text.slice(0, 30)}…` : text);
+  const standing = record.withdrawn ? "Withdrawn" : record.upstream_withdrawn ? "Rests on a withdrawn record" : null;
+  const lines = [
+    [titleOf(record), "name"],
+    [[record.instrument_serial, record.performed_on].filter(Boolean).join(" · ")],
+    standing ? [standing, "alarm"] : [record.certificate_number ?? (record.imported ? "imported" : record.kind)],
+  ];
+  return h("svg:a", { href: record.kind === "calibration" && `#/calibrations/${record.id}` },
+    h("g", { class: `${isThis ? "this" : ""} ${record.withdrawn ? "withdrawn" : ""}`, transform: `translate(${x},${y})` },
+      h("title", {}, [...lines.map(([text]) => text), record.withdrawal?.reason].filter(Boolean).join("\n")),
+      h("rect", { width: WIDTH, height: HEIGHT, rx: 5 }),
+      lines.map(([text, kind], i) => h("text", { x: 10, y: 21 + 19 * i, class: kind }, short(text)))));
+}
