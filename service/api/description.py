@@ -8,6 +8,7 @@ from typing import Any
 from fastapi import FastAPI
 from fastapi.openapi.utils import get_openapi
 
+from service.api.examples import EXAMPLES
 from service.api.problems import MEDIA_TYPE
 from service.schemas.calibrations import ImportRequest
 from service.schemas.keys import ROLES
@@ -43,6 +44,8 @@ def describe(app: FastAPI) -> dict[str, Any]:
     for model in (Problem, ImportRequest):  # no route's signature names these
         schema = model.model_json_schema(ref_template="#/components/schemas/{model}")
         schemas |= {**schema.pop("$defs"), model.__name__: schema} | schemas
+    for name, example in EXAMPLES.items():
+        schemas[name]["examples"] = [example]
     content = {MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}}
     description["components"] = {
         "schemas": dict(sorted(schemas.items())),

@@ -158,19 +158,24 @@ def _reference(reference: Reference) -> dict[str, Any]:
 
 
 def _logo(logo: Logo | None) -> dict[str, bytes]:
+    """In RGB, as PDF/A wants it, and within an SVG, since Typst takes only text from memory."""
     if logo is None:
         return {}
-    from PIL import Image
+    from PIL import Image, ImageOps
 
     try:
         data = base64.b64decode("".join(logo.data.split()), validate=True)
-        with Image.open(io.BytesIO(data), formats=[logo.media_type.removeprefix("image/")]) as image:
-            side = max(image.size)
-    except (ValueError, OSError, Image.DecompressionBombError):
+        with Image.open(io.BytesIO(data), formats=[logo.media_type.removeprefix("image/")]) as opened:
+            if max(opened.size) > _LARGEST_LOGO:
+                raise InvalidInput(f"the logo is larger than {_LARGEST_LOGO} pixels on a side", pointer="/logo/data")
+            image = ImageOps.exif_transpose(opened).convert("RGBA")
+    except (ValueError, OSError, SyntaxError, Image.DecompressionBombError):
         raise InvalidInput(f"the logo is not {logo.media_type} in base64", pointer="/logo/data") from None
-    if side > _LARGEST_LOGO:
-        raise InvalidInput(f"the logo is larger than {_LARGEST_LOGO} pixels on a side", pointer="/logo/data")
-    return {"logo": data}
+    image.thumbnail((900, 400))  # over 450 dpi as it is printed
+    image.save(png := io.BytesIO(), "PNG", icc_profile=None)
+    size, address = f'width="{image.width}" height="{image.height}"', base64.b64encode(png.getvalue()).decode()
+    svg = f'<svg xmlns="http://www.w3.org/2000/svg" {size}><image {size} href="data:image/png;base64,{address}"/></svg>'
+    return {"logo.svg": svg.encode()}
 
 
 def _compile(template: str, content: dict[str, Any], data: dict[str, bytes], fonts: Path | None, at: datetime) -> bytes:

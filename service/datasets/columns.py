@@ -65,7 +65,7 @@ class Roles:
 
     def beside(self, uncertainty: Column, wanted: Callable[[Column], bool]) -> Column | None:
         """Its k or its degrees of freedom: the next such column, or the only one where there is no doubt whose."""
-        found = [column for column in self.columns if wanted(column) and column.is_numeric]
+        found = [column for column in self.columns if wanted(column) and any(map(is_number, column.cells))]
         others = [column.index for column in self.uncertainties.values() if column.index > uncertainty.index]
         after = [
             column for column in found if uncertainty.index < column.index < min(others, default=len(self.columns))
@@ -288,6 +288,7 @@ def _label(free: list[Column]) -> Column | None:
         each for each in free if not each.is_numeric and not each.heading.form and not each.heading.says(words.UNIT)
     ]
     texts = [each for each in texts if not each.heading.says(words.ASIDE) and "" not in each.cells]
+    texts = [each for each in texts if not each.heading.says(words.DOF)]
     named = [column for column in texts if column.heading.says(words.LABEL) or any(map(fixed_point, column.cells))]
     distinct = [column for column in texts if len(set(column.cells)) > len(column.cells) / 2]
     counters = [column for column in free if column.is_numeric and column.heading.text and _is_counter(column)]

@@ -60,8 +60,10 @@ def _detect(lines: list[Line]) -> Separator:
     sample = sample[:: len(sample) // 200 + 1]
     scores = {name: sum(_score(_cells(line, character)) for line in sample) for name, character in _CHARACTERS.items()}
     scores["space"] = sum(_score(_words(line)) for line in sample if not re.search(r",\s|\s,", line))
+    numeric = [line for line in sample if sum(map(str.isdigit, line)) > sum(map(str.isalpha, line))] or sample
     for name in ("tab", "semicolon", "pipe"):
-        scores[name] *= 2
+        if 2 * sum(_CHARACTERS[name] in line for line in numeric) > len(numeric):
+            scores[name] *= 2
     return max(scores, key=scores.__getitem__)
 
 

@@ -117,10 +117,10 @@ def _client(lab: Lab, instrument: str, transfer: str, day: date, year: int) -> C
             "reference": {"calibration": transfer, "reading": _TRANSFER.reading(celsius + 0.3 * year, 3e-4)},
             "reading": indication(celsius + 0.3 * year),
         }
-        for celsius in range(1200, 2201, 200)
+        for celsius in (1150, 1400, 1600, 1800, 2000, 2250)
     ]
     model = {"type": "polynomial", "degree": 1, "predicts": "correction", "origin": 1700}
-    table = {"start": 1250, "stop": 2150, "step": 100, "include": ["budget"]}
+    table = {"start": 1200, "stop": 2200, "step": 100, "include": ["budget"]}
     return _calibrate(lab, instrument, day, 365, model, "degC", points, table=table)
 
 

@@ -36,7 +36,8 @@ class Signer:
         method = SignatureMethod.RSA_SHA256 if isinstance(self.key, rsa.RSAPrivateKey) else SignatureMethod.ECDSA_SHA256
         options: dict[str, Any] = {
             "signature_algorithm": method,
-            "c14n_algorithm": CanonicalizationMethod.EXCLUSIVE_XML_CANONICALIZATION_1_0,
+            # signxml names no transform for the XAdES properties, so every verifier will apply this default.
+            "c14n_algorithm": CanonicalizationMethod.CANONICAL_XML_1_0,
         }
         content = XAdESDataObjectFormat(Description="Digital Calibration Certificate", MimeType="text/xml")
         signer = XAdESSigner(data_object_format=content, **options) if self.form == "xades" else XMLSigner(**options)

@@ -52,9 +52,9 @@
         if c.accreditation != none [\ #typed(c.accreditation)]
       }))
     },
-    if "logo" in c.images {
+    if "logo.svg" in c.images {
       layout(_ => {
-        let logo = image.with(read("logo", encoding: none), alt: "Logo")
+        let logo = image.with("logo.svg", alt: "Logo")
         if measure(logo(height: 20mm)).width > 50mm { logo(width: 50mm) } else { logo(height: 20mm) }
       })
     },
@@ -136,7 +136,7 @@
 
 = Calibration equation
 #lead[#c.model. #c.evaluation]
-#for formula in c.formulas { equation(formula, c.breakable) }
+#for formula in c.formulas { lead(equation(formula, c.breakable)) }
 #data-table(c.parameters)
 #if c.responsivity == none {
   legend[The spectral responsivity is in the attached digital certificate.]

@@ -4,7 +4,7 @@ import { everything, get } from "./api.js";
 import { h } from "./dom.js";
 import { titleOf } from "./result.js";
 
-const [WIDTH, HEIGHT, ACROSS, DOWN] = [232, 70, 272, 88];
+const [WIDTH, HEIGHT, ACROSS, DOWN] = [250, 70, 286, 88];
 
 export async function chainView(id) {
   const records = [...await everything(`/calibrations/${id}/chain`), await get(`/records/${id}`)];
@@ -18,8 +18,9 @@ export async function chainView(id) {
   const links = records.flatMap((record) =>
     record.cites.filter((cited) => places.has(cited)).map((cited) => edge(places.get(cited), places.get(record.id))));
   const size = { width: (filled.length - 1) * ACROSS + WIDTH + 4, height: Math.max(...filled) * DOWN + 8 };
+  const viewBox = `0 0 ${size.width} ${size.height}`;
   return h("div", { class: "scroll" },
-    h("svg", { class: "chain", ...size, role: "group", "aria-label": "Traceability chain" },
+    h("svg", { class: `chain ${filled.length <= 5 ? "fitted" : ""}`, ...size, viewBox, role: "group", "aria-label": "Traceability chain" },
       links, [...places.values()].map((place) => node(place, place.record.id === id))));
 }
 
@@ -33,7 +34,7 @@ function edge(from, to) {
 }
 
 function node({ record, x, y }, isThis) {
-  const short = (text) => (text.length > 31 ? `${text.slice(0, 30)}…` : text);
+  const short = (text) => (text.length > 30 ? `${text.slice(0, 29)}…` : text);
   const standing = record.withdrawn ? "Withdrawn" : record.upstream_withdrawn ? "Rests on a withdrawn record" : null;
   const lines = [
     [titleOf(record), "name"],

@@ -21,11 +21,15 @@ export function fill(element, ...children) {
 
 export const link = (path, text) => h("a", { href: `#${path}` }, text);
 export const note = (text, kind = "") => h("p", { class: `note ${kind}`, role: kind === "error" && "alert" }, text);
-export const warnings = (notices) => notices.map((notice) => note(sentence(notice.message)));
+export const warnings = (notices) => notices.map((notice) => note(withShortIds(sentence(notice.message))));
 export const failure = (error) => note(sentence(error.message), "error");
 export const fields = (...children) => h("div", { class: "fields" }, children);
 
 const sentence = (text) => text.replace(/^[a-z](?=[a-z ])/, (first) => first.toUpperCase());
+
+// A record's id is shown by its first digits, and a calibration's leads to it.
+const withShortIds = (text) => text.split(/([0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12})/).map((part, i, parts) =>
+  (i % 2 && /calibration $/i.test(parts[i - 1]) ? link(`/calibrations/${part}`, part.slice(0, 8)) : part));
 
 export function field(label, name, { tag = "input", size = "", options, ...attributes } = {}) {
   const id = `field-${++fieldCount}`;

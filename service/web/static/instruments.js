@@ -66,7 +66,7 @@ function lookupForm(path) {
 function driftForm(path) {
   const view = form(async ({ tolerance }) => {
     const drift = await get(`${path}/drift`, { tolerance: number(tolerance) });
-    const stated = (change) => change && h("span", { class: change.significant && "alarm" },
+    const stated = (change) => change && h(change.significant ? "strong" : "span", {},
       `${matching(change.value, change.expanded)} ± ${matching(change.expanded, change.expanded)}`, change.significant ? " *" : "\u2002\u2009");
     const steps = drift.rows[0].steps.map((step, i) => [over(`To ${step.performed_on}`, drift.unit), (row) => stated(row.steps[i].since_previous), true]);
     return [warnings(drift.warnings), table("Drift", drift.rows, [

@@ -26,7 +26,7 @@ export function resultView(answer, plot, budgetRows) {
   const section = (title, ...content) => h("div", {}, h("h3", {}, title), content);
   return [
     warnings(answer.warnings),
-    h("p", {}, `${answer.model.title}: `, answer.model.equations.map((each) => [h("code", {}, each.text), " "]), h("br"),
+    h("p", {}, `${answer.model.title}: `, answer.model.equations.map((each) => [h("code", {}, each.text), each.note && h("small", {}, ` (${each.note}) `)]), h("br"),
       h("small", {}, fit ? `${points.length} points, ${fit.method}, uncertainty from ${fit.uncertainty_from}${test}` : "Imported")),
     h("div", { class: "pair" },
       section("Standard uncertainty", picture(plot, "uncertainty", "u across the range"), uncertaintyTable(answer.table.rows, units)),
@@ -87,7 +87,7 @@ function budgetView(rows, unit) {
     [over("u", unit), (line) => matching(line.contribution, row.u / 10), true],
     ["Share", (line) => {
       const share = (line.contribution / row.u) ** 2;
-      return [`${(100 * share).toFixed(1)} % `, h("meter", { value: share, "aria-hidden": "true" })];
+      return [`${(100 * share).toFixed(1)} % `, h("progress", { value: share, "aria-hidden": "true" })];
     }, true],
   ]));
   const options = rows.map((row, i) => [i, matching(row.reference, 0)]);

@@ -1,0 +1,135 @@
+"""Who may do what."""
+
+import json
+import re
+import time
+
+import pytest
+from fastapi.testclient import TestClient
+
+from service.api.access import RECHECK_SECONDS
+from service.api.app import create_app
+from tests.calling import Api
+from tests.simulated import ROOT, client_of
+
+ROLES = ["customer", "reader", "technician", "signatory", "admin"]
+OPERATIONS = [
+    (method.upper(), path, operation)
+    for path, methods in json.loads((ROOT / "openapi/openapi.json").read_text("utf-8"))["paths"].items()
+    for method, operation in methods.items()
+]
+# Stated here, and not read from the description. Every other route needs a reader.
+LEAST = {
+    "admin": "create_key list_keys revoke_key describe_laboratory store_demo",
+    "signatory": "issue_certificate withdraw_calibration withdraw_measurement",
+    "technician": "register_instrument calibrate import_calibration measure preview_certificate",
+    "customer": """get_caller list_instruments list_due_instruments get_instrument list_instrument_calibrations
+        get_record_summary list_calibrations get_calibration list_calibration_chain list_calibration_dependents
+        evaluate_calibration look_up look_up_by_serial look_up_many get_drift compare_calibrations export_table
+        plot_calibration list_certificates get_certificate get_certificate_dcc get_certificate_pdf verify_certificate
+        get_laboratory list_models list_fixed_points""",
+}
+
+
+def test_every_route_with_every_role(client, key_for):
+    keys = {role: key_for(role, "Foundry" if role == "customer" else None) for role in ROLES}
+    client.get("/v1/me", headers=keys["admin"])
+    for method, path, operation in OPERATIONS:
+        address, name = re.sub(r"\{\w+\}", "x", path), operation["operationId"]
+        if path in ("/health", "/ready"):
+            assert client.get(path).status_code == 200
+            continue
+        least = next((role for role, names in LEAST.items() if name in names.split()), "reader")
+        assert operation["x-role"] == least, name
+        assert client.request(method, address).status_code == 401, name
+        for role, key in keys.items():
+            status = client.request(method, address, headers=key).status_code
+            assert (status == 403) == (ROLES.index(role) < ROLES.index(least)), (name, role)
+            assert status not in (401, 500)
+
+
+def test_a_customer_reaches_nothing_of_another_owner(api, key_for):
+    standard, own = api.chain(owner="Foundry")
+    api.calibrate(client_of(standard["id"], performed_on="2025-06-01"), own["instrument_id"])
+    rival = api.calibrate(client_of(standard["id"]), api.instrument(serial="RIVAL", owner="Rival"))
+    below = api.post("/v1/measurements", {"inputs": [{"name": "t", "calibration": own["id"], "reading": 1500}]})
+    own_certificate, rival_certificate = api.issue(own), api.issue(rival)
+    rival_dcc = api.file(rival_certificate, "dcc")
+    api.withdraw(standard)
+    secrets = [
+        standard["id"],
+        standard["instrument_id"],
+        rival["id"],
+        rival["instrument_id"],
+        rival_certificate["id"],
+        below["id"],
+    ]
+    customer = Api(api.http, key_for("customer", "Foundry"))
+
+    for method, path, operation in OPERATIONS:
+        if operation.get("x-role") != "customer" or method != "GET":
+            continue
+        query = {"comparison": {"other": own["id"]}}.get(path.split("/")[-1])
+        for id in (own["id"], own["instrument_id"], own_certificate["id"], *secrets):
+            answer = api.http.get(path.format(id=id, plot="residuals"), params=query, headers=customer.headers)
+            if id in secrets and "{id}" in path:
+                assert answer.status_code == 404, path
+            elif not path.endswith(("/dcc", "/pdf")):  # a certificate names its own traceability
+                assert not [each for each in (*secrets, "RIVAL", "A cell leaked") if each in answer.text], path
+
+    [row] = customer.evaluate(own, references=[1500], include=["budget"])["rows"]
+    assert {line["origin"] for line in row["budget"]} == {own["id"], None}
+    assert sum(line["contribution"] ** 2 for line in row["budget"]) == pytest.approx(row["u"] ** 2)
+    citing = {"readings": [{"calibration": rival["id"], "reading": 1500}]}
+    assert customer.post(f"/v1/calibrations/{own['id']}/evaluate", citing, 422)["code"] == "unknown_citation"
+    customer.get(f"/v1/calibrations/{own['id']}/comparison", 404, other=rival["id"])
+    customer.get("/v1/uncertainty", 404, serial="RIVAL")
+    assert customer.post("/v1/lookups", {"lookups": [{"serial": "RIVAL"}]})["items"][0]["result"] is None
+    assert customer.post("/v1/certificates/verify", rival_dcc)["certificate_id"] is None
+
+
+@pytest.mark.parametrize(
+    "headers",
+    [
+        {"Host": "lab.example"},
+        {"Origin": "http://lab.example"},
+        {"Origin": "null"},
+        {"X-Forwarded-For": "127.0.0.1"},
+        {"Forwarded": "for=x"},
+    ],
+)
+def test_without_keys_a_foreign_request_is_refused(client, key_for, headers):
+    answer = client.get("/v1/instruments", headers=headers)
+    assert (answer.status_code, "calchain keys create" in answer.text) == (403, True)
+    key = key_for("reader")
+    time.sleep(RECHECK_SECONDS)
+    assert client.get("/v1/instruments", headers=headers | key).status_code == 200
+
+
+def test_without_keys_another_machine_is_refused(settings):
+    with TestClient(create_app(settings), base_url="http://127.0.0.1", client=("192.0.2.1", 50000)) as client:
+        assert client.get("/v1/instruments").json()["code"] == "local_only"
+
+
+def test_without_keys_no_other_address_is_bound(calchain):
+    refused = calchain("serve", "--host", "192.0.2.1")
+    assert (refused.status, "calchain keys create" in refused.err) == (1, True)
+
+
+def test_keys_come_and_go_without_a_restart(api, calchain):
+    api.get("/v1/instruments")
+    created = calchain("keys", "create", "--name", "LIMS", "--role", "admin")
+    [secret] = created.out.split()
+    time.sleep(RECHECK_SECONDS)
+    api.get("/v1/instruments", 401)
+    admin = Api(api.http, {"Authorization": f"Bearer {secret}"})
+    instrument = admin.instrument()
+    assert [(each["actor"], each["action"]) for each in admin.get("/v1/audit", subject=instrument)["items"]] == [
+        ("LIMS", "instrument.registered")
+    ]
+    listed = calchain("keys", "list").out
+    assert secret not in listed + json.dumps(admin.get("/v1/keys"))
+    assert calchain("keys", "revoke", listed.splitlines()[1].split()[0]).status == 0
+    time.sleep(RECHECK_SECONDS)
+    assert admin.get("/v1/instruments", 401)["code"] == "revoked_key"
+    api.get("/v1/instruments", 401)

@@ -1,0 +1,99 @@
+"""Migrations, backups, moves and the audit trail."""
+
+import sqlite3
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+
+import pytest
+from alembic.autogenerate import compare_metadata
+from alembic.migration import MigrationContext
+from alembic.script import ScriptDirectory
+
+from service.errors import Unavailable
+from service.lab.context import open_lab
+from service.settings import Settings
+from service.store import schema
+from service.store.tables import metadata
+from tests.calling import Api
+from tests.simulated import pyrometer
+
+
+def test_the_tables_are_what_the_migrations_make(lab):
+    with lab.read() as connection:
+        assert compare_metadata(MigrationContext.configure(connection), metadata) == []
+        scripts = ScriptDirectory.from_config(schema.alembic_config(connection))
+    assert tuple(each.revision for each in scripts.walk_revisions())[::-1] == schema.REVISIONS
+
+
+def test_a_database_from_a_newer_version_is_refused_untouched(tmp_path):
+    file = tmp_path / "newer.db"
+    with closing(sqlite3.connect(file)) as connection:
+        connection.executescript(
+            "CREATE TABLE alembic_version (version_num); INSERT INTO alembic_version VALUES ('9999')"
+        )
+    before = file.read_bytes()
+    with pytest.raises(Unavailable, match="format 9999"), open_lab(Settings(database_url=f"sqlite:///{file}")):
+        pass
+    assert file.read_bytes() == before
+
+
+def test_a_replica_stops_writing_once_another_has_upgraded(api, lab):
+    with lab.database.write() as connection:
+        connection.exec_driver_sql("UPDATE alembic_version SET version_num = '9999'")
+    assert api.post("/v1/instruments", {"serial": "1"}, 503)["code"] == "database_version"
+    api.get("/ready", 503)
+
+
+def test_a_backup_while_serving_restores_whole(server, calchain, open_client, tmp_path, monkeypatch):
+    api, file = Api(server.http), tmp_path / "backup.db"
+    _, client = api.chain()
+    certificate = api.issue(client)
+    with ThreadPoolExecutor(2) as pool:
+        writes = [pool.submit(api.calibrate, pyrometer()) for _ in range(40)]
+        assert calchain("backup", file).status == 0
+    assert all(write.result() for write in writes)
+    assert "never overwrites" in calchain("backup", file).err
+    assert "already holds" in calchain("restore", file).err
+
+    url = f"sqlite:///{tmp_path / 'restored.db'}"
+    monkeypatch.setenv("CALCHAIN_DATABASE_URL", url)
+    assert "no database" in calchain("audit", "verify").err
+    assert calchain("restore", file).status == calchain("audit", "verify").status == 0
+    restored = Api(open_client(Settings(database_url=url)))
+    assert restored.file(certificate, "pdf") == api.file(certificate, "pdf")
+    assert restored.evaluate(client) == api.evaluate(client)
+    assert restored.issue(client)["number"] == "C-000002"
+
+
+def test_a_laboratory_moves_from_sqlite_into_postgresql(postgresql_url, calchain, open_client, tmp_path, monkeypatch):
+    url = f"sqlite:///{tmp_path / 'small.db'}"
+    monkeypatch.setenv("CALCHAIN_DATABASE_URL", url)
+    small = Api(open_client(Settings(database_url=url)))
+    demo = small.post("/v1/demo")
+    assert calchain("copy", postgresql_url).status == 0
+    large = Api(open_client(Settings(database_url=postgresql_url)))
+    for path in ("/v1/audit", "/v1/certificates", f"/v1/instruments/{demo['instrument_id']}/drift"):
+        assert large.get(path) == small.get(path)
+    assert large.post("/v1/demo") != demo
+
+
+@pytest.mark.parametrize(
+    ("statement", "finding"),
+    [
+        ("UPDATE instruments SET owner = 'Rival'", "has been altered"),
+        ("UPDATE documents SET state = replace(state, '1357', '1358') || ' '", "has been altered"),
+        ("UPDATE audit SET actor = 'someone else' WHERE sequence = 2", "the entry has been altered"),
+        ("DELETE FROM withdrawals", "has been removed"),
+        ("DELETE FROM lineage", "has been altered"),
+        ("DELETE FROM audit WHERE sequence = 2", "the entry before it is missing"),
+        ("DELETE FROM audit WHERE action = 'record.withdrawn'", "cut off or rewritten"),
+    ],
+)
+def test_the_audit_finds_a_change_made_behind_the_service(api, lab, calchain, statement, finding):
+    api.withdraw(api.chain()[0])
+    sound = calchain("audit", "verify")
+    assert (sound.status, sound.out.split()[0]) == (0, "5")
+    with lab.database.write() as connection:
+        connection.exec_driver_sql(statement)
+    verdict = calchain("audit", "verify", "--head", sound.out.split()[-1])
+    assert (verdict.status, finding in verdict.out) == (1, True)
