@@ -17,9 +17,10 @@ lint: $(VENV)/.has-lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# PostgreSQL is put under load too, where it is installed.
 bench: $(VENV)/.has-bench
-	set -e; for entry in $$(grep -l '^if __name__' benchmarks/*.py); do \
-		$(BIN)/python -m benchmarks.$$(basename $$entry .py); done
+	$(BIN)/python -m benchmarks.computation
+	$(if $(wildcard /usr/lib/postgresql/*/bin/initdb),.ci/with-postgresql) $(BIN)/python -m benchmarks.serving
 
 openapi: $(VENV)/.has-run
 	$(BIN)/python -m service.api.description openapi/openapi.json

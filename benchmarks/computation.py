@@ -13,6 +13,7 @@ import numpy as np
 from odrpack import odr_fit
 from scipy.optimize import curve_fit
 
+from benchmarks.serving import service
 from service.metrology import fitting
 from service.metrology.curve import Curve
 from service.metrology.models.base import KELVIN
@@ -193,5 +194,7 @@ def chain():
 
 
 if __name__ == "__main__":
+    with service() as (_, api, _):
+        monte_carlo(api.post)
     one_fit()
     chain()
