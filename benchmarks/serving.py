@@ -56,7 +56,9 @@ def latency():
     with service() as (server, api, _):
         client = five_links(api)[1]
         health, found = median_latencies((server.url, "/health"), (server.url, lookup(client)))
-        print(f"lookup, five links deep: {found * 1e3:.2f} ms; /health {health * 1e3:.2f} ms; {found / health:.1f} times (target 4)")
+        print(
+            f"lookup, five links deep: {found * 1e3:.2f} ms; /health {health * 1e3:.2f} ms; {found / health:.1f} times (target 4)"
+        )
         with ThreadPoolExecutor(1) as pool:
             run = pool.submit(api.fit, pyrometer(table={"references": [1500]}, monte_carlo={"trials": 10**7}))
             time.sleep(0.5)
@@ -70,7 +72,9 @@ def latency():
             return time.perf_counter() - start
 
         first, *later = (issue() for _ in range(11))
-        print(f"issuing a certificate: {statistics.median(later):.2f} s (target 1); the first after a start {first:.2f} s")
+        print(
+            f"issuing a certificate: {statistics.median(later):.2f} s (target 1); the first after a start {first:.2f} s"
+        )
 
 
 def multiply(url, calibration, count):
@@ -78,15 +82,27 @@ def multiply(url, calibration, count):
     with closing(Database(url)) as database, database.write() as connection:
         [record], [texts], [instrument] = (
             connection.execute(select(column.table).where(column == id)).mappings().all()
-            for column, id in ((records.c.id, calibration["id"]), (documents.c.record_id, calibration["id"]), (instruments.c.id, calibration["instrument_id"]))
+            for column, id in (
+                (records.c.id, calibration["id"]),
+                (documents.c.record_id, calibration["id"]),
+                (instruments.c.id, calibration["instrument_id"]),
+            )
         )
         links = connection.execute(select(lineage).where(lineage.c.descendant == record["sequence"])).mappings().all()
         numbers = range(connection.scalar(select(func.max(records.c.sequence))) + 1, count + 1)
         owners = {n: str(uuid.uuid4()) for n in numbers[::PER_INSTRUMENT]}
         ids, order = {n: str(uuid.uuid4()) for n in numbers}, list(owners.values())
-        connection.execute(insert(instruments), [{**instrument, "id": id, "serial": id, "sequence": n} for n, id in owners.items()])
+        connection.execute(
+            insert(instruments), [{**instrument, "id": id, "serial": id, "sequence": n} for n, id in owners.items()]
+        )
         copies = [
-            {**record, "id": id, "sequence": n, "instrument_id": order[n % len(order)], "performed_on": date(2020, 1, 1) + timedelta(n // 100)}
+            {
+                **record,
+                "id": id,
+                "sequence": n,
+                "instrument_id": order[n % len(order)],
+                "performed_on": date(2020, 1, 1) + timedelta(n // 100),
+            }
             for n, id in ids.items()
         ]
         connection.execute(insert(records), copies)
@@ -105,7 +121,9 @@ def scale():
             targets.append([(server.url, path) for path in (*paths, f"/v1/calibrations/{standard['id']}/dependents")])
         for name, *pair in zip(("lookup", "history", "dependents, a page of 100"), *targets, strict=True):
             few, many = median_latencies(*pair, rounds=300)
-            print(f"{name}: {few * 1e3:.2f} ms at 10 000 calibrations, {many * 1e3:.2f} ms at 100 000; {many / few:.2f} times (target 1.5)")
+            print(
+                f"{name}: {few * 1e3:.2f} ms at 10 000 calibrations, {many * 1e3:.2f} ms at 100 000; {many / few:.2f} times (target 1.5)"
+            )
 
 
 def load(name, url):
@@ -124,7 +142,11 @@ def memory():
         return request
 
     trials = {"table": {"references": [1300, 1600, 2000, 2400, 2700]}, "monte_carlo": {"trials": 10**7}}
-    for name, request in (("10 000 points", many(10_000)), ("20 000 points", many(20_000)), ("10⁷ trials × 5 rows", pyrometer(**trials))):
+    for name, request in (
+        ("10 000 points", many(10_000)),
+        ("20 000 points", many(20_000)),
+        ("10⁷ trials × 5 rows", pyrometer(**trials)),
+    ):
         with service() as (server, api, _):
             start = time.perf_counter()
             api.calibrate(request)

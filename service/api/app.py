@@ -60,8 +60,10 @@ def _discover() -> list[BaseRoute]:
             raise TypeError(f"{_path(route)} must come from a v1_router")
         if isinstance(route, APIRoute):
             route.operation_id = route.name
-    # So that /instruments/due is not taken for an instrument's id.
-    return sorted(found, key=lambda route: "{" in _path(route))
+    # Routes are tried in turn. Probes and lookups go first, and /instruments/due before an instrument's id.
+    return sorted(
+        found, key=lambda route: (not _path(route).endswith(("/health", "/uncertainty")), "{" in _path(route))
+    )
 
 
 def _path(route: BaseRoute) -> str:

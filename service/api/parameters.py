@@ -1,8 +1,9 @@
 """Query parameters that several routes take."""
 
-from typing import Annotated, TypeVar
+from functools import cache
+from typing import Annotated, Any, TypeVar
 
-from fastapi import Depends, Query
+from fastapi import Depends, Query, Request
 from pydantic import BaseModel, Field, ValidationError
 
 from service.api.validation import invalid_fields
@@ -16,9 +17,7 @@ References = Annotated[
     list[Real] | None,
     Query(max_length=MAX_COMPARED, description="Repeatable. By default, round references across the range."),
 ]
-Readings = Annotated[
-    list[Real] | None, Query(max_length=MAX_COMPARED, description="Repeatable; instead of references.")
-]
+Values = Annotated[list[Real], Field(max_length=MAX_COMPARED)] | None
 Ratio = Annotated[bool, Query(description="For an SPRT: work in W, so that R_tpw drops out.")]
 
 
@@ -30,11 +29,38 @@ def from_query(model: type[Model], **fields: object) -> Model:
         raise invalid_fields([{**each, "loc": ("query", *each["loc"])} for each in error.errors()], None) from None
 
 
+def described(model: type[BaseModel]) -> dict[str, Any]:
+    """For a route that calls `read_query` itself, since FastAPI's way takes as long as a lookup."""
+    schema = model.model_json_schema()
+    parameters = [
+        {"name": name, "in": "query", "required": name in schema.get("required", ()), "schema": each}
+        | ({"description": each["description"]} if "description" in each else {})
+        for name, each in schema["properties"].items()
+    ]
+    for parameter in parameters:
+        parameter["schema"] = parameter["schema"].get("anyOf", [parameter["schema"]])[0]
+    return {"parameters": parameters}
+
+
+def read_query(model: type[Model], http: Request) -> Model:
+    given, lists = http.query_params, _lists(model)
+    return from_query(model, **{name: given.getlist(name) if name in lists else given[name] for name in given})
+
+
+@cache
+def _lists(model: type[BaseModel]) -> set[str]:
+    return {each["name"] for each in described(model)["parameters"] if each["schema"]["type"] == "array"}
+
+
+def coverage_of(probability: float | None, k: float | None) -> CoverageRequest | None:
+    return None if probability is None and k is None else from_query(CoverageRequest, probability=probability, k=k)
+
+
 async def _coverage(
     probability: Annotated[Real | None, Query(description="The coverage probability; 0.9545 by default.")] = None,
     k: Annotated[Real | None, Query(description="A fixed coverage factor, instead.")] = None,
 ) -> CoverageRequest | None:
-    return None if probability is None and k is None else from_query(CoverageRequest, probability=probability, k=k)
+    return coverage_of(probability, k)
 
 
 Coverage = Annotated[CoverageRequest | None, Depends(_coverage)]

@@ -54,6 +54,8 @@ class Resolver:
         self._shared: dict[str, Source] = {}
 
     def series(self, entries: Sequence[Entry]) -> Series:
+        if not any(isinstance(entry.quantity, QuantityObject) for entry in entries):
+            return Series.exact(np.array([entry.quantity for entry in entries], dtype=float))
         plain = np.zeros(len(entries))
         cited: dict[tuple[str | None, str | None, bool], list[int]] = {}
         for row, (quantity, unit, _, pointer) in enumerate(entries):

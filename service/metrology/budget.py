@@ -58,6 +58,8 @@ def coverage_probabilities(factors: Vector, dof: Vector) -> Vector:
 
 def effective_dof(series: Series) -> Vector:
     """Welch–Satterthwaite (GUM eq. G.2b), with each group of sources as one term (Willink 2007)."""
+    if all(source.dof == math.inf for source in series.sources):
+        return np.full(len(series), math.inf)
     variance = np.where(series.u > 0, series.u**2, 1.0)
     own = series.independent
     own_dof = np.array([source.dof for source in own.sources])

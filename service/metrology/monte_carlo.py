@@ -65,17 +65,20 @@ def simulate(experiment: Experiment, run: Run) -> Outcome:
     complete = np.empty(run.trials, dtype=bool)
     # Blocks that stay in the processor's cache, but are long enough to hide Python's overhead.
     widest = max(experiment.width, len(sampler.sources) // 8, 1)
-    size = max(1, min(8000, max(16_000 // widest, min(128, 2_000_000 // widest))))
-    for start in range(0, run.trials, size):
+    size = max(1, min(8000, max(32_000 // widest, min(128, 2_000_000 // widest))))
+    starts = range(0, run.trials, size)
+    drawn = sampler.blocks([min(size, run.trials - start) for start in starts])
+    for start in starts:
         deadline.check()
         stop = min(start + size, run.trials)
         with np.errstate(all="ignore"):
-            block = experiment.outputs(sampler.draw(stop - start), deadline) - linear.values[:, None]
+            block = experiment.outputs(next(drawn), deadline) - linear.values[:, None]
             sound = np.abs(block) < 1e150
         samples[:, start:stop] = block if sound.all() else np.where(sound, block, np.nan)
         complete[start:stop] = sound.all(axis=0)
         if run.progress:
             run.progress(stop, run.trials)
+    drawn.close()
     if complete.sum() < _least_trials(run.probability):
         raise NoSolution(
             f"{run.trials - complete.sum()} of the {run.trials} Monte Carlo trials have no solution, which leaves "

@@ -20,7 +20,7 @@ from service.metrology.roots import newton
 from service.metrology.series import Series
 from service.metrology.uncertain import Uncertain
 
-_TOLERANCE = 1e-4  # the last step, relative to the parameters' uncertainty; the error left is far smaller
+_TOLERANCE = 1e-4  # the error left in a trial's parameters, relative to their uncertainty
 
 
 def experiment(fit: Fit | None, curve: Curve, rows: Rows, exact_first: bool = False) -> Experiment:
@@ -137,16 +137,22 @@ class _Refitter:
         linear, program = self._fit.linearisation, problem.residual.jacobian
         active, last = np.arange(unknowns.shape[1]), np.inf
         solved, gradient = np.full_like(unknowns, np.nan), np.empty_like(unknowns)
-        for _ in range(12):
+        for iteration in range(12):
             r, *jacobian = program(problem.inputs(unknowns))
             r = r if noise is None else r + noise
             for i, column in enumerate(jacobian):
                 weighted = r if self._plain else r * self._weights[i]
-                gradient[i] = np.einsum("mt,mt->t", weighted, np.broadcast_to(column, r.shape))
+                if np.shape(column) == r.shape:
+                    np.einsum("mt,mt->t", weighted, column, out=gradient[i])
+                else:
+                    gradient[i] = (weighted * column).sum(axis=0) if np.ndim(column) else column * weighted.sum(axis=0)
             whitened = linear.basis.T @ gradient
             unknowns -= linear.newton @ whitened
             size = np.abs(whitened).max(axis=0)
+            # Steps that shrink at a rate ρ have ρ / (1 − ρ) times the last one still to go.
             settled = size <= self._tolerance
+            if iteration:
+                settled |= size * size <= self._tolerance * (last - size)
             going = ~settled & (size < 0.7 * last)
             last = size
             if 2 * going.sum() > len(going):  # cheaper to carry the rest along than to gather

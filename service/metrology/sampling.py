@@ -1,17 +1,17 @@
 """Draws sources from their own distributions (JCGM 101, 6.4), and carries them linearly to series."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
-from numpy.random import Generator
 
 from service.metrology.arrays import Indices, Matrix
 from service.metrology.series import Series
 from service.metrology.uncertain import DIVISORS, Distribution, Source
 
 # Each has zero mean and unit variance.
-_DRAWS: dict[Distribution, Callable[[Generator, tuple[int, int]], Matrix]] = {
+_DRAWS: dict[Distribution, Callable[[np.random.Generator, tuple[int, int]], Matrix]] = {
     "normal": lambda random, shape: random.standard_normal(shape),
     "rectangular": lambda random, shape: DIVISORS["rectangular"] * random.uniform(-1, 1, shape),
     "triangular": lambda random, shape: DIVISORS["triangular"] * random.triangular(-1, 0, 1, shape),
@@ -23,7 +23,7 @@ class Sampler:
     """Draws several series together, so that a source that they share has one value in each trial."""
 
     def __init__(self, series: Sequence[Series], seed: int) -> None:
-        self._random = Generator(np.random.SFC64(seed))
+        self._random = np.random.Generator(np.random.SFC64(seed))
         unique = {source[:2]: source for each in series for source in each.sources}
         self.sources = sorted(unique.values(), key=lambda source: source.distribution)
         place = {source[:2]: i for i, source in enumerate(self.sources)}
@@ -41,14 +41,21 @@ class Sampler:
     def cost(self) -> int:
         return 20 * (len(self.sources) + len(self._dof)) + sum(each.cost for each in self._maps)
 
-    def draw(self, trials: int) -> list[Matrix]:
-        """Each series as (values, trials)."""
+    def blocks(self, sizes: Sequence[int]) -> Generator[list[Matrix], None, None]:
+        """Each series as (values, trials), for each size. A second thread draws the next block meanwhile."""
+        with ThreadPoolExecutor(1, "drawing") as thread:
+            coming = thread.submit(self._draw, sizes[0])
+            for size in (*sizes[1:], 0):
+                z, coming = coming.result(), thread.submit(self._draw, size)
+                yield [each(z) for each in self._maps]
+
+    def _draw(self, trials: int) -> Matrix:
         parts = [_DRAWS[name](self._random, (count, trials)) for name, count in self._counts.items() if count]
         z = parts[0] if len(parts) == 1 else np.vstack([np.zeros((0, trials)), *parts])
         if len(self._students):  # one χ² for each group makes it a multivariate t (JCGM 102, 5.3.2)
             chi_squared = self._random.chisquare(self._dof, (len(self._dof), trials))
             z[self._students] *= np.sqrt(self._dof / chi_squared)[self._group_of]
-        return [each(z) for each in self._maps]
+        return z
 
 
 def is_student(source: Source) -> bool:

@@ -1,21 +1,37 @@
 """Stored calibrations in use."""
 
-from typing import Annotated
+from fastapi import Request, Response
 
-from fastapi import Query, Response
-
-from service.api.parameters import Coverage, Readings, References, from_query
+from service.api.parameters import Real, Values, coverage_of, described, from_query, read_query
 from service.api.pools import answering, reading
 from service.api.routing import CurrentLab, allow, json_text, v1_router
 from service.errors import Conflict, NotFound
 from service.lab import lookups
 from service.lab.context import Lab
 from service.schemas.base import Day
+from service.schemas.base import Request as Query
 from service.schemas.tables import Batch, BatchRequest, EvaluateRequest, Evaluation, Lookup
-from service.schemas.uncertainty import CoverageRequest
 
 router = v1_router("Lookups")
-On = Annotated[Day | None, Query(description="The day of use; today by default.")]
+
+
+class LookupQuery(Query):
+    reference: Values = None
+    """Repeatable. By default, round references across the range."""
+    reading: Values = None
+    """Repeatable; instead of references."""
+    on: Day | None = None
+    """The day of use; today by default."""
+    probability: Real | None = None
+    """The coverage probability; 0.9545 by default."""
+    k: Real | None = None
+    """A fixed coverage factor, instead."""
+
+
+class SerialQuery(LookupQuery):
+    serial: str
+    manufacturer: str | None = None
+    """Where several instruments have this serial number."""
 
 
 @router.post("/calibrations/{id}/evaluate", response_model=Evaluation, **allow("customer", problems=[Conflict]))
@@ -24,27 +40,25 @@ async def evaluate_calibration(id: str, request: EvaluateRequest, lab: CurrentLa
     return await answering(lambda: lookups.evaluate(lab, id, request), request.monte_carlo)
 
 
-@router.get("/instruments/{id}/uncertainty", response_model=Evaluation, **allow("customer"))
-async def look_up(
-    id: str, lab: CurrentLab, coverage: Coverage, reference: References = None, reading: Readings = None, on: On = None
-) -> Response:
+@router.get(
+    "/instruments/{id}/uncertainty",
+    response_model=Evaluation,
+    **allow("customer", openapi_extra=described(LookupQuery)),
+)
+async def look_up(id: str, http: Request) -> Response:
     """The table of the calibration that was in force on that day; 404 if there was none."""
-    return await _look_up(lab, coverage, instrument_id=id, on=on, references=reference, readings=reading)
+    return await _look_up(http, read_query(LookupQuery, http), instrument_id=id)
 
 
-@router.get("/uncertainty", response_model=Evaluation, **allow("customer", problems=[Conflict, NotFound]))
-async def look_up_by_serial(
-    serial: str,
-    lab: CurrentLab,
-    coverage: Coverage,
-    manufacturer: Annotated[str | None, Query(description="Where several instruments have this serial number.")] = None,
-    reference: References = None,
-    reading: Readings = None,
-    on: On = None,
-) -> Response:
+@router.get(
+    "/uncertainty",
+    response_model=Evaluation,
+    **allow("customer", problems=[Conflict, NotFound], openapi_extra=described(SerialQuery)),
+)
+async def look_up_by_serial(http: Request) -> Response:
     """The same, for the instrument with this serial number."""
-    asked = {"serial": serial, "manufacturer": manufacturer, "on": on, "references": reference, "readings": reading}
-    return await _look_up(lab, coverage, **asked)
+    query = read_query(SerialQuery, http)
+    return await _look_up(http, query, serial=query.serial, manufacturer=query.manufacturer)
 
 
 @router.post("/lookups", response_model=Batch, **allow("customer"))
@@ -53,6 +67,13 @@ async def look_up_many(request: BatchRequest, lab: CurrentLab) -> Response:
     return await answering(lambda: lookups.lookup_many(lab, request))
 
 
-async def _look_up(lab: Lab, coverage: CoverageRequest | None, **asked: object) -> Response:
-    request = from_query(Lookup, **asked)
-    return json_text(await reading(lambda: lookups.lookup(lab, request, coverage).model_dump_json()))
+async def _look_up(http: Request, query: LookupQuery, **instrument: str | None) -> Response:
+    lab: Lab = http.scope["lab"]
+    request = from_query(Lookup, **instrument, on=query.on, references=query.reference, readings=query.reading)
+    coverage = coverage_of(query.probability, query.k)
+
+    def answer() -> str:
+        return lookups.lookup(lab, request, coverage).model_dump_json()
+
+    # A reader of SQLite never waits, and handing it to a thread would take as long as the lookup itself.
+    return json_text(answer() if lab.database.file else await reading(answer))
