@@ -57,7 +57,8 @@ def latency():
         client = five_links(api)[1]
         health, found = median_latencies((server.url, "/health"), (server.url, lookup(client)))
         print(
-            f"lookup, five links deep: {found * 1e3:.2f} ms; /health {health * 1e3:.2f} ms; {found / health:.1f} times (target 4)"
+            f"lookup, five links deep: {found * 1e3:.2f} ms; /health {health * 1e3:.2f} ms; "
+            f"{found / health:.1f} times (target 4)"
         )
         with ThreadPoolExecutor(1) as pool:
             run = pool.submit(api.fit, pyrometer(table={"references": [1500]}, monte_carlo={"trials": 10**7}))
@@ -122,7 +123,8 @@ def scale():
         for name, *pair in zip(("lookup", "history", "dependents, a page of 100"), *targets, strict=True):
             few, many = median_latencies(*pair, rounds=300)
             print(
-                f"{name}: {few * 1e3:.2f} ms at 10 000 calibrations, {many * 1e3:.2f} ms at 100 000; {many / few:.2f} times (target 1.5)"
+                f"{name}: {few * 1e3:.2f} ms at 10 000 calibrations, {many * 1e3:.2f} ms at 100 000; "
+                f"{many / few:.2f} times (target 1.5)"
             )
 
 

@@ -76,7 +76,7 @@ class Roles:
 def read_columns(table: Table) -> list[Column]:
     columns = [Column(i, heading, [row[i] for row in table.rows]) for i, heading in enumerate(table.headings)]
     columns = [_with_unit(column, columns[column.index + 1 : column.index + 2]) for column in columns]
-    return [_as_deviation(column, columns) for column in columns]
+    return [_as_voltage(_as_deviation(column, columns), columns) for column in columns]
 
 
 def assign(columns: list[Column], options: FileOptions, spectral: bool, warnings: list[Notice]) -> Roles:
@@ -123,6 +123,22 @@ def _as_deviation(column: Column, columns: list[Column]) -> Column:
     ]
     if any(_largest(column) < 0.1 * _largest(each) for each in siblings):
         return replace(column, heading=replace(column.heading, form="deviation", subject=base))
+    return column
+
+
+def _as_voltage(column: Column, columns: list[Column]) -> Column:
+    """“U / mV” is a voltage where there is no other signal for it to be the uncertainty of."""
+    heading = column.heading
+    is_symbol = heading.form == "expanded" and not (
+        heading.k or heading.percent or words.UNCERTAINTY.search(words.fold(heading.text))
+    )
+    others = [each for each in columns if each.index != column.index and each.is_numeric and not each.heading.form]
+    if (
+        is_symbol
+        and base_of(heading.unit or "") == "V"
+        and all(each.heading.kind not in ("signal", None) or _is_counter(each) for each in others)
+    ):
+        return replace(column, heading=replace(heading, form=None))
     return column
 
 
@@ -179,7 +195,8 @@ def _values(
         return dict(zip(SIDES, candidates, strict=True))
     reference = given.get("reference")
     if reference is None:
-        others = candidates if "reading" in given or len(candidates) > 1 else []
+        enough = "reading" in given or len(candidates) > 1
+        others = [column for column in candidates if enough or (column.is_physical and not names)]
         reference = _one("reference", _reference_choices(others, names, spectral, "reading" in given), free)
     rest = [column for column in candidates if column is not reference]
     return {"reference": reference, "reading": given.get("reading") or _one("reading", _reading_choices(rest), free)}

@@ -17,7 +17,7 @@ _MARKS = (  # UTF-32 first: its little-endian mark begins with UTF-16's
 _WESTERN = ("cp1252", "cp850", "cp437", "mac_roman")
 _EXPECTED = re.compile(r"[°º] ?[CFK]|µ[A-Za-zΩ]|Ω\s*[])]|(?<=[A-Za-z])[äöüßéèêàç]|[éÉ](?=[a-z])|±|(?<= )[–—](?= )")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
-_INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u202a-\u202e\u2060\ufeff]")
+_INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
 
 
 def decode(content: bytes, encoding: str | None, warnings: list[Notice]) -> tuple[str, str]:
@@ -76,8 +76,10 @@ def _code_page(content: bytes) -> str:
 
     from charset_normalizer import from_bytes
 
-    match = from_bytes(sample, cp_exclusion=["utf_16", "utf_16_be", "utf_16_le", "utf_32", "utf_7"]).best()
-    return match.encoding if match else "latin-1"
+    matches = from_bytes(sample, cp_exclusion=["utf_16", "utf_16_be", "utf_16_le", "utf_32", "utf_7"])
+    pages = [*(match.encoding for match in matches), "gbk", "cp932", "latin-1"]  # the likeliest first
+    readable = {page: text for page in pages if (text := _decoded(sample, page)) is not None}
+    return max(readable, key=lambda page: len(re.findall("°[CF]|℃", readable[page])))
 
 
 def _decoded(content: bytes, encoding: str) -> str | None:

@@ -104,10 +104,15 @@ def _split(lines: list[Line], separator: Separator) -> Iterator[Row]:
         marker = _COMMENT.match(line)
         while not marker and _open_quote(line, character):
             _, more = next(following, (0, None))
-            if more is None or len(line) > _MAX_LINE or sum(map(is_number, _cells(more, character))) > 1:
+            if more is None or len(line) > _MAX_LINE or _is_next_point(more, character):
                 raise Unreadable(f"line {number}: a quotation mark is not closed", "bad_row")
             line += f" {more}"
         yield Row(number, tuple(_cells(line[marker.end() :] if marker else line, character)), bool(marker))
+
+
+def _is_next_point(line: str, character: str) -> bool:
+    """An open quotation must not swallow it."""
+    return sum(map(is_number, _cells(line.partition('"')[0], character))) > 0 and character in line.partition('"')[0]
 
 
 def _open_quote(line: str, character: str) -> bool:

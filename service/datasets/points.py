@@ -38,14 +38,17 @@ class PointReader:
         column, stated = self.roles.values[side], getattr(self.options, f"{side}_unit")
         heading = column.heading
         unit = heading.unit or ("1" if heading.says(words.RATIO) and not stated else None)
+        contradicts = bool(heading.doubt and (heading.unit or re.search(r"\d| and ", heading.doubt)))
         if stated and self.options.override_units:
             unit = stated
-        elif heading.doubt and (heading.unit or re.search(r"\d| and ", heading.doubt) or not stated):
+        elif heading.doubt and (contradicts or not stated):
             raise Unreadable(
                 f"the unit of {column} is not clear from {quoted(heading.doubt)}; set `{side}_unit`"
-                + " and `override_units`" * bool(heading.unit or re.search(r"\d| and ", heading.doubt)),
+                + " and `override_units`" * contradicts,
                 "ambiguous_unit",
             )
+        elif heading.doubt:
+            self._warn("unit_assumed", f"{quoted(heading.doubt)} in {column} is not understood; it is read in {stated}")
         elif unit and stated and unit != (unit_of(stated) or stated):
             self._warn("unit_not_used", f"{column} is in {unit}, so `{side}_unit` is not used; see `override_units`")
         unit = unit or stated or ("K" if all(map(fixed_point, column.cells)) else None)

@@ -45,6 +45,8 @@ def workbook(*sheets, merge=None):
 SPELLINGS = {
     **{encoding: CLEAN.encode(encoding) for encoding in ("utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32")},
     **{page: CLEAN.replace("Ω", "Ohm").encode(page) for page in ("cp1252", "cp850", "mac_roman")},
+    "gbk": CLEAN.replace("t (", "温度测量点 t (").encode("gbk"),
+    "a label of two lines": "Name,t (°C),R (Ω)\n" + "".join(f'"bath\nof oil",{t},{r}\n' for t, r in PAIRS),
     "CRLF": CLEAN.replace("\n", "\r\n"),
     "CR": CLEAN.replace("\n", "\r"),
     "tabs": CLEAN.replace(",", "\t"),
@@ -149,6 +151,11 @@ def test_k_and_degrees_of_freedom_for_each_row():
         "reading": {"value": 50.2, "expanded": 0.06, "k": 2.3, "dof": 9},
     }
     assert [each["role"] for each in dataset["columns"]] == ["reference", "reading", "ignored", "u_reading", "k", "dof"]
+
+
+def test_u_in_volts_is_a_voltage_unless_there_is_another():
+    assert pairs(parse("Temperatur (°C),U (mV)\n100,4.096\n200,8.138\n")) == [(100, 4.096), (200, 8.138)]
+    assert parse("t (°C),E (mV),U (µV)\n100,4.096,3\n200,8.138,3\n")["points"][0]["reading"]["expanded"] == 0.003
 
 
 def test_fixed_points_by_name():
