@@ -1,6 +1,7 @@
 """The OpenAPI description. `make openapi` writes it to openapi/openapi.json."""
 
 import json
+import re
 import sys
 from pathlib import Path
 from typing import Any
@@ -37,7 +38,9 @@ _REFUSALS = {
 
 
 def describe(app: FastAPI) -> dict[str, Any]:
-    description = get_openapi(title=app.title, version=app.version, description=INTRODUCTION, routes=app.routes)
+    description = _merge_twins(
+        get_openapi(title=app.title, version=app.version, description=INTRODUCTION, routes=app.routes)
+    )
     schemas = description["components"]["schemas"]
     for unused in ("HTTPValidationError", "ValidationError"):
         schemas.pop(unused, None)
@@ -58,6 +61,12 @@ def describe(app: FastAPI) -> dict[str, Any]:
         for operation in operations.values():
             _complete(path, operation)
     return description
+
+
+def _merge_twins(description: dict[str, Any]) -> dict[str, Any]:
+    """FastAPI writes a recursive model twice, as X-Input and X-Output, which client generators take for a clash."""
+    merged: dict[str, Any] = json.loads(re.sub(r'-(?:Input|Output)"', '"', json.dumps(description)))
+    return merged
 
 
 def _complete(path: str, operation: dict[str, Any]) -> None:

@@ -89,6 +89,8 @@ def test_an_sprt_says_when_it_is_impure_or_not_interpolated(shared_api):
     assert not {"purity_criteria", "least_squares"} & set(codes(shared_api.fit(sprt())))
     impure = sprt()
     impure["points"][1]["reading"]["value"] = 25.5 * 0.8445
+    assert "purity_criteria" not in codes(shared_api.fit(impure))  # W(Ga) passes, and either criterion suffices
+    impure |= {"model": {"type": "its90-sprt", "subranges": ["Ar-H2O"]}, "points": impure["points"][:3]}
     assert "purity_criteria" in codes(shared_api.fit(impure))
     redundant = sprt()
     redundant["points"].append({"reference": {"fixed_point": "In", "u": 3e-4}, "reading": 25.5 * 1.609728672})
