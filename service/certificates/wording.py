@@ -2,7 +2,7 @@
 
 import re
 
-from service.certificates.rounding import in_words, matching, printed
+from service.certificates.rounding import in_words, matching, printed, significant
 from service.certificates.symbols import unit_symbol
 from service.certificates.view import Issue, View
 from service.metrology.conformity import Outcome
@@ -68,7 +68,7 @@ def evaluation(view: View) -> str:
         how = f"The equation passes through {'the calibration point' if count == 1 else f'all {count} points'}."
     else:
         how = f"The equation was fitted to {count} points by {_METHODS[fit.method]}, with {_freedom(fit.dof)}"
-        how += "." if fit.chi_squared is None else f" (χ² = {fit.chi_squared:.3g})."
+        how += "." if fit.chi_squared is None else f" (χ²\u00a0=\u00a0{printed(significant(fit.chi_squared, 3))})."
     return f"{how} The covariance of its parameters {_ORIGINS[fit.uncertainty_from]} (JCGM 102)."
 
 
