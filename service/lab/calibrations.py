@@ -2,7 +2,8 @@
 
 from service.lab import fits, records
 from service.lab.citations import Citations
-from service.lab.context import Lab
+from service.lab.context import Lab, new_id
+from service.lab.instruments import require_instrument
 from service.lab.records import NewRecord
 from service.lab.stored import Calibrated
 from service.metrology.monte_carlo import Progress
@@ -13,8 +14,8 @@ from service.schemas.calibrations import Calibration, CalibrationRequest
 def calibrate(
     lab: Lab, instrument_id: str, request: CalibrationRequest, progress: Progress | None = None
 ) -> Calibration:
-    records.require_instrument(lab, instrument_id)
-    record, citations = records.new_id(), Citations(lab, request.performed_on)
+    require_instrument(lab, instrument_id)
+    record, citations = new_id(), Citations(lab, request.performed_on)
     computed = fits.compute(request, citations, record, progress)
     answer = Calibration(
         **dict(computed.answer),

@@ -8,6 +8,7 @@ from service.errors import Conflict, InvalidInput, LimitExceeded, NotFound
 from service.lab import calibrations, certificates, conformity, dcc_imports, records, stored, tables, units
 from service.lab.citations import Citations
 from service.lab.context import Lab
+from service.lab.instruments import require_instrument
 from service.lab.quantities import Resolver, curve_for
 from service.lab.records import Record
 from service.lab.reporting import Options
@@ -40,7 +41,7 @@ def gather(lab: Lab, calibration_id: str, request: CertificateRequest, laborator
     return View(
         laboratory=laboratory,
         request=request,
-        instrument=records.require_instrument(lab, answer.instrument_id),
+        instrument=require_instrument(lab, answer.instrument_id),
         calibration=answer,
         spec=kept.spec,
         curve=kept.curve,
@@ -128,5 +129,5 @@ def _reference(lab: Lab, record: Record, direct: bool, laboratory: Laboratory) -
         issuer, number, sha256 = answer.issuer, answer.certificate_number, file.sha256 if file else None
     elif issued := certificates.unreplaced(lab, record.id):
         issuer, number, sha256 = laboratory.name, issued[-1].number, issued[-1].dcc_sha256
-    instrument = records.require_instrument(lab, record.instrument_id) if record.instrument_id else None
+    instrument = require_instrument(lab, record.instrument_id) if record.instrument_id else None
     return Reference(record.id, record.name, instrument, record.performed_on, direct, issuer, number, sha256)

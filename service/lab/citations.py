@@ -7,9 +7,10 @@ from datetime import date
 from service.errors import Conflict, InvalidInput, NotFound
 from service.lab import records, stored
 from service.lab.context import Lab
-from service.lab.records import Kind, Record
+from service.lab.records import Record
 from service.lab.stored import Calibrated, Measured
 from service.schemas.base import Notice
+from service.schemas.records import Kind
 
 
 @dataclass(eq=False)

@@ -14,9 +14,10 @@ from service.certificates.dcc.units import to_dsi
 from service.errors import Conflict, InvalidInput, NotFound
 from service.lab import calibrations, certificates, foreign_dcc, imports, records
 from service.lab.citations import Citations
-from service.lab.context import Lab
+from service.lab.context import Lab, new_id
 from service.lab.foreign_dcc import Interpretation
 from service.lab.imports import KnownSources
+from service.lab.instruments import require_instrument
 from service.lab.quantities import curve_for
 from service.lab.stored import Calibrated
 from service.schemas.base import Notice
@@ -25,7 +26,7 @@ from service.schemas.fits import CurveAnswer
 
 
 def import_dcc(lab: Lab, instrument_id: str, content: bytes, options: DccOptions) -> Calibration:
-    instrument = records.require_instrument(lab, instrument_id)
+    instrument = require_instrument(lab, instrument_id)
     signature, root = certificates.signed_content(lab, content)
     if root is None:
         raise InvalidInput(f"the certificate cannot be trusted: {signature.detail}", code="invalid_signature")
@@ -42,7 +43,7 @@ def import_dcc(lab: Lab, instrument_id: str, content: bytes, options: DccOptions
         message = f"the instrument has serial number {instrument.serial}, and the certificate identifies {stated}"
         notices.append(Notice(code="serial_differs", message=message))
 
-    record = records.new_id()
+    record = new_id()
     found, curve, calibrated = _compute(root, options, Citations(None, notices=notices), record)
     sources = (*found.known.parameters.sources, *found.known.allowances)
     cites = dict.fromkeys(

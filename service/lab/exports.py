@@ -2,7 +2,7 @@
 
 from service.certificates import plots
 from service.certificates.gtc import gtc_archive
-from service.certificates.plots import Format, Plot
+from service.certificates.plots import Plot
 from service.certificates.table_csv import table_csv
 from service.lab import fits, records, stored
 from service.lab.citations import Citations
@@ -20,8 +20,8 @@ def gtc(lab: Lab, id: str) -> str:
     return gtc_archive(id, stored.calibration(lab, id).curve)
 
 
-def plot(lab: Lab, id: str, which: Plot | None, file_format: Format = "svg") -> bytes:
-    return plots.draw(_answer(lab, id), stored.calibration(lab, id).curve, which, file_format)
+def plot(lab: Lab, id: str, which: Plot) -> bytes:
+    return plots.draw(_answer(lab, id), stored.calibration(lab, id).curve, which)
 
 
 def plot_fit(lab: Lab, request: FitRequest, which: Plot) -> bytes:

@@ -34,9 +34,9 @@ class Computed:
     calibrated: Calibrated
 
 
-def fit(lab: Lab | None, request: FitRequest, progress: Progress | None = None) -> FitAnswer:
-    """Stores nothing. Without a laboratory, nothing can be cited."""
-    return compute(request, Citations(lab), progress=progress).answer
+def fit(lab: Lab, request: FitRequest) -> FitAnswer:
+    """Stores nothing."""
+    return compute(request, Citations(lab)).answer
 
 
 def compute(

@@ -6,14 +6,14 @@ from service.errors import Conflict, InvalidInput, NotFound
 from service.lab import browsing, certificates, conformity, recomputation, records, stored, units
 from service.lab.context import EVERYTHING, Lab, Window
 from service.lab.recomputation import Again
-from service.lab.records import Kind, Record
+from service.lab.records import Record
 from service.lab.stored import Calibrated, Measured
 from service.metrology.series import Series
 from service.schemas.calibrations import Calibration
 from service.schemas.fits import FitAnswer
 from service.schemas.history import Affected, ChangedDecision, Impact, Shift
 from service.schemas.measurements import Measurement
-from service.schemas.records import RecordSummary
+from service.schemas.records import Kind, RecordSummary
 from service.schemas.tables import Refusal
 
 MAX_COMPARED_ROWS = 1_000  # of each table, spread evenly

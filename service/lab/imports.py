@@ -7,9 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from service.errors import InvalidInput, pointing_at
-from service.lab import allowances, calibrations, covariances, findings, fits, records, tables, units
+from service.lab import allowances, calibrations, covariances, findings, fits, tables, units
 from service.lab.citations import Citations
-from service.lab.context import Lab
+from service.lab.context import Lab, new_id
+from service.lab.instruments import require_instrument
 from service.lab.quantities import Resolver
 from service.lab.reporting import Options
 from service.lab.stored import Calibrated
@@ -30,8 +31,8 @@ class KnownSources:
 
 
 def import_calibration(lab: Lab, instrument_id: str, request: ImportRequest) -> Calibration:
-    records.require_instrument(lab, instrument_id)
-    record, citations = records.new_id(), Citations(lab, request.performed_on)
+    require_instrument(lab, instrument_id)
+    record, citations = new_id(), Citations(lab, request.performed_on)
     curve, calibrated = compute(request, citations, record)
     answer = stated(curve, request, record, instrument_id, citations.ids)
     calibrations.save(lab, request, answer, calibrated)

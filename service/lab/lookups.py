@@ -8,21 +8,22 @@ import numpy as np
 from service.errors import Conflict, InvalidInput, NotFound
 from service.lab import calibrations, fits, records, stored, tables
 from service.lab.citations import Citations
+from service.lab.concealment import conceal
 from service.lab.context import Lab
+from service.lab.instruments import instrument_by_serial
 from service.lab.quantities import Resolver
 from service.lab.records import Record
 from service.lab.reporting import Options
 from service.lab.stored import StoredCalibration
 from service.metrology.fitting import Fit
-from service.metrology.monte_carlo import Progress
 from service.metrology.uncertain import Origin
 from service.schemas.tables import Batch, BatchRequest, EvaluateRequest, Evaluation, Lookup, LookupOutcome, Refusal
 from service.schemas.uncertainty import CoverageRequest
 
 
-def evaluate(lab: Lab, record: str | Record, request: EvaluateRequest, progress: Progress | None = None) -> Evaluation:
+def evaluate(lab: Lab, record: str | Record, request: EvaluateRequest) -> Evaluation:
     calibration = stored.calibration(lab, record)
-    options = Options(request.coverage, request.monte_carlo, progress)
+    options = Options(request.coverage, request.monte_carlo)
     tables.require_limits(request, options, "")
     resolver = Resolver(Citations(lab, notices=list(calibration.record.recalls)), Origin())
     refit = cache(lambda: _refit(lab, calibration))
@@ -30,11 +31,11 @@ def evaluate(lab: Lab, record: str | Record, request: EvaluateRequest, progress:
     answer = Evaluation(
         **vars(table), calibration_id=calibration.record.id, units=calibration.units, warnings=resolver.notices
     )
-    return records.conceal(lab, answer)
+    return conceal(lab, answer)
 
 
 def lookup(lab: Lab, request: Lookup, coverage: CoverageRequest | None = None) -> Evaluation:
-    instrument = request.instrument_id or records.instrument_by_serial(lab, request.serial or "", request.manufacturer)
+    instrument = request.instrument_id or instrument_by_serial(lab, request.serial or "", request.manufacturer)
     record = records.in_force(lab, instrument, request.on or date.today())
     table = EvaluateRequest.model_validate(
         {"references": request.references, "readings": request.readings, "coverage": coverage}

@@ -7,14 +7,14 @@ import numpy as np
 from service.errors import InvalidInput, pointing_at
 from service.lab import covariances, records, reporting, units
 from service.lab.citations import Citations
-from service.lab.context import Lab
+from service.lab.context import Lab, new_id
 from service.lab.quantities import Entry, Resolver
 from service.lab.records import NewRecord
 from service.lab.reporting import Options
 from service.lab.stored import Measured
 from service.metrology import implicit
 from service.metrology.implicit import Solution
-from service.metrology.monte_carlo import Experiment, Progress
+from service.metrology.monte_carlo import Experiment
 from service.metrology.parser import require_name
 from service.metrology.series import Series
 from service.metrology.system import System
@@ -23,11 +23,9 @@ from service.schemas.base import Notice
 from service.schemas.measurements import Measurement, MeasurementRequest
 
 
-def measure(
-    lab: Lab, request: MeasurementRequest, dry_run: bool = False, progress: Progress | None = None
-) -> Measurement:
-    record = None if dry_run else records.new_id()
-    answer, measured = compute(request, Citations(lab, request.performed_on), record, progress)
+def measure(lab: Lab, request: MeasurementRequest, dry_run: bool = False) -> Measurement:
+    record = None if dry_run else new_id()
+    answer, measured = compute(request, Citations(lab, request.performed_on), record)
     if record is not None:
         new = NewRecord(
             id=record,
@@ -47,10 +45,8 @@ def measure(
     return answer
 
 
-def compute(
-    request: MeasurementRequest, citations: Citations, record: str | None, progress: Progress | None = None
-) -> tuple[Measurement, Measured]:
-    options, resolver = Options(request.coverage, request.monte_carlo, progress), Resolver(citations, Origin(record))
+def compute(request: MeasurementRequest, citations: Citations, record: str | None) -> tuple[Measurement, Measured]:
+    options, resolver = Options(request.coverage, request.monte_carlo), Resolver(citations, Origin(record))
     system = _system(request)
     x, input_units = _inputs(request, resolver)
     if system is None:

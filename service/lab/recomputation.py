@@ -8,13 +8,14 @@ from service.errors import Conflict, InvalidInput
 from service.lab import calibrations, dcc_imports, fits, measurements, records, stored
 from service.lab.citations import Citations
 from service.lab.context import Lab
-from service.lab.records import Kind, Record
+from service.lab.records import Record
 from service.lab.stored import Calibrated, Measured
 from service.metrology.uncertain import Uncertain
 from service.schemas.calibrations import Calibration
 from service.schemas.fits import CurveAnswer, FitAnswer
 from service.schemas.history import Recomputation, Shift
 from service.schemas.measurements import Measurement, MeasurementRequest
+from service.schemas.records import Kind
 from service.schemas.tables import Refusal
 
 AGREEMENT = 1e-4  # of a value's uncertainty

@@ -9,30 +9,11 @@ from sqlalchemy import Connection
 
 from service import __version__
 from service.errors import Conflict, InvalidInput, NotFound
-from service.lab.concealment import conceal
-from service.lab.context import EVERYTHING, Lab, new_id
-from service.lab.instruments import instrument_by_serial, require_instrument
+from service.lab.context import EVERYTHING, Lab
+from service.lab.instruments import require_instrument
 from service.schemas.base import Notice
 from service.schemas.records import Kind
 from service.store import records
-
-__all__ = [
-    "Kind",
-    "NewRecord",
-    "Record",
-    "chain",
-    "conceal",
-    "dependents",
-    "document",
-    "find",
-    "history",
-    "in_force",
-    "instrument_by_serial",
-    "new_id",
-    "require_instrument",
-    "require_row",
-    "save",
-]
 
 FORMAT_VERSION = 1  # of the request, answer and state documents
 
@@ -119,12 +100,10 @@ def history(lab: Lab, instrument_id: str) -> list[Record]:
 
 def chain(lab: Lab, id: str) -> list[Record]:
     """Everything upstream, each after those that it cites."""
-    return _related(lab, id, "upstream")
-
-
-def dependents(lab: Lab, id: str) -> list[Record]:
-    """Everything downstream, each after those that it cites."""
-    return _related(lab, id, "downstream")
+    with lab.read() as connection:
+        sequence = require_row(lab, connection, id)["sequence"]
+        rows, _ = records.related(connection, sequence, "upstream", lab.caller.owner, EVERYTHING)
+        return [_record(lab, connection, row) for row in rows]
 
 
 def require_row(lab: Lab, connection: Connection, id: str, kind: Kind | None = None) -> Mapping[Any, Any]:
@@ -135,13 +114,6 @@ def require_row(lab: Lab, connection: Connection, id: str, kind: Kind | None = N
     if kind not in (None, row["kind"]):
         raise NotFound(f"{id} is a {row['kind']}, not a {kind}")
     return row
-
-
-def _related(lab: Lab, id: str, direction: records.Direction) -> list[Record]:
-    with lab.read() as connection:
-        sequence = require_row(lab, connection, id)["sequence"]
-        rows, _ = records.related(connection, sequence, direction, lab.caller.owner, EVERYTHING)
-        return [_record(lab, connection, row) for row in rows]
 
 
 def _citable(lab: Lab, connection: Connection, id: str) -> int:

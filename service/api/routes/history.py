@@ -8,7 +8,7 @@ from service.api.parameters import Coverage, Ratio, Real, References
 from service.api.pools import answering
 from service.api.routing import CurrentLab, Paged, allow, v1_router
 from service.lab import drift, impact, recomputation
-from service.lab.records import conceal
+from service.lab.concealment import conceal
 from service.lab.reporting import Options
 from service.schemas.base import Day
 from service.schemas.history import Comparison, Drift, Impact, Recomputation
