@@ -12,7 +12,7 @@ CalchainError
 └── Unavailable
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 
@@ -73,3 +73,8 @@ def pointing_at(pointer: str) -> Iterator[None]:
         if error.pointer is None:
             error.pointer = pointer
         raise
+
+
+def abridged(items: Sequence[object], most: int) -> str:
+    """A list for a message, cut short after the first few."""
+    return ", ".join(map(str, items[:most])) + (", …" if len(items) > most else "")

@@ -12,6 +12,7 @@ from service.datasets.headings import Heading, unit_cell
 from service.datasets.numbers import is_number, spelling, unit_in
 from service.datasets.table import Table
 from service.datasets.units import RELATIVE, base_of
+from service.errors import abridged
 from service.schemas.base import Notice
 from service.schemas.datasets import FileOptions
 
@@ -163,7 +164,7 @@ def _named(columns: list[Column], option: str, text: str) -> Column | None:
 
 
 def _listed(columns: Sequence[Column]) -> str:
-    return ", ".join(map(str, columns[:12])) + (", …" if len(columns) > 12 else "")
+    return abridged(columns, 12)
 
 
 def _is_counter(column: Column) -> bool:

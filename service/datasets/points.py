@@ -12,7 +12,7 @@ from service.datasets.grid import Row, Unreadable, quoted
 from service.datasets.numbers import NumberReader
 from service.datasets.table import Table
 from service.datasets.units import RELATIVE, unit_of
-from service.errors import InvalidInput
+from service.errors import InvalidInput, abridged
 from service.metrology.its90 import FIXED_POINTS
 from service.metrology.models.base import Affine
 from service.schemas.base import Notice
@@ -82,8 +82,8 @@ class PointReader:
     def columns(self) -> list[ColumnReading]:
         """Call it last. Numbers that were not used are never passed over in silence."""
         unused = [column for column in self.roles.columns if column.index not in self.readings]
-        if telling := [str(column) for column in unused if column.is_numeric or column.heading.form]:
-            self._warn("columns_ignored", f"not used: {', '.join(telling[:12])}" + ", …" * (len(telling) > 12))
+        if telling := [column for column in unused if column.is_numeric or column.heading.form]:
+            self._warn("columns_ignored", f"not used: {abridged(telling, 12)}")
         for column in unused:
             self.note(column, "ignored", column.heading.unit)
         return [self.readings[index] for index in sorted(self.readings)]

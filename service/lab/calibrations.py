@@ -53,3 +53,8 @@ def save(lab: Lab, request: Request, answer: Calibration, calibrated: Calibrated
 def stored_request(lab: Lab, record: str) -> CalibrationRequest:
     """Of a calibration that was fitted here."""
     return CalibrationRequest.model_validate_json(records.document(lab, record, "request"))
+
+
+def stored_answer(lab: Lab, record: str) -> Calibration:
+    """As it was stored, without later recalls."""
+    return Calibration.model_validate_json(records.document(lab, record, "answer"))

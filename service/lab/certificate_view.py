@@ -26,7 +26,7 @@ from service.schemas.tables import TableRequest
 def gather(lab: Lab, calibration_id: str, request: CertificateRequest, laboratory: Laboratory) -> View:
     kept = stored.calibration(lab, calibration_id)
     require_certifiable(kept.record)
-    answer = Calibration.model_validate_json(records.document(lab, calibration_id, "answer"))
+    answer = calibrations.stored_answer(lab, calibration_id)
     fitted = calibrations.stored_request(lab, calibration_id)
     _require_dates(request, answer.performed_on)
     coverage = request.coverage or fitted.coverage
@@ -124,7 +124,7 @@ def _fixed_points(request: CalibrationRequest) -> list[str]:
 def _reference(lab: Lab, record: Record, direct: bool, laboratory: Laboratory) -> Reference:
     issuer = number = sha256 = None
     if record.imported:
-        answer = Calibration.model_validate_json(records.document(lab, record.id, "answer"))
+        answer = calibrations.stored_answer(lab, record.id)
         file = dcc_imports.received(lab, record.id)
         issuer, number, sha256 = answer.issuer, answer.certificate_number, file.sha256 if file else None
     elif issued := certificates.unreplaced(lab, record.id):

@@ -87,7 +87,8 @@ def verify(lab: Lab, content: bytes) -> Verification:
 
 def _canonical(root: Element) -> list[bytes]:
     """Whatever the encoding and the line ends, and with or without the signature."""
-    parts = [each for each in root if each not in elements.find_all(root, "ds:Signature") and isinstance(each.tag, str)]
+    signatures = elements.find_all(root, "ds:Signature")
+    parts = [each for each in root if each not in signatures and isinstance(each.tag, str)]
     return [etree.tostring(part, method="c14n", exclusive=True) for part in parts]
 
 

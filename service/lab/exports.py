@@ -4,7 +4,7 @@ from service.certificates import plots
 from service.certificates.gtc import gtc_archive
 from service.certificates.plots import Plot
 from service.certificates.table_csv import table_csv
-from service.lab import fits, records, stored
+from service.lab import calibrations, fits, records, stored
 from service.lab.citations import Citations
 from service.lab.context import Lab
 from service.schemas.calibrations import Calibration
@@ -31,4 +31,4 @@ def plot_fit(lab: Lab, request: FitRequest, which: Plot) -> bytes:
 
 def _answer(lab: Lab, id: str) -> Calibration:
     records.find(lab, id, "calibration")
-    return Calibration.model_validate_json(records.document(lab, id, "answer"))
+    return calibrations.stored_answer(lab, id)

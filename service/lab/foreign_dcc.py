@@ -17,13 +17,13 @@ from service.lab import fits, units
 from service.lab.citations import Citations
 from service.lab.imports import KnownSources
 from service.metrology.arrays import Vector
+from service.metrology.models.callendar_van_dusen import PT100
 from service.metrology.uncertain import Origin, Uncertain, from_covariance
 from service.schemas.base import Notice
 from service.schemas.calibrations import DccOptions, ImportRequest
 from service.schemas.fits import FitQuality, FitRequest, FittedPoint
 
 _IDENTITIES = uuid.UUID("5b0c1c0e-6f0d-4a53-9a7e-3c8f2d1b7a64")  # never change it: it names stored sources
-_PLATINUM = {"R0": 100.0, "A": 3.9083e-3, "B": -5.775e-7, "C": -4.183e-12}  # IEC 60751
 _C_MATTERS_BELOW = -5.0  # °C: above it, the term is under 10⁻⁷ R0
 _CALLENDAR = {"type": "callendar-van-dusen"}
 
@@ -165,7 +165,7 @@ def _platinum(reference: Column, resistance: Column, given: Coefficients | None)
     if "C" in given.names if given else to_celsius(reference.values).min() < _C_MATTERS_BELOW:
         return _CALLENDAR
     t = f"({to_celsius.scale!r}*x + {to_celsius.offset!r})"
-    starts = _PLATINUM | {"R0": float(resistance.values.min())}
+    starts = PT100 | {"R0": float(resistance.values.min())}
     parameters = [{"name": name, "start": starts[name]} for name in ("R0", "A", "B")]
     return {
         "type": "expression",
@@ -224,7 +224,7 @@ def _looks_like_platinum(reference: Column, indicated: Column) -> bool:
     if indicated.unit != "ohm" or units.dimension(reference.unit) != units.dimension("K") or len(reference.values) < 4:
         return False
     t = units.conversion(reference.unit, "degC")(reference.values)
-    r0 = indicated.values / (1 + _PLATINUM["A"] * t + _PLATINUM["B"] * t**2)
+    r0 = indicated.values / (1 + PT100["A"] * t + PT100["B"] * t**2)
     return bool(np.ptp(t) > 10 and np.ptp(r0) < 1e-4 * np.ptp(t) * abs(r0.mean()))
 
 

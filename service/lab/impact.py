@@ -53,7 +53,7 @@ class _Correction:
             try:
                 again = recomputation.compute(self.lab, records.find(self.lab, summary.id), self.results)
             except InvalidInput as error:
-                self.failures[summary.id] = Refusal(code=error.code, detail=error.message)
+                self.failures[summary.id] = Refusal.of(error)
             else:
                 self.results[summary.id] = again.result
                 return again
@@ -106,7 +106,7 @@ def _affected(lab: Lab, summary: RecordSummary, correction: _Correction) -> Affe
         item.changed_decisions = _changed_decisions(lab, record.id, new)
         item.rows = _rows(old, stored.calibration(lab, record), again.result)
     except (InvalidInput, Conflict) as error:
-        item.error = Refusal(code=error.code, detail=error.message)
+        item.error = Refusal.of(error)
     return item
 
 

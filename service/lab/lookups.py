@@ -50,7 +50,7 @@ def lookup_many(lab: Lab, request: BatchRequest) -> Batch:
         try:
             outcomes.append(LookupOutcome(result=lookup(lab, each, request.coverage), error=None))
         except (NotFound, Conflict, InvalidInput) as error:
-            outcomes.append(LookupOutcome(result=None, error=Refusal(code=error.code, detail=error.message)))
+            outcomes.append(LookupOutcome(result=None, error=Refusal.of(error)))
     return Batch(items=outcomes)
 
 

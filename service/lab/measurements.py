@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from service.errors import InvalidInput, pointing_at
+from service.errors import InvalidInput, abridged, pointing_at
 from service.lab import covariances, records, reporting, units
 from service.lab.citations import Citations
 from service.lab.context import Lab, new_id
@@ -116,7 +116,7 @@ def _idle_inputs(system: System, x: Series, solution: Solution) -> Iterator[Noti
         ("zero_sensitivity", True, "do(es) not act to first order at these values; Monte Carlo shows any other effect"),
     ):
         if found := [i for i in idle if (system.inputs[i] in system.used) == used]:
-            names = ", ".join(system.inputs[i] for i in found[:10]) + (", …" if len(found) > 10 else "")
+            names = abridged([system.inputs[i] for i in found], 10)
             yield Notice(code=code, message=f"{names} {cause}", pointer=f"/inputs/{found[0]}")
 
 

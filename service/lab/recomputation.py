@@ -55,7 +55,7 @@ def check(lab: Lab, id: str, kind: Kind) -> Recomputation:
         shifts += _of_answers(stored_answer(lab, record), again.answer)
         shifts += _of_results(stored.result(lab, record), again.result)
     except (InvalidInput, Conflict) as refusal:
-        error = Refusal(code=refusal.code, detail=refusal.message)
+        error = Refusal.of(refusal)
     largest_u = max((each.u for each in shifts if each.name.startswith("row ")), default=0.0)
     deviations = [_deviation(each, largest_u if each.name.startswith("row ") else 0.0) for each in shifts]
     differences = [each for each, deviation in zip(shifts, deviations, strict=True) if deviation > AGREEMENT]

@@ -2,9 +2,9 @@
 
 import math
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, get_args
 
-Outcome = Literal["pass", "conditional_pass", "conditional_fail", "fail"]
+Outcome = Literal["pass", "conditional_pass", "conditional_fail", "fail"]  # best first
 
 
 class Limits(NamedTuple):
@@ -51,5 +51,4 @@ def outcome(error: MeasuredError, tolerance: Limits, guard_band: float, *, binar
 
 
 def worst(outcomes: list[Outcome]) -> Outcome:
-    order: list[Outcome] = ["pass", "conditional_pass", "conditional_fail", "fail"]
-    return max(outcomes, key=order.index)
+    return max(outcomes, key=get_args(Outcome).index)

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from service.errors import InvalidInput
+from service.errors import InvalidInput, abridged
 from service.metrology.arrays import Indices, Matrix
 from service.metrology.budget import effective_dof
 from service.metrology.series import Independent, Series, assemble
@@ -42,7 +42,7 @@ def with_correlations(
     rest, own = _split(series, np.concatenate([np.zeros(0, dtype=np.intp), *groups]))
     parts, absorbed, dof = [(np.arange(len(series)), rest)], [], effective_dof(own)
     for rows in groups:
-        listed = ", ".join(names[row] for row in rows[:6]) + (", …" if len(rows) > 6 else "")
+        listed = abridged([names[row] for row in rows.tolist()], 6)
         try:
             unit = from_covariance(
                 np.zeros(len(rows)), correlation[np.ix_(rows, rows)], origin, f"{listed} (correlated)", dof[rows].min()

@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from service.errors import CalchainError
 from service.metrology.limits import MAX_ROWS
 from service.schemas.base import Answer, Day, Flag, Name, Notice, Number, Positive, Request
 from service.schemas.quantities import Quantity, RecordId, Unit, given
@@ -132,6 +133,10 @@ class BatchRequest(Request):
 class Refusal(Answer):
     code: str
     detail: str
+
+    @classmethod
+    def of(cls, error: CalchainError) -> Self:
+        return cls(code=error.code, detail=error.message)
 
 
 class LookupOutcome(Answer):

@@ -12,7 +12,8 @@ from service.metrology.models.base import Affine, Thermometer, in_predicted, req
 from service.metrology.residual import Design, Problem, Residual
 from service.metrology.typeset import formula
 
-_PT100 = np.array([100.0, 3.9083e-3, -5.775e-7, -4.183e-12])  # the standard's R0, A, B and C
+PT100 = {"R0": 100.0, "A": 3.9083e-3, "B": -5.775e-7, "C": -4.183e-12}  # the standard's
+_TYPICAL = np.array([*PT100.values()])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,10 +35,10 @@ class CallendarVanDusen(Thermometer):
         count = len(residual.unknowns)
         require_distinct(reference, count, "reference")
         r0 = 100 * np.median(reading / np.abs(self.typical_readings(reference, None)))
-        return Design(Problem(residual, reference, reading, held), [np.append(r0, _PT100[1:count])])
+        return Design(Problem(residual, reference, reading, held), [np.append(r0, _TYPICAL[1:count])])
 
     def typical_readings(self, reference: Vector, wavelength: float | None) -> Vector:
-        return self.equation(4).predict(reference, _PT100)
+        return self.equation(4).predict(reference, _TYPICAL)
 
 
 @lru_cache(maxsize=64)

@@ -5,7 +5,7 @@ alone fixes R_tpw, and in the silver sub-range the points up to aluminium alone 
 """
 
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -140,6 +140,7 @@ class Sprt(Thermometer):
         """ITS-90, eqs. 8a–8c, with W from the fitted curve. Either of the first two suffices."""
         p, low, high = curve.parameters.values, self.spans[0].low, self.spans[-1].high
 
+        @cache
         def ratio(point: str) -> float:
             return float(
                 self._readings(curve.equation, p, self.kelvin.back(np.array([FIXED_POINTS[point].kelvin])))[0] / p[0]
