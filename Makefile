@@ -23,7 +23,7 @@ bench: $(VENV)/.has-bench
 	$(if $(wildcard /usr/lib/postgresql/*/bin/initdb),.ci/with-postgresql) $(BIN)/python -m benchmarks.serving
 
 openapi: $(VENV)/.has-run
-	$(BIN)/python -m service.api.description openapi/openapi.json
+	$(BIN)/python -m service.api openapi/openapi.json
 
 # Pin the newest versions that pyproject.toml allows.
 constraints:

@@ -14,12 +14,12 @@ from odrpack import odr_fit
 from scipy.optimize import curve_fit
 
 from benchmarks.serving import service
-from service.metrology import fitting
-from service.metrology.curve import Curve
-from service.metrology.models.base import KELVIN
+from service.metrology.curves.axes import KELVIN
+from service.metrology.curves.curve import Curve
+from service.metrology.fitting import estimation
 from service.metrology.models.sakuma_hattori import SakumaHattori
-from service.metrology.series import Independent, Series, concatenate
-from service.metrology.uncertain import Origin
+from service.metrology.uncertainty.sources import Origin
+from service.metrology.uncertainty.structured import Independent, Series, concatenate
 
 with warnings.catch_warnings(action="ignore"):  # it imports scipy.odr
     from suncal.curvefit import Array, CurveFit
@@ -70,7 +70,7 @@ def uncertain(values, u, origin):
 def fit_and_table():
     origin = Origin()
     points = uncertain(np.concatenate([T, S]), np.concatenate([np.full(len(T), U_T), U_REL * S]), origin)
-    curve = fitting.fit(MODEL, points, origin).curve
+    curve = estimation.fit(MODEL, points, origin).curve
     return curve.parameters.covariance, curve.at_references(TABLE).references.u
 
 
@@ -148,7 +148,7 @@ def our_chain() -> Curve:
             references = uncertain(t, U_T, origin)
         else:
             references = curve.at_readings(uncertain(standard, U_REL * standard, origin)).references
-        curve = fitting.fit(MODEL, concatenate([references, uncertain(own, U_REL * own, origin)]), origin).curve
+        curve = estimation.fit(MODEL, concatenate([references, uncertain(own, U_REL * own, origin)]), origin).curve
     return curve
 
 

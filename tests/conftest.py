@@ -12,8 +12,8 @@ from sqlalchemy import create_engine, make_url
 
 from service import cli
 from service.api.app import create_app
-from service.lab import keys
-from service.lab.context import open_lab
+from service.lab.administration import keys
+from service.lab.opening import open_lab
 from service.schemas.keys import KeyRequest
 from service.settings import PREFIX, Settings
 from tests.calling import Api

@@ -10,7 +10,7 @@ from starlette.types import Scope
 
 from service.api.pools import reading
 from service.errors import Forbidden, Unauthorized
-from service.lab import keys
+from service.lab.administration import keys
 from service.lab.context import LOCAL, Lab
 from service.schemas.keys import ROLES, Caller, Role
 

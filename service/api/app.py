@@ -21,7 +21,7 @@ from service.api.bodies import LARGE_BODIES_AT_ONCE
 from service.api.description import describe
 from service.api.front import Front
 from service.api.routing import GuardedRoute
-from service.lab.context import open_lab
+from service.lab.opening import open_lab
 from service.settings import Settings
 
 

@@ -1,9 +1,7 @@
-"""The OpenAPI description. `make openapi` writes it to openapi/openapi.json."""
+"""The OpenAPI description."""
 
 import json
 import re
-import sys
-from pathlib import Path
 from typing import Any
 
 from fastapi import FastAPI
@@ -89,9 +87,3 @@ def _complete(path: str, operation: dict[str, Any]) -> None:
 
 def as_text(app: FastAPI) -> str:
     return json.dumps(app.openapi(), indent=1, ensure_ascii=False) + "\n"
-
-
-if __name__ == "__main__":
-    from service.api.app import create_app
-
-    Path(sys.argv[1]).write_bytes(as_text(create_app()).encode())

@@ -16,8 +16,10 @@ from service.api.bodies import ReadRequest, json_body, received
 from service.api.pools import reading
 from service.api.validation import InvalidFields
 from service.errors import CalchainError, NotFound
-from service.lab.context import AlreadyAnswered, Attempt, Lab, Window
+from service.lab.context import Lab
+from service.lab.idempotency import AlreadyAnswered, Attempt
 from service.schemas.keys import Role
+from service.schemas.paging import Window
 from service.schemas.problems import Fault
 
 Handler = Callable[[Request], Coroutine[Any, Any, Response]]

@@ -14,8 +14,8 @@ from service import __version__
 from service.api import logs
 from service.api.access import is_loopback
 from service.errors import Forbidden, Unavailable
-from service.lab import keys
-from service.lab.context import open_lab
+from service.lab.administration import keys
+from service.lab.opening import open_lab
 from service.settings import read_settings
 
 if TYPE_CHECKING:

@@ -15,9 +15,9 @@ from service.certificates import rounding
 from service.certificates.view import Tabulation, View
 from service.errors import CalchainError
 from service.metrology.arrays import Matrix, Vector, row_norms
-from service.metrology.curve import Curve, Rows
-from service.metrology.series import Series
-from service.metrology.uncertain import Uncertain, factor_covariance
+from service.metrology.curves.curve import Curve, Rows
+from service.metrology.uncertainty.sources import Uncertain, factor_covariance
+from service.metrology.uncertainty.structured import Series
 
 _NEGLIGIBLE = 1e-6  # of the largest u: rounding error, as at W = 1
 _SLACK = 0.002  # of u: what rounding may change between the rows

@@ -12,10 +12,10 @@ from typing import Any
 from uuid import UUID
 
 from service.metrology.arrays import Vector
-from service.metrology.budget import effective_dof
-from service.metrology.curve import Curve
-from service.metrology.series import Series
-from service.metrology.uncertain import Source
+from service.metrology.curves.curve import Curve
+from service.metrology.uncertainty.budget import effective_dof
+from service.metrology.uncertainty.sources import Source
+from service.metrology.uncertainty.structured import Series
 
 _FORMAT = "https://measurement.govt.nz/gtc/json_1.5.0"
 

@@ -10,7 +10,7 @@ from service.certificates.digits import Retypable
 from service.certificates.rounding import Printed, matching, uncertainty
 from service.certificates.symbols import fine_unit, over_unit, unit_symbol
 from service.certificates.view import View
-from service.metrology.typeset import typeset_name
+from service.metrology.algebra.typeset import typeset_name
 from service.schemas.conformity import Conformity
 from service.schemas.models import PlanckIntegralModel
 

@@ -10,7 +10,7 @@ import numpy as np
 from service.certificates.symbols import fine_unit, over_unit, unit_symbol
 from service.errors import InvalidInput, NoSolution
 from service.metrology.arrays import Vector
-from service.metrology.curve import Curve
+from service.metrology.curves.curve import Curve
 from service.schemas.calibrations import Calibration
 from service.schemas.conformity import Decision
 from service.schemas.fits import FitAnswer

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Literal, NamedTuple
 
-from service.metrology.curve import Curve
-from service.metrology.models.base import Affine
+from service.metrology.curves.axes import Affine
+from service.metrology.curves.curve import Curve
 from service.schemas.base import Notice
 from service.schemas.calibrations import Calibration
 from service.schemas.certificates import CertificateRequest, Level

@@ -14,8 +14,8 @@ def verify(
     head: Annotated[str | None, typer.Option(help="A hash that this command printed earlier, kept elsewhere.")] = None,
 ) -> None:
     """Check the chain of hashes, and every stored row against it. The exit status is 1 if anything differs."""
-    from service.lab import audit
-    from service.lab.context import open_existing_lab
+    from service.lab.administration import audit
+    from service.lab.opening import open_existing_lab
 
     with open_existing_lab() as lab:
         verdict = audit.verify(lab, head)

@@ -24,7 +24,7 @@ from service.errors import InvalidInput, NotFound
 
 if TYPE_CHECKING:
     from service.lab.context import Lab
-    from service.metrology.curve import Curve
+    from service.metrology.curves.curve import Curve
     from service.schemas.calibrations import Calibration
     from service.schemas.fits import FitAnswer
 
@@ -41,9 +41,9 @@ def fit(options: FitOptions) -> None:
     Example: `calchain fit points.csv --model sakuma-hattori --reference-unit K --reading-unit nA`
     """
     from service.cli.printing import progress_bar
-    from service.lab import fits
-    from service.lab.citations import Citations
-    from service.lab.context import open_existing_lab
+    from service.lab.computing import fits
+    from service.lab.inputs.citations import Citations
+    from service.lab.opening import open_existing_lab
     from service.schemas.fits import FitRequest
 
     _require_outputs(options)
@@ -52,7 +52,7 @@ def fit(options: FitOptions) -> None:
     with open_existing_lab() if cites else nullcontext() as lab:
         request = validated(FitRequest, options.request(_units_of(lab)))
         with progress_bar(request.monte_carlo is not None) as progress:
-            computed = fits.compute(request, Citations(lab), progress=progress)
+            computed = fits.fit_and_tabulate(request, Citations(lab), progress=progress)
         _report(lab, computed.answer, computed.calibrated.curve, options)
 
 
@@ -70,8 +70,9 @@ def calibrate(
 ) -> None:
     """Fit as `calchain fit` does, and store the calibration. The last line printed has its id."""
     from service.cli.printing import progress_bar
-    from service.lab import calibrations, fits, instruments, stored
-    from service.lab.context import open_lab
+    from service.lab.computing import calibrations, fits
+    from service.lab.opening import open_lab
+    from service.lab.records import instruments, results
     from service.schemas.calibrations import CalibrationRequest
     from service.schemas.instruments import InstrumentRequest
 
@@ -90,7 +91,7 @@ def calibrate(
         with progress_bar(request.monte_carlo is not None) as progress:
             answer = calibrations.calibrate(lab, instrument, request, progress)
         try:
-            _report(lab, answer, stored.calibration(lab, answer.id).curve, options)
+            _report(lab, answer, results.calibration(lab, answer.id).curve, options)
         finally:
             print(
                 f"\nStored calibration {answer.id}", file=sys.stderr if _is_piped(options.json, options.csv) else None
@@ -111,8 +112,8 @@ def lookup(
 ) -> None:
     """Print the u table of the calibration that was in force on a day."""
     from service.cli import printing
-    from service.lab import lookups
-    from service.lab.context import open_existing_lab
+    from service.lab.computing import lookups
+    from service.lab.opening import open_existing_lab
     from service.schemas.tables import Lookup
     from service.schemas.uncertainty import CoverageRequest
 
@@ -130,18 +131,18 @@ def lookup(
 @commands.command()
 def models() -> None:
     """List the calibration equations, with their further fields."""
-    from service.lab import catalogue
+    from service.lab.planning import catalogue
 
     for model in catalogue.models():
         print(f"{model.type}: {model.title}" + (f" ({', '.join(model.options)})" if model.options else ""))
 
 
 def record_names(lab: "Lab | None") -> Callable[[str], str]:
-    from service.lab import browsing
+    from service.lab.records import listing
 
     def name(id: str) -> str:
         try:
-            record = browsing.summary(lab, id) if lab else None
+            record = listing.summary(lab, id) if lab else None
         except NotFound:  # another laboratory's
             record = None
         return (record and (record.name or record.instrument_name or record.instrument_serial)) or id
@@ -150,11 +151,11 @@ def record_names(lab: "Lab | None") -> Callable[[str], str]:
 
 
 def _units_of(lab: "Lab | None") -> Callable[[str], Json]:
-    from service.lab import stored
+    from service.lab.records import results
 
     def units(id: str) -> Json:
         assert lab is not None
-        return stored.calibration(lab, id).units.model_dump()
+        return results.calibration(lab, id).units.model_dump()
 
     return units
 

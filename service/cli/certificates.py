@@ -31,8 +31,8 @@ def laboratory(
     request: Request = None,
 ) -> None:
     """Set all of the laboratory's particulars, or without options show them."""
-    from service.lab import laboratory
-    from service.lab.context import open_lab
+    from service.lab.administration import laboratory
+    from service.lab.opening import open_lab
     from service.schemas.laboratory import Laboratory
 
     address = given(street=street, post_code=post_code, city=city, country=country)
@@ -58,8 +58,8 @@ def certificate(
     output: Folder = Path(),
 ) -> None:
     """Issue a calibration's certificate, and write its PDF and its DCC."""
-    from service.lab import issuing
-    from service.lab.context import open_existing_lab
+    from service.lab.certificates import issuing
+    from service.lab.opening import open_existing_lab
     from service.schemas.certificates import CertificateRequest
 
     party = given(name=customer, address=given(street=street, post_code=post_code, city=city, country=country))
@@ -83,20 +83,22 @@ def demo(output: Folder = Path()) -> None:
 
     Records are never deleted, so try it on a database that is not your laboratory's.
     """
+    from service import demo
     from service.cli import printing
     from service.cli.calibrations import record_names
-    from service.lab import browsing, demo
-    from service.lab.context import EVERYTHING, open_lab
+    from service.lab.opening import open_lab
+    from service.lab.records import listing
     from service.schemas.calibrations import Calibration
+    from service.schemas.paging import EVERYTHING
 
     output.mkdir(parents=True, exist_ok=True)
     with open_lab() as lab:
         stored, name = demo.run(lab), record_names(lab)
         for id in (stored.transducer_calibration_id, stored.calibration_id):
-            chain = browsing.list_related(lab, id, "calibration", "upstream", EVERYTHING).items
+            chain = listing.list_related(lab, id, "calibration", "upstream", EVERYTHING).items
             print(" → ".join(map(name, [*(record.id for record in chain), id])))
-        client = Calibration.model_validate_json(browsing.stored_answer(lab, stored.calibration_id, "calibration"))
-        print(f"\nThe client, {browsing.summary(lab, client.id).instrument_serial}: calibration {client.id}")
+        client = Calibration.model_validate_json(listing.answer_as_shown(lab, stored.calibration_id, "calibration"))
+        print(f"\nThe client, {listing.summary(lab, client.id).instrument_serial}: calibration {client.id}")
         printing.show_table(client.table, client.units)
         printing.show_budget(client.table.rows[len(client.table.rows) // 2], client.units, name)
         printing.warn(client.warnings)
@@ -105,9 +107,9 @@ def demo(output: Folder = Path()) -> None:
 
 
 def _write_files(lab: "Lab", id: str, folder: Path) -> None:
-    from service.lab import certificates
+    from service.lab.certificates import standing
 
     for which in ("pdf", "dcc"):
-        _, name, content = certificates.file(lab, id, which)
+        _, name, content = standing.file(lab, id, which)
         (folder / name).write_bytes(content)
         print(f"Wrote {folder / name}")

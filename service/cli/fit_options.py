@@ -137,7 +137,7 @@ class FitOptions:
 
 def _parsed(file: Path, options: Json) -> Json:
     from service.cli.printing import show_reading
-    from service.lab import datasets
+    from service.lab.inputs import datasets
     from service.schemas.datasets import FileOptions
 
     def as_flags(message: str) -> str:

@@ -20,8 +20,8 @@ def create(
     owner: Annotated[str | None, typer.Option(help="For a customer: the owner of the instruments.")] = None,
 ) -> None:
     """Print a new key, this once. From the first key on, every request needs one."""
-    from service.lab import keys
-    from service.lab.context import open_lab
+    from service.lab.administration import keys
+    from service.lab.opening import open_lab
     from service.schemas.keys import KeyRequest
 
     request = validated(KeyRequest, {"name": name, "role": role, "owner": owner})
@@ -32,8 +32,9 @@ def create(
 @commands.command("list")
 def list_keys() -> None:
     """Show every key that has existed, without its secret: one to a line, with tabs between the columns."""
-    from service.lab import keys
-    from service.lab.context import EVERYTHING, open_lab
+    from service.lab.administration import keys
+    from service.lab.opening import open_lab
+    from service.schemas.paging import EVERYTHING
 
     with open_lab() as lab:
         found = keys.list_keys(lab, EVERYTHING).items
@@ -46,8 +47,8 @@ def list_keys() -> None:
 @commands.command()
 def revoke(id: Annotated[str, typer.Argument(help="As `calchain keys list` shows it.")]) -> None:
     """Stop a key from working, within a second."""
-    from service.lab import keys
-    from service.lab.context import open_lab
+    from service.lab.administration import keys
+    from service.lab.opening import open_lab
 
     with open_lab() as lab:
         print(f"Revoked the key of {keys.revoke(lab, id).name}.", file=sys.stderr)

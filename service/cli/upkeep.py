@@ -11,27 +11,27 @@ commands = typer.Typer()
 @commands.command()
 def backup(file: Annotated[Path, typer.Argument(help="A new file.", dir_okay=False)]) -> None:
     """Copy the database, SQLite or PostgreSQL, into one SQLite file. It is safe while serving."""
-    from service.lab import upkeep
-    from service.lab.context import open_existing_lab
+    from service.lab.administration import backups
+    from service.lab.opening import open_existing_lab
 
     with open_existing_lab() as lab:
-        print(f"Wrote {file}, with {upkeep.backup(lab, file)} audit entries")
+        print(f"Wrote {file}, with {backups.backup(lab, file)} audit entries")
 
 
 @commands.command()
 def restore(file: Annotated[Path, typer.Argument(help="From `calchain backup`.", exists=True, dir_okay=False)]) -> None:
     """Fill the database, which must be new or empty, from a backup."""
-    from service.lab import upkeep
+    from service.lab.administration import backups
     from service.settings import read_settings
 
-    print(f"Restored {upkeep.restore(file, read_settings())} audit entries, and all that they account for")
+    print(f"Restored {backups.restore(file, read_settings())} audit entries, and all that they account for")
 
 
 @commands.command()
 def copy(url: Annotated[str, typer.Argument(help="Such as postgresql://USER:PASSWORD@HOST/NAME.")]) -> None:
     """Copy the laboratory into an empty database: from SQLite to PostgreSQL, or back. Stop the service first."""
-    from service.lab import upkeep
-    from service.lab.context import open_existing_lab
+    from service.lab.administration import backups
+    from service.lab.opening import open_existing_lab
 
     with open_existing_lab() as lab:
-        print(f"Copied {upkeep.copy(lab, url)} audit entries, and all that they account for")
+        print(f"Copied {backups.copy(lab, url)} audit entries, and all that they account for")

@@ -4,7 +4,7 @@ import re
 
 from service.datasets.grid import Cell
 from service.datasets.vocabulary import fold
-from service.metrology.its90 import FIXED_POINTS
+from service.metrology.thermometry.its90 import FIXED_POINTS
 
 _NAMES = {
     "H2": "e ?h2|hydrogene?|wasserstoff",

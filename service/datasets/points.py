@@ -13,8 +13,8 @@ from service.datasets.numbers import NumberReader
 from service.datasets.table import Table
 from service.datasets.units import RELATIVE, unit_of
 from service.errors import InvalidInput, abridged
-from service.metrology.its90 import FIXED_POINTS
-from service.metrology.models.base import Affine
+from service.metrology.curves.axes import Affine
+from service.metrology.thermometry.its90 import FIXED_POINTS
 from service.schemas.base import Notice
 from service.schemas.datasets import ColumnReading, FileOptions, Role
 

@@ -2,31 +2,18 @@
 
 import uuid
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, closing, contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
 from sqlalchemy import Connection
 
-from service.errors import InvalidInput, NotFound
+from service.errors import InvalidInput
+from service.lab.idempotency import AlreadyAnswered, Attempt
 from service.schemas.keys import Caller
-from service.settings import Settings, read_settings
+from service.settings import Settings
 from service.store import audit, idempotency, schema
 from service.store.database import Database
-from service.store.paging import EVERYTHING, Window
-
-__all__ = [
-    "EVERYTHING",
-    "LOCAL",
-    "AlreadyAnswered",
-    "Attempt",
-    "Lab",
-    "Window",
-    "Writing",
-    "new_id",
-    "open_existing_lab",
-    "open_lab",
-]
 
 LOCAL = Caller(name="local", role="admin", owner=None, key_id=None)
 """Whoever is at the machine: the command line, and requests while no key exists."""
@@ -35,21 +22,6 @@ LOCAL = Caller(name="local", role="admin", owner=None, key_id=None)
 def new_id() -> str:
     """Ids name sources of uncertainty and travel between laboratories, so they are unique everywhere."""
     return str(uuid.uuid4())
-
-
-@dataclass(frozen=True)
-class Attempt:
-    """A request that may be a retry: its Idempotency-Key, and a hash of its route and body."""
-
-    key: str
-    fingerprint: str
-
-
-class AlreadyAnswered(Exception):
-    """The request is a retry of one that was stored."""
-
-    def __init__(self, answer: str) -> None:
-        self.answer = answer
 
 
 @dataclass(frozen=True, slots=True)
@@ -131,21 +103,3 @@ class Writing:
         audit.append(self.connection, action, subject, self.now, self.lab.caller.name, self.lab.caller.key_id)
         self.lab.keep_answer(self.connection, subject, answer)
         self.accounted = True
-
-
-@contextmanager
-def open_lab(settings: Settings | None = None) -> Iterator[Lab]:
-    """Migrate the database, and give the view of whoever is at the machine."""
-    settings = settings or read_settings()
-    with closing(Database(settings.database_url)) as database:
-        schema.migrate(database)
-        yield Lab(database, settings)
-
-
-def open_existing_lab() -> AbstractContextManager[Lab]:
-    """A mistyped path must not give a sound backup, or a clean audit, of an empty laboratory."""
-    settings = read_settings()
-    with closing(Database(settings.database_url)) as database:
-        if database.file and not database.file.exists():
-            raise NotFound(f"there is no database at {database.file}; set CALCHAIN_DATABASE_URL")
-    return open_lab(settings)

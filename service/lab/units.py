@@ -6,7 +6,7 @@ from functools import cache, lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from service.errors import InvalidInput, pointing_at
-from service.metrology.models.base import Affine, Axes
+from service.metrology.curves.axes import Affine, Axes
 from service.schemas.tables import Units
 
 if TYPE_CHECKING:

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from service.metrology.arrays import Vector
-from service.metrology.budget import effective_dof
-from service.metrology.series import Series, assemble
+from service.metrology.uncertainty.budget import effective_dof
+from service.metrology.uncertainty.structured import Series, assemble
 
 
 @dataclass(frozen=True, eq=False)

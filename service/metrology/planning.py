@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from service.metrology.arrays import Matrix, Vector
-from service.metrology.fitting import Fit
+from service.metrology.fitting.estimation import Fit
 from service.metrology.models.interpolation import Interpolation
 from service.metrology.models.polynomial import Polynomial
 

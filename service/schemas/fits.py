@@ -5,7 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from service.metrology.fitting import Method, UncertaintyFrom
+from service.metrology.fitting.estimation import Method, UncertaintyFrom
 from service.metrology.limits import MAX_POINTS
 from service.schemas.base import Answer, Name, NonNegative, Notice, Number, Request
 from service.schemas.models import AnyModel, Expression

@@ -5,14 +5,15 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
-from service.metrology import radiometry
-from service.metrology.its90 import C2, SUBRANGES
+from service.metrology.curves.axes import Axes
+from service.metrology.curves.model import Model
 from service.metrology.limits import MAX_EXPRESSION_LENGTH, MAX_PARAMETERS, MAX_POINTS
 from service.metrology.models import MODELS
-from service.metrology.models.base import Axes, Model
 from service.metrology.models.prediction import Predicts
 from service.metrology.models.sakuma_hattori import Variant
 from service.metrology.models.user_expression import Unknown
+from service.metrology.thermometry import radiometry
+from service.metrology.thermometry.its90 import C2, SUBRANGES
 from service.schemas.base import Integer, Name, Number, Positive, Request, Text
 from service.schemas.quantities import Quantity, Unit
 

@@ -4,10 +4,10 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from service.metrology.fitting import Method
-from service.metrology.its90 import C2
+from service.metrology.fitting.estimation import Method
 from service.metrology.limits import MAX_DETAILED_ROWS, MAX_PLANNED_POINTS
 from service.metrology.models.sakuma_hattori import Variant
+from service.metrology.thermometry.its90 import C2
 from service.schemas.base import Answer, Integer, Name, NonNegative, Notice, Number, Request
 from service.schemas.calibrations import Span
 from service.schemas.fits import Equation, ModelSummary

@@ -4,8 +4,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
-from service.metrology.its90 import FIXED_POINTS
-from service.metrology.uncertain import DIVISORS, Distribution
+from service.metrology.thermometry.its90 import FIXED_POINTS
+from service.metrology.uncertainty.sources import DIVISORS, Distribution
 from service.schemas.base import Flag, Name, NonNegative, Number, Positive, Request
 
 Unit = Annotated[Name, Field(max_length=60)]

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Self
 from pydantic import Field, model_validator
 
 from service.metrology.limits import MAX_TRIALS
-from service.metrology.monte_carlo import Interval
+from service.metrology.monte_carlo.run import Interval
 from service.schemas.base import Answer, Integer, Number, Request
 from service.schemas.quantities import given
 

@@ -12,8 +12,9 @@ from typing import Any, Literal
 
 from sqlalchemy import Column, Connection, Select, Text, bindparam, cast, insert, select
 
+from service.schemas.paging import Window
 from service.store import tables
-from service.store.paging import Order, Rows, Window, fetch_page
+from service.store.paging import Order, Rows, fetch_page
 from service.store.tables import audit, documents, lineage, records
 
 Action = Literal[

@@ -7,8 +7,9 @@ from typing import Any, Literal
 from sqlalchemy import Connection, RowMapping, func, insert, select
 
 from service.errors import Conflict
+from service.schemas.paging import Window
 from service.store.database import next_number
-from service.store.paging import Order, Rows, Window, fetch_page
+from service.store.paging import Order, Rows, fetch_page
 from service.store.records import RESTS_ON_WITHDRAWN
 from service.store.tables import certificates, instruments, laboratory, records, withdrawals
 

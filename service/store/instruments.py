@@ -6,9 +6,10 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, RowMapping, bindparam, func, insert, or_, select
 
+from service.schemas.paging import Window
 from service.store import records as record_queries
 from service.store.database import next_number
-from service.store.paging import Order, Rows, Window, fetch_page
+from service.store.paging import Order, Rows, fetch_page
 from service.store.tables import instruments, records
 
 _BY_ID = select(instruments).where(instruments.c.id == bindparam("id"))

@@ -4,8 +4,9 @@ from typing import Any
 
 from sqlalchemy import Connection, RowMapping, insert, select
 
+from service.schemas.paging import Window
 from service.store.database import next_number
-from service.store.paging import Order, Rows, Window, fetch_page
+from service.store.paging import Order, Rows, fetch_page
 from service.store.tables import keys, revocations
 
 _KEYS = select(keys, revocations.c.revoked_at).select_from(keys.outerjoin(revocations))

@@ -7,17 +7,7 @@ from typing import Any
 from sqlalchemy import ColumnElement, Connection, RowMapping, Select, tuple_
 
 from service.errors import InvalidInput
-
-
-@dataclass(frozen=True)
-class Window:
-    """At most `limit` rows, after the one that `cursor` identifies."""
-
-    cursor: str | None = None
-    limit: int = 100
-
-
-EVERYTHING = Window(limit=2**31 - 2)
+from service.schemas.paging import Window
 
 
 @dataclass(frozen=True)

@@ -16,8 +16,9 @@ from sqlalchemy import (
     select,
 )
 
+from service.schemas.paging import Window
 from service.store.database import next_number
-from service.store.paging import Order, Rows, Window, fetch_page
+from service.store.paging import Order, Rows, fetch_page
 from service.store.tables import certificates, documents, instruments, lineage, records, withdrawals
 
 Direction = Literal["upstream", "downstream"]

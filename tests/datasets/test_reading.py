@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from service.errors import CalchainError
-from service.lab import datasets
+from service.lab.inputs import datasets
 from service.schemas.datasets import FileOptions
 from tests.calling import codes
 from tests.simulated import outside

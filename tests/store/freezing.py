@@ -10,8 +10,8 @@ import sys
 import tempfile
 from pathlib import Path
 
-from service.lab import upkeep
-from service.lab.context import open_lab
+from service.lab.administration import backups
+from service.lab.opening import open_lab
 from service.settings import Settings
 from tests.calling import Api
 from tests.serving import serving
@@ -69,7 +69,7 @@ if __name__ == "__main__":
             api = Api(server.http)
             expected = {"key": fill(api), "answers": {path: answer(api, path) for path in paths(api)}}
         with open_lab(Settings(database_url=url)) as lab:
-            upkeep.backup(lab, backup)
+            backups.backup(lab, backup)
         FOLDER.mkdir(exist_ok=True)
         for suffix, content in (("db", backup.read_bytes()), ("json", json.dumps(expected).encode())):
             with (FOLDER / f"{sys.argv[1]}.{suffix}.gz").open("xb") as file:

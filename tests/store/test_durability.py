@@ -7,7 +7,7 @@ import httpx2
 import pytest
 from sqlalchemy import create_engine, event
 
-from service.lab import audit
+from service.lab.administration import audit
 from tests.calling import Api
 from tests.simulated import CERTIFICATE, LABORATORY, pyrometer
 

@@ -10,7 +10,7 @@ from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
 
 from service.errors import Unavailable
-from service.lab.context import open_lab
+from service.lab.opening import open_lab
 from service.settings import Settings
 from service.store import schema
 from service.store.tables import metadata

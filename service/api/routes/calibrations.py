@@ -11,7 +11,9 @@ from service.api.pools import answering, computing
 from service.api.routing import CurrentLab, allow, json_text, v1_router
 from service.certificates.plots import Plot
 from service.errors import Conflict, InvalidInput
-from service.lab import calibrations, dcc_imports, exports, imports
+from service.lab.certificates import exports
+from service.lab.computing import calibrations
+from service.lab.importing import coefficients, dcc
 from service.schemas.calibrations import Calibration, CalibrationRequest, DccOptions, ImportRequest
 
 router = v1_router("Calibrations")
@@ -43,11 +45,11 @@ async def import_calibration(
     """Keep someone else's result, given as parameters with their covariance, or as a digital certificate (DCC)."""
     if media_type(http) in XML:
         content = await http.body()
-        return await answering(lambda: dcc_imports.import_dcc(lab, id, content, options), status=201)
+        return await answering(lambda: dcc.import_dcc(lab, id, content, options), status=201)
     request = await json_body(http, _IMPORT)
     if options != DccOptions():
         raise InvalidInput("the query's parameters are for a DCC, and the body is JSON")
-    return await answering(lambda: imports.import_calibration(lab, id, request), status=201)
+    return await answering(lambda: coefficients.import_calibration(lab, id, request), status=201)
 
 
 @router.get("/calibrations/{id}/csv", **gives("text/csv"), **allow("customer"))

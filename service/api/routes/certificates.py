@@ -7,8 +7,9 @@ from service.api.files import download, gives
 from service.api.pools import computing, reading
 from service.api.routing import CurrentLab, Paged, allow, v1_router
 from service.errors import Conflict, NotFound
-from service.lab import certificates, issuing, laboratory
-from service.lab.certificates import File
+from service.lab.administration import laboratory
+from service.lab.certificates import issuing, standing, verification
+from service.lab.certificates.standing import File
 from service.lab.context import Lab
 from service.schemas.base import Page
 from service.schemas.certificates import Certificate, CertificateRequest, Verification
@@ -52,19 +53,19 @@ async def list_certificates(
 ) -> Page[Certificate]:
     """Certificates, the last issued first."""
     equal = {"calibration_id": calibration_id, "instrument_id": instrument_id, "number": number}
-    return await reading(certificates.list_certificates, lab, window, **equal)
+    return await reading(standing.list_certificates, lab, window, **equal)
 
 
 @router.post("/certificates/verify", **allow("customer", openapi_extra=file_body(_XML)))
 async def verify_certificate(http: Request, lab: CurrentLab) -> Verification:
     """Check a DCC's signature against the trust anchors, and whether it was issued here and still stands."""
-    return await computing(certificates.verify, lab, await http.body())
+    return await computing(verification.verify, lab, await http.body())
 
 
 @router.get("/certificates/{id}", **allow("customer"))
 async def get_certificate(id: str, lab: CurrentLab) -> Certificate:
     """What was issued, and whether it has since been replaced or recalled."""
-    return await reading(certificates.find, lab, id)
+    return await reading(standing.find, lab, id)
 
 
 @router.get("/certificates/{id}/dcc", **gives(_XML), **allow("customer"))
@@ -80,5 +81,5 @@ async def get_certificate_pdf(id: str, lab: CurrentLab) -> Response:
 
 
 async def _file(lab: Lab, id: str, which: File) -> Response:
-    certificate, name, content = await reading(certificates.file, lab, id, which)
+    certificate, name, content = await reading(standing.file, lab, id, which)
     return download(content, _XML if which == "dcc" else _PDF, name, {"Certificate-Status": certificate.status})

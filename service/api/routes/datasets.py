@@ -7,7 +7,7 @@ from fastapi import Query, Request, Response
 from service.api.bodies import file_body
 from service.api.pools import answering
 from service.api.routing import allow, v1_router
-from service.lab import datasets
+from service.lab.inputs import datasets
 from service.schemas.datasets import Dataset, FileOptions
 
 router = v1_router("Files")

@@ -1,8 +1,8 @@
 """The demonstration."""
 
+from service import demo
 from service.api.pools import computing
 from service.api.routing import CurrentLab, allow, v1_router
-from service.lab import demo
 from service.schemas.demo import Demo
 
 router = v1_router("Operations")

@@ -9,7 +9,8 @@ from service.api.pools import answering, computing
 from service.api.routing import CurrentLab, allow, v1_router
 from service.certificates.plots import Plot
 from service.errors import Conflict
-from service.lab import exports, fits, measurements
+from service.lab.certificates import exports
+from service.lab.computing import fits, measurements
 from service.schemas.fits import FitAnswer, FitRequest
 from service.schemas.measurements import Measurement, MeasurementRequest
 

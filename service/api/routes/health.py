@@ -7,7 +7,7 @@ from service import __version__
 from service.api import metrics
 from service.api.pools import reading
 from service.api.routing import GuardedRoute, allow
-from service.lab import upkeep
+from service.lab.administration import backups
 from service.schemas.health import Health
 
 router = APIRouter(tags=["Operations"])
@@ -22,7 +22,7 @@ async def get_health() -> Health:
 @router.get("/ready")
 async def get_readiness(request: Request) -> Health:
     """The database answers, and has the format of this version. This needs no key."""
-    await reading(upkeep.require_ready, request.app.state.lab)
+    await reading(backups.require_ready, request.app.state.lab)
     return Health(status="ok", version=__version__)
 
 

@@ -7,9 +7,9 @@ from fastapi import Query, Response
 from service.api.parameters import Coverage, Ratio, Real, References
 from service.api.pools import answering
 from service.api.routing import CurrentLab, Paged, allow, v1_router
-from service.lab import drift, impact, recomputation
-from service.lab.concealment import conceal
-from service.lab.reporting import Options
+from service.lab.computing.reporting import Options
+from service.lab.history import comparison, drift, impact, recomputation
+from service.lab.records.visibility import conceal
 from service.schemas.base import Day
 from service.schemas.history import Comparison, Drift, Impact, Recomputation
 
@@ -44,7 +44,9 @@ async def compare_calibrations(
     ratio: Ratio = False,
 ) -> Response:
     """What two calibrations make of the same readings, with an Eₙ that allows for their correlation."""
-    return await answering(lambda: conceal(lab, drift.compare(lab, id, other, reference, Options(coverage), ratio)))
+    return await answering(
+        lambda: conceal(lab, comparison.compare(lab, id, other, reference, Options(coverage), ratio))
+    )
 
 
 @router.get("/calibrations/{id}/impact", response_model=Impact, **allow("reader"))

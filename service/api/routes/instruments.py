@@ -12,7 +12,7 @@ from fastapi import Query
 from service.api.pools import reading, writing
 from service.api.routing import CurrentLab, Paged, allow, v1_router
 from service.errors import Conflict
-from service.lab import instruments
+from service.lab.records import instruments
 from service.schemas.base import Day, Page
 from service.schemas.instruments import DueInstrument, Instrument, InstrumentRequest
 

@@ -7,7 +7,7 @@ from fastapi import Query, Request
 from service.api.pools import reading, writing
 from service.api.routing import CurrentLab, Paged, allow, v1_router
 from service.errors import Conflict
-from service.lab import audit, keys
+from service.lab.administration import audit, keys
 from service.schemas.base import Page
 from service.schemas.keys import AuditEntry, Caller, Key, KeyRequest, NewKey
 

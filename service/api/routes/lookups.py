@@ -6,7 +6,7 @@ from service.api.parameters import Real, Values, coverage_of, described, from_qu
 from service.api.pools import answering, reading
 from service.api.routing import CurrentLab, allow, json_text, v1_router
 from service.errors import Conflict, NotFound
-from service.lab import lookups
+from service.lab.computing import lookups
 from service.lab.context import Lab
 from service.schemas.base import Day
 from service.schemas.base import Request as Query

@@ -5,7 +5,7 @@ from fastapi import Response
 from service.api.pools import answering, computing
 from service.api.routing import CurrentLab, allow, v1_router
 from service.errors import Conflict
-from service.lab import catalogue, planning, responsivities
+from service.lab.planning import catalogue, responsivity, schemes
 from service.schemas.base import Page
 from service.schemas.planning import (
     FixedPoint,
@@ -36,16 +36,16 @@ async def list_fixed_points() -> Page[FixedPoint]:
 @router.post("/plans/schemes", response_model=SchemesAnswer, **allow("reader", problems=[Conflict]))
 async def compare_schemes(request: SchemesRequest, lab: CurrentLab) -> Response:
     """Compare equations on the same points: u, amplification, exact powers and the error bound (White 2017)."""
-    return await answering(lambda: planning.compare_schemes(lab, request))
+    return await answering(lambda: schemes.compare_schemes(lab, request))
 
 
 @router.post("/plans/fixed-points", response_model=SubsetsAnswer, **allow("reader", problems=[Conflict]))
 async def rank_fixed_points(request: SubsetsRequest, lab: CurrentLab) -> Response:
     """Rank the subsets of the points that a laboratory owns by their worst u over a range."""
-    return await answering(lambda: planning.rank_subsets(lab, request))
+    return await answering(lambda: schemes.rank_subsets(lab, request))
 
 
 @router.post("/plans/responsivity", response_model=ResponsivityAnswer, **allow("reader"))
 async def analyse_responsivity(request: ResponsivityRequest) -> Response:
     """A pyrometer's effective wavelengths, and the interpolation error of each Sakuma–Hattori variant."""
-    return await answering(lambda: responsivities.analyse(request))
+    return await answering(lambda: responsivity.analyse(request))

@@ -7,7 +7,8 @@ from fastapi import Response
 from service.api.pools import reading, writing
 from service.api.routing import CurrentLab, Paged, allow, json_text, v1_router
 from service.errors import Conflict
-from service.lab import browsing, recall
+from service.lab.history import withdrawal
+from service.lab.records import listing
 from service.schemas.base import Page
 from service.schemas.calibrations import Calibration
 from service.schemas.measurements import Measurement
@@ -19,82 +20,82 @@ router = v1_router("Records")
 @router.get("/records/{id}", **allow("customer"))
 async def get_record_summary(id: str, lab: CurrentLab) -> RecordSummary:
     """What an id stands for, such as a budget line's `origin`, and whether it has been withdrawn."""
-    return await reading(browsing.summary, lab, id)
+    return await reading(listing.summary, lab, id)
 
 
 @router.get("/instruments/{id}/calibrations", **allow("customer"))
 async def list_instrument_calibrations(id: str, lab: CurrentLab, window: Paged) -> Page[RecordSummary]:
     """An instrument's history, newest first, withdrawn calibrations included."""
-    return await reading(browsing.list_history, lab, id, window)
+    return await reading(listing.list_history, lab, id, window)
 
 
 @router.get("/calibrations", **allow("customer"))
 async def list_calibrations(lab: CurrentLab, window: Paged) -> Page[RecordSummary]:
     """The calibrations of all instruments, the last stored first."""
-    return await reading(browsing.list_records, lab, "calibration", window)
+    return await reading(listing.list_records, lab, "calibration", window)
 
 
 @router.get("/calibrations/{id}", response_model=Calibration, **allow("customer"))
 async def get_calibration(id: str, lab: CurrentLab) -> Response:
     """What was answered when it was stored. `warnings` gains a line if it, or a record upstream, is withdrawn."""
-    return json_text(await reading(browsing.stored_answer, lab, id, "calibration"))
+    return json_text(await reading(listing.answer_as_shown, lab, id, "calibration"))
 
 
 @router.get("/calibrations/{id}/request", response_model=dict[str, Any], **allow("reader"))
 async def get_calibration_request(id: str, lab: CurrentLab) -> Response:
     """The request that it was computed from."""
-    return json_text(await reading(browsing.stored_request, lab, id, "calibration"))
+    return json_text(await reading(listing.request_as_received, lab, id, "calibration"))
 
 
 @router.get("/calibrations/{id}/chain", **allow("customer"))
 async def list_calibration_chain(id: str, lab: CurrentLab, window: Paged) -> Page[RecordSummary]:
     """Every record that the calibration rests on, each after those that it cites."""
-    return await reading(browsing.list_related, lab, id, "calibration", "upstream", window)
+    return await reading(listing.list_related, lab, id, "calibration", "upstream", window)
 
 
 @router.get("/calibrations/{id}/dependents", **allow("customer"))
 async def list_calibration_dependents(id: str, lab: CurrentLab, window: Paged) -> Page[RecordSummary]:
     """Every record that rests on the calibration, each after those that it cites."""
-    return await reading(browsing.list_related, lab, id, "calibration", "downstream", window)
+    return await reading(listing.list_related, lab, id, "calibration", "downstream", window)
 
 
 @router.post("/calibrations/{id}/withdraw", **allow("signatory", stores=True, problems=[Conflict]))
 async def withdraw_calibration(id: str, request: WithdrawalRequest, lab: CurrentLab) -> Withdrawal:
     """For good: lookups stop using it, new work cannot cite it, and all that rests on it is flagged when read."""
-    return await writing(recall.withdraw, lab, id, "calibration", request)
+    return await writing(withdrawal.withdraw, lab, id, "calibration", request)
 
 
 @router.get("/measurements", **allow("reader"))
 async def list_measurements(lab: CurrentLab, window: Paged) -> Page[RecordSummary]:
     """Measurements, the last stored first."""
-    return await reading(browsing.list_records, lab, "measurement", window)
+    return await reading(listing.list_records, lab, "measurement", window)
 
 
 @router.get("/measurements/{id}", response_model=Measurement, **allow("reader"))
 async def get_measurement(id: str, lab: CurrentLab) -> Response:
     """What was answered when it was stored. `warnings` gains a line if it, or a record upstream, is withdrawn."""
-    return json_text(await reading(browsing.stored_answer, lab, id, "measurement"))
+    return json_text(await reading(listing.answer_as_shown, lab, id, "measurement"))
 
 
 @router.get("/measurements/{id}/request", response_model=dict[str, Any], **allow("reader"))
 async def get_measurement_request(id: str, lab: CurrentLab) -> Response:
     """The request that it was computed from."""
-    return json_text(await reading(browsing.stored_request, lab, id, "measurement"))
+    return json_text(await reading(listing.request_as_received, lab, id, "measurement"))
 
 
 @router.get("/measurements/{id}/chain", **allow("reader"))
 async def list_measurement_chain(id: str, lab: CurrentLab, window: Paged) -> Page[RecordSummary]:
     """Every record that the measurement rests on, each after those that it cites."""
-    return await reading(browsing.list_related, lab, id, "measurement", "upstream", window)
+    return await reading(listing.list_related, lab, id, "measurement", "upstream", window)
 
 
 @router.get("/measurements/{id}/dependents", **allow("reader"))
 async def list_measurement_dependents(id: str, lab: CurrentLab, window: Paged) -> Page[RecordSummary]:
     """Every record that rests on the measurement, each after those that it cites."""
-    return await reading(browsing.list_related, lab, id, "measurement", "downstream", window)
+    return await reading(listing.list_related, lab, id, "measurement", "downstream", window)
 
 
 @router.post("/measurements/{id}/withdraw", **allow("signatory", stores=True, problems=[Conflict]))
 async def withdraw_measurement(id: str, request: WithdrawalRequest, lab: CurrentLab) -> Withdrawal:
     """For good: new work cannot cite it, and all that rests on it is flagged when read."""
-    return await writing(recall.withdraw, lab, id, "measurement", request)
+    return await writing(withdrawal.withdraw, lab, id, "measurement", request)

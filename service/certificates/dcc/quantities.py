@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from service.certificates.dcc.elements import Element, dcc, listed, si, words
 from service.certificates.dcc.units import to_dsi
 from service.certificates.view import View
-from service.metrology.models.base import Affine
+from service.metrology.curves.axes import Affine
 
 Numbers = Sequence[float]
 

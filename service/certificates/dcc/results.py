@@ -11,9 +11,9 @@ from service.certificates.dcc import transfer
 from service.certificates.dcc.elements import Element, dcc, listed, si, words
 from service.certificates.dcc.quantities import Quantities, Spread, region_factor
 from service.certificates.view import View
-from service.metrology.budget import coverage_probabilities, effective_dof
 from service.metrology.conformity import Outcome
-from service.metrology.series import Series
+from service.metrology.uncertainty.budget import coverage_probabilities, effective_dof
+from service.metrology.uncertainty.structured import Series
 from service.schemas.conformity import Conformity
 
 POINTS, COEFFICIENTS, TABLE = "gp_measuringResult1", "gp_coefficients", "calchain_uncertaintyTable"

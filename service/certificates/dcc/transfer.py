@@ -12,7 +12,7 @@ from pydantic import Field, model_validator
 
 from service.certificates.view import View
 from service.metrology.arrays import Vector
-from service.metrology.uncertain import Distribution, Source, Uncertain
+from service.metrology.uncertainty.sources import Distribution, Source, Uncertain
 from service.schemas.base import Integer, LongText, Name, Number, Request
 from service.schemas.calibrations import Span
 from service.schemas.fits import Allowances

@@ -1,6 +1,6 @@
 """The calibration equations, by the `type` that a request names."""
 
-from service.metrology.models.base import Model
+from service.metrology.curves.model import Model
 from service.metrology.models.callendar_van_dusen import CallendarVanDusen
 from service.metrology.models.interpolation import Lagrange, Linear, LocalCubic, NaturalSpline
 from service.metrology.models.planck_integral import PlanckIntegral

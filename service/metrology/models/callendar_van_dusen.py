@@ -5,12 +5,14 @@ from functools import lru_cache
 
 import numpy as np
 
+from service.metrology.algebra.expression import horner, if_negative, symbols
+from service.metrology.algebra.typeset import formula
 from service.metrology.arrays import Vector
-from service.metrology.equation import REFERENCE, Equation, Parameter, SymbolicEquation
-from service.metrology.expression import horner, if_negative, symbols
-from service.metrology.models.base import Affine, Thermometer, in_predicted, require_distinct
-from service.metrology.residual import Design, Problem, Residual
-from service.metrology.typeset import formula
+from service.metrology.curves.axes import Affine
+from service.metrology.curves.equation import REFERENCE, Equation, Parameter, SymbolicEquation
+from service.metrology.fitting.fitted_model import in_predicted, require_distinct
+from service.metrology.fitting.problem import Design, Problem, Residual
+from service.metrology.models.thermometer import Thermometer
 
 PT100 = {"R0": 100.0, "A": 3.9083e-3, "B": -5.775e-7, "C": -4.183e-12}  # the standard's
 _TYPICAL = np.array([*PT100.values()])

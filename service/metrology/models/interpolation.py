@@ -13,11 +13,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from service.errors import InvalidInput, LimitExceeded
+from service.metrology.algebra.typeset import Formula
 from service.metrology.arrays import Array, Indices, Mask, Matrix, Vector, blocks
-from service.metrology.equation import Equation, Parameter
+from service.metrology.curves.equation import Equation, Parameter
+from service.metrology.curves.model import NodeModel
 from service.metrology.limits import MAX_CORRELATED_POINTS
-from service.metrology.models.base import Model
-from service.metrology.typeset import Formula
 
 Numbers = NDArray[Any]  # real or complex
 
@@ -137,7 +137,7 @@ def _intervals(at: Numbers, x: Numbers) -> Indices:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Interpolation(Model):
+class Interpolation(NodeModel):
     residual_in = "nothing: the curve passes through every point"
     scheme: ClassVar[Scheme]
     weights: ClassVar[str]  # what the Fᵢ are

@@ -10,15 +10,15 @@ from functools import lru_cache
 import numpy as np
 
 from service.errors import InvalidInput, NoSolution
+from service.metrology.algebra.compiled import Program
+from service.metrology.algebra.expression import Expr, Operation, exp, expm1, gradient, log, symbols
+from service.metrology.algebra.typeset import Formula, formula
 from service.metrology.arrays import Array, Vector, blocks
-from service.metrology.equation import READING, REFERENCE, Equation, Parameter, SymbolicEquation
-from service.metrology.expression import Expr, Operation, exp, expm1, gradient, log, symbols
-from service.metrology.its90 import C2
-from service.metrology.models.base import Thermometer
-from service.metrology.program import Program
-from service.metrology.radiometry import C1, Pyrometer, Responsivity
-from service.metrology.residual import Design, Problem, Residual
-from service.metrology.typeset import Formula, formula
+from service.metrology.curves.equation import READING, REFERENCE, Equation, Parameter, SymbolicEquation
+from service.metrology.fitting.problem import Design, Problem, Residual
+from service.metrology.models.thermometer import Thermometer
+from service.metrology.thermometry.its90 import C2
+from service.metrology.thermometry.radiometry import C1, Pyrometer, Responsivity
 
 _ARGUMENTS = ("T", "n", "delta")
 

@@ -5,12 +5,13 @@ from functools import lru_cache
 
 import numpy as np
 
+from service.metrology.algebra.expression import horner, symbols
 from service.metrology.arrays import Vector
-from service.metrology.equation import Equation, Parameter
-from service.metrology.expression import horner, symbols
-from service.metrology.models.base import FittedModel, in_predicted, require_distinct, unit_ratio
+from service.metrology.curves.axes import unit_ratio
+from service.metrology.curves.equation import Equation, Parameter
+from service.metrology.fitting.fitted_model import FittedModel, in_predicted, require_distinct
+from service.metrology.fitting.problem import Design, Problem, Residual
 from service.metrology.models.prediction import Predicts, argument, predicting
-from service.metrology.residual import Design, Problem, Residual
 
 
 @dataclass(frozen=True, kw_only=True)

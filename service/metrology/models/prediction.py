@@ -4,10 +4,10 @@ from collections.abc import Callable
 from typing import Literal
 
 from service.errors import InvalidInput
-from service.metrology.equation import READING, REFERENCE, Parameter, SymbolicEquation
-from service.metrology.expression import Expr
-from service.metrology.models.base import Axes
-from service.metrology.typeset import formula
+from service.metrology.algebra.expression import Expr
+from service.metrology.algebra.typeset import formula
+from service.metrology.curves.axes import Axes
+from service.metrology.curves.equation import READING, REFERENCE, Parameter, SymbolicEquation
 
 Predicts = Literal["reference", "reading", "correction"]
 

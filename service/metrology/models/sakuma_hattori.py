@@ -11,15 +11,16 @@ from typing import Literal
 import numpy as np
 
 from service.errors import InvalidInput, NoSolution
+from service.metrology.algebra.expression import Expr, exp, expm1, log, log1p, substitute, symbols
+from service.metrology.algebra.parser import parse
+from service.metrology.algebra.typeset import formula
 from service.metrology.arrays import Array, Matrix, Vector
-from service.metrology.equation import READING, REFERENCE, Equation, Parameter, SymbolicEquation
-from service.metrology.expression import Expr, exp, expm1, log, log1p, substitute, symbols
-from service.metrology.its90 import C2
-from service.metrology.least_squares import solve
-from service.metrology.models.base import Thermometer, require_distinct
-from service.metrology.parser import parse
-from service.metrology.residual import Design, Problem, Residual
-from service.metrology.typeset import formula
+from service.metrology.curves.equation import READING, REFERENCE, Equation, Parameter, SymbolicEquation
+from service.metrology.fitting.fitted_model import require_distinct
+from service.metrology.fitting.least_squares import solve
+from service.metrology.fitting.problem import Design, Problem, Residual
+from service.metrology.models.thermometer import Thermometer
+from service.metrology.thermometry.its90 import C2
 
 Variant = Literal["standard", "inverse-t", "schreiber", "inverse-t-cubed"]
 

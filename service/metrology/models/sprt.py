@@ -10,17 +10,27 @@ from functools import cache, lru_cache
 import numpy as np
 
 from service.errors import InvalidInput
+from service.metrology.algebra.expression import Expr, as_expr, if_negative, substitute, symbol, symbols, total
+from service.metrology.algebra.parser import parse
+from service.metrology.algebra.typeset import formula
 from service.metrology.arrays import Mask, Vector
-from service.metrology.curve import Curve, Range
-from service.metrology.equation import READING, REFERENCE, Equation, Parameter, SymbolicEquation
-from service.metrology.expression import Expr, as_expr, if_negative, substitute, symbol, symbols, total
-from service.metrology.its90 import ABOVE_WATER, BELOW_WATER, FIXED_POINTS, SUBRANGES, WATER, Subrange, reference_ratio
-from service.metrology.models.base import Remark, Thermometer, require_distinct
-from service.metrology.parser import parse
-from service.metrology.residual import Design, Problem, Residual
-from service.metrology.roots import newton
-from service.metrology.typeset import formula
-from service.metrology.uncertain import Uncertain
+from service.metrology.curves.curve import Curve, Range
+from service.metrology.curves.equation import READING, REFERENCE, Equation, Parameter, SymbolicEquation
+from service.metrology.curves.inverse import newton
+from service.metrology.curves.model import Remark
+from service.metrology.fitting.fitted_model import require_distinct
+from service.metrology.fitting.problem import Design, Problem, Residual
+from service.metrology.models.thermometer import Thermometer
+from service.metrology.thermometry.its90 import (
+    ABOVE_WATER,
+    BELOW_WATER,
+    FIXED_POINTS,
+    SUBRANGES,
+    WATER,
+    Subrange,
+    reference_ratio,
+)
+from service.metrology.uncertainty.sources import Uncertain
 
 _AT_WATER = 0.05  # K: a point this near, the ice point too, is a water point
 _NEAR = 1.0  # K: a point this near a fixed point stands for it

@@ -5,12 +5,13 @@ from functools import lru_cache
 
 import numpy as np
 
+from service.metrology.algebra.expression import log, symbol, total
+from service.metrology.algebra.typeset import formula
 from service.metrology.arrays import Vector
-from service.metrology.equation import READING, REFERENCE, Equation, Parameter, SymbolicEquation
-from service.metrology.expression import log, symbol, total
-from service.metrology.models.base import Thermometer, require_distinct
-from service.metrology.residual import Design, Problem, Residual
-from service.metrology.typeset import formula
+from service.metrology.curves.equation import READING, REFERENCE, Equation, Parameter, SymbolicEquation
+from service.metrology.fitting.fitted_model import require_distinct
+from service.metrology.fitting.problem import Design, Problem, Residual
+from service.metrology.models.thermometer import Thermometer
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from service.errors import InvalidInput, pointing_at
+from service.metrology.algebra.expression import names_in, substitute
+from service.metrology.algebra.parser import parse, require_name
 from service.metrology.arrays import Vector
-from service.metrology.equation import Equation, Parameter
-from service.metrology.expression import names_in, substitute
-from service.metrology.models.base import FittedModel, in_predicted, require_distinct
+from service.metrology.curves.equation import Equation, Parameter
+from service.metrology.fitting.fitted_model import FittedModel, in_predicted, require_distinct
+from service.metrology.fitting.problem import Design, Problem, Residual
 from service.metrology.models.prediction import Predicts, argument, predicting
-from service.metrology.parser import parse, require_name
-from service.metrology.residual import Design, Problem, Residual
 
 
 class Unknown(NamedTuple):

@@ -1,0 +1,69 @@
+"""A stored calibration in use: by its id, or as the one in force for an instrument."""
+
+from datetime import date
+from functools import cache
+
+import numpy as np
+
+from service.errors import Conflict, InvalidInput, NotFound
+from service.lab.computing import fits, tables
+from service.lab.computing.reporting import Options
+from service.lab.context import Lab
+from service.lab.inputs.citations import Citations
+from service.lab.inputs.quantities import Resolver
+from service.lab.records import archive, documents, results
+from service.lab.records.archive import Record
+from service.lab.records.instruments import instrument_by_serial
+from service.lab.records.results import StoredCalibration
+from service.lab.records.visibility import conceal
+from service.metrology.fitting.estimation import Fit
+from service.metrology.uncertainty.sources import Origin
+from service.schemas.tables import Batch, BatchRequest, EvaluateRequest, Evaluation, Lookup, LookupOutcome, Refusal
+from service.schemas.uncertainty import CoverageRequest
+
+
+def evaluate(lab: Lab, record: str | Record, request: EvaluateRequest) -> Evaluation:
+    calibration = results.calibration(lab, record)
+    options = Options(request.coverage, request.monte_carlo)
+    tables.require_limits(request, options, "")
+    resolver = Resolver(Citations(lab, notices=list(calibration.record.recalls)), Origin())
+    refit = cache(lambda: _refit(lab, calibration))
+    table = tables.tabulate(calibration, request, options, resolver, refit, "")
+    answer = Evaluation(
+        **vars(table), calibration_id=calibration.record.id, units=calibration.units, warnings=resolver.notices
+    )
+    return conceal(lab, answer)
+
+
+def lookup(lab: Lab, request: Lookup, coverage: CoverageRequest | None = None) -> Evaluation:
+    instrument = request.instrument_id or instrument_by_serial(lab, request.serial or "", request.manufacturer)
+    record = archive.in_force(lab, instrument, request.on or date.today())
+    table = EvaluateRequest.model_validate(
+        {"references": request.references, "readings": request.readings, "coverage": coverage}
+    )
+    return evaluate(lab, record, table)
+
+
+def lookup_many(lab: Lab, request: BatchRequest) -> Batch:
+    """One instrument without a calibration does not spoil the answer for the others."""
+    outcomes = []
+    for each in request.lookups:
+        try:
+            outcomes.append(LookupOutcome(result=lookup(lab, each, request.coverage), error=None))
+        except (NotFound, Conflict, InvalidInput) as error:
+            outcomes.append(LookupOutcome(result=None, error=Refusal.of(error)))
+    return Batch(items=outcomes)
+
+
+def _refit(lab: Lab, calibration: StoredCalibration) -> Fit | None:
+    """The points behind a stored curve, with the very sources that it has."""
+    record = calibration.record
+    if record.imported:
+        return None
+    resolver = Resolver(Citations(lab, record.performed_on, again=True), Origin(record.id))
+    fit, _ = fits.solve(documents.fit_request(lab, record.id), resolver)
+    kept, again = calibration.curve.parameters, fit.parameters
+    same = np.abs(again.values - kept.values) <= 1e-4 * kept.u + 1e-9 * np.abs(kept.values)
+    if not (same.all() and set(kept.sources) <= set(again.sources)):
+        raise Conflict("the stored request no longer gives the stored result; recompute it", code="not_reproduced")
+    return fit

@@ -1,0 +1,88 @@
+"""States uncertainty the same way for a table's rows and a measurement's outputs."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from service.errors import pointing_at
+from service.metrology.arrays import Vector
+from service.metrology.monte_carlo.run import Experiment, Outcome, Progress, Run, simulate
+from service.metrology.uncertainty import budget
+from service.metrology.uncertainty.budget import Coverage
+from service.metrology.uncertainty.structured import Series
+from service.schemas.base import Notice
+from service.schemas.uncertainty import CoverageRequest, CoverageStatement, MonteCarloRequest, MonteCarloRun
+
+Columns = dict[str, list[Any]]
+
+
+@dataclass(frozen=True)
+class Options:
+    coverage: CoverageRequest | None = None
+    monte_carlo: MonteCarloRequest | None = None
+    progress: Progress | None = None
+
+    @property
+    def factors(self) -> Coverage:
+        if self.coverage and self.coverage.k is not None:
+            return Coverage.with_factor(self.coverage.k)
+        return Coverage(self.coverage.probability) if self.coverage and self.coverage.probability else Coverage()
+
+    @property
+    def statement(self) -> CoverageStatement:
+        factors = self.factors
+        return CoverageStatement(probability=factors.probability if factors.k is None else None, k=factors.k)
+
+
+def nullable(values: Vector) -> list[float | None]:
+    return [value if math.isfinite(value) else None for value in values.tolist()]
+
+
+def as_rows(columns: Columns) -> list[dict[str, Any]]:
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+def uncertainty_columns(series: Series, options: Options, with_budget: bool) -> Columns:
+    dof = budget.effective_dof(series)
+    k = options.factors.factors(dof)
+    columns: Columns = {"u": series.u.tolist(), "dof": nullable(dof), "k": k.tolist()}
+    columns["expanded"] = (k * series.u).tolist()
+    if with_budget:
+        columns["budget"] = [[line._asdict() for line in lines] for lines in budget.budgets(series)]
+    return columns
+
+
+def monte_carlo(
+    experiment: Experiment, options: Options, covariance: bool, columns: Columns, notices: list[Notice]
+) -> MonteCarloRun:
+    """Run it, and add its column and its warnings."""
+    request, probability = options.monte_carlo, options.factors.probability
+    assert request is not None
+    run = Run(request.trials, request.seed, probability, request.interval, covariance, options.progress)
+    with pointing_at("/monte_carlo"):
+        outcome = simulate(experiment, run)
+    columns["monte_carlo"] = [vars(summary) for summary in outcome.summaries]
+    notices += [Notice(code=code, message=text, pointer="/monte_carlo") for code, text in _findings(outcome, run)]
+    return MonteCarloRun(
+        **request.model_dump(),
+        probability=probability,
+        failed=outcome.failed,
+        covariance=None if outcome.covariance is None else outcome.covariance.tolist(),
+    )
+
+
+def _findings(outcome: Outcome, run: Run) -> list[tuple[str, str]]:
+    findings = []
+    if invalid := sum(not summary.linear_valid for summary in outcome.summaries):
+        message = (
+            f"Monte Carlo does not confirm the linear coverage interval of {invalid} of {len(outcome.summaries)} "
+            "value(s) (JCGM 101, clause 8); use the Monte Carlo interval there"
+        )
+        findings.append(("linear_not_valid", message))
+    if outcome.failed:
+        message = f"{outcome.failed} of {run.trials} Monte Carlo trials had no solution for some value"
+        findings.append(("trials_failed", f"{message}, and are left out of its figures"))
+    if outcome.heavy_tails:
+        message = "a source has at most two degrees of freedom, so its t-distribution has no variance"
+        findings.append(("heavy_tails", f"{message}: rely on the Monte Carlo interval, not on its u"))
+    return findings

@@ -1,0 +1,65 @@
+"""What drift and comparison share: both ask what each calibration makes of one and the same reading."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from service.errors import InvalidInput
+from service.lab import units
+from service.lab.computing import reporting, tables
+from service.lab.computing.reporting import Options
+from service.lab.inputs.quantities import curve_for
+from service.lab.records.results import StoredCalibration
+from service.metrology.arrays import Vector
+from service.metrology.curves.curve import Rows
+from service.metrology.uncertainty.budget import effective_dof
+from service.metrology.uncertainty.structured import Series
+from service.schemas.base import Notice
+from service.schemas.history import Difference
+
+
+def anchor_rows(calibration: StoredCalibration, references: Sequence[float] | None, ratio: bool) -> Rows:
+    curve = curve_for(calibration, ratio, "/ratio")
+    return curve.at_references(np.array(references)) if references else tables.default_rows(curve)
+
+
+def seen_by(
+    calibration: StoredCalibration, home: StoredCalibration, anchor: Rows, ratio: bool, warnings: list[Notice]
+) -> Series:
+    """What a calibration makes of the anchor's readings. Both are in the units of `home`."""
+    record = calibration.record
+    try:
+        readings = anchor.readings.values
+        if not ratio:
+            readings = units.conversion(home.units.reading, calibration.units.reading)(readings)
+        back = units.conversion(calibration.units.reference, home.units.reference)
+        rows = curve_for(calibration, ratio, "/ratio").at_readings(Series.exact(readings))
+    except InvalidInput as error:
+        raise InvalidInput(
+            f"the calibration {record.id} cannot be compared: {error.message}", code=error.code
+        ) from None
+    warnings += record.recalls
+    if rows.extrapolated.any():
+        message = f"the calibration {record.id} is used outside its range at {rows.extrapolated.sum()} reference(s)"
+        warnings.append(Notice(code="extrapolated", message=message))
+    return rows.references.scaled(back(rows.references.values), np.full(len(readings), back.scale))
+
+
+def as_differences(series: Series, options: Options) -> list[Difference]:
+    return judged(series.values, series.u, effective_dof(series), options)
+
+
+def judged(values: Vector, u: Vector, dof: Vector, options: Options) -> list[Difference]:
+    k = options.factors.factors(dof)
+    with np.errstate(all="ignore"):
+        en = np.where(values == 0, 0.0, values / (k * u))  # ISO/IEC 17043, with the covariance allowed for
+    columns: reporting.Columns = {
+        "value": values.tolist(),
+        "u": u.tolist(),
+        "dof": reporting.nullable(dof),
+        "k": k.tolist(),
+        "expanded": (k * u).tolist(),
+        "en": reporting.nullable(en),
+        "significant": (np.abs(en) > 1).tolist(),
+    }
+    return [Difference(**row) for row in reporting.as_rows(columns)]

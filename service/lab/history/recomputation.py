@@ -1,0 +1,125 @@
+"""Computes a stored request again: to audit its result, or with other records in place of those that it cites."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from service import __version__
+from service.errors import Conflict, InvalidInput
+from service.lab.computing import fits, measurements
+from service.lab.context import Lab
+from service.lab.importing import dcc
+from service.lab.inputs.citations import Citations
+from service.lab.records import archive, documents, results
+from service.lab.records.archive import Record
+from service.lab.records.documents import record_answer
+from service.lab.records.results import Calibrated, Measured
+from service.metrology.uncertainty.sources import Uncertain
+from service.schemas.calibrations import Calibration
+from service.schemas.fits import CurveAnswer, FitAnswer
+from service.schemas.history import Recomputation, Shift
+from service.schemas.measurements import Measurement, MeasurementRequest
+from service.schemas.records import Kind
+from service.schemas.tables import Refusal
+
+AGREEMENT = 1e-4  # of a value's uncertainty
+
+
+@dataclass(frozen=True, eq=False)
+class Recomputed:
+    answer: CurveAnswer | Measurement
+    result: Calibrated | Measured
+
+
+def recompute(lab: Lab, record: Record, replacements: Mapping[str, Calibrated | Measured] | None = None) -> Recomputed:
+    """With the record's own sources, and without Monte Carlo."""
+    citations = Citations(lab, record.performed_on, again=True, replacements=replacements or {})
+    linear = {"monte_carlo": None}
+    if record.kind == "measurement":
+        request = MeasurementRequest.model_validate_json(archive.document(lab, record.id, "request"))
+        return Recomputed(*measurements.solve_measurement(request.model_copy(update=linear), citations, record.id))
+    if record.imported:
+        return Recomputed(*dcc.reimport(lab, record.id, citations))
+    computed = fits.fit_and_tabulate(
+        documents.fit_request(lab, record.id).model_copy(update=linear), citations, record.id
+    )
+    return Recomputed(computed.answer, computed.calibrated)
+
+
+def check(lab: Lab, id: str, kind: Kind) -> Recomputation:
+    """Both what was answered and what lookups and citations use are compared."""
+    record = archive.find(lab, id, kind)
+    shifts: list[Shift] = []
+    error = None
+    try:
+        again = recompute(lab, record)
+        shifts += _of_answers(record_answer(lab, record), again.answer)
+        shifts += _of_results(results.result(lab, record), again.result)
+    except (InvalidInput, Conflict) as refusal:
+        error = Refusal.of(refusal)
+    largest_u = max((each.u for each in shifts if each.name.startswith("row ")), default=0.0)
+    deviations = [_deviation(each, largest_u if each.name.startswith("row ") else 0.0) for each in shifts]
+    differences = [each for each, deviation in zip(shifts, deviations, strict=True) if deviation > AGREEMENT]
+    return Recomputation(
+        id=id,
+        agrees=error is None and not differences,
+        compared=len(shifts),
+        largest_deviation=max(deviations, default=None),
+        differences=differences[:100],
+        error=error,
+        software_version=__version__,
+    )
+
+
+def shift(name: str, value: float, u: float, new_value: float, new_u: float) -> Shift:
+    return Shift(name=name, value=value, u=u, shift=new_value - value, new_u=new_u)
+
+
+def of_points(old: Calibration, new: FitAnswer) -> list[Shift]:
+    return [
+        shift(a.label or f"point {i + 1}", a.reference, a.u_reference, b.reference, b.u_reference)
+        for i, (a, b) in enumerate(zip(old.points, new.points, strict=True))
+    ]
+
+
+def of_outputs(old: Measurement, new: Measurement) -> list[Shift]:
+    return [shift(a.name, a.value, a.u, b.value, b.u) for a, b in zip(old.outputs, new.outputs, strict=True)]
+
+
+def _of_answers(old: Calibration | Measurement, new: CurveAnswer | Measurement) -> Iterator[Shift]:
+    if isinstance(old, Measurement) or isinstance(new, Measurement):
+        assert isinstance(old, Measurement) and isinstance(new, Measurement)
+        yield from of_outputs(old, new)
+        return
+    _require_alike(old.parameters, new.parameters)
+    _require_alike(old.table.rows, new.table.rows)
+    for a, b in zip(old.parameters, new.parameters, strict=True):
+        yield shift(a.name, a.value, a.u, b.value, b.u)
+    for i, (row, again) in enumerate(zip(old.table.rows, new.table.rows, strict=True)):
+        at_stored_reading = again.reference + again.slope * (row.reading - again.reading)
+        yield shift(f"row {i + 1}", row.reference, row.u, at_stored_reading, again.u)
+    if isinstance(new, FitAnswer):
+        yield from of_points(old, new)
+
+
+def _of_results(old: Calibrated | Measured, new: Calibrated | Measured) -> Iterator[Shift]:
+    (names, before), (_, after) = _values(old), _values(new)
+    _require_alike(names, after.values.tolist())
+    for name, *numbers in zip(names, before.values, before.u, after.values, after.u, strict=True):
+        yield shift(f"{name}, as kept for lookups", *numbers)
+
+
+def _values(result: Calibrated | Measured) -> tuple[Sequence[str], Uncertain]:
+    if isinstance(result, Measured):
+        return result.names, result.outputs
+    return result.curve.equation.names, result.curve.parameters
+
+
+def _require_alike(old: Sequence[object], new: Sequence[object]) -> None:
+    if len(old) != len(new):
+        raise Conflict(f"the request now gives {len(new)} values where {len(old)} are stored", code="not_reproduced")
+
+
+def _deviation(each: Shift, largest_u: float) -> float:
+    """Values without an uncertainty, such as an SPRT's at W = 1, need only agree to rounding."""
+    scale = max(each.u, 1e-6 * largest_u, 1e-9 * abs(each.value), 1e-300)
+    return min(max(abs(each.shift), abs(each.new_u - each.u)) / scale, 1e300)

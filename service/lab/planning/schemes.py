@@ -1,0 +1,170 @@
+"""Compares schemes, and ranks choices of fixed points, by the uncertainty that they would give."""
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import combinations
+
+import numpy as np
+
+from service.errors import CalchainError, InvalidInput, LimitExceeded
+from service.lab import units
+from service.lab.computing import fits
+from service.lab.context import Lab
+from service.lab.inputs.citations import Citations
+from service.lab.inputs.quantities import Entry, Resolver
+from service.metrology import planning
+from service.metrology.arrays import Vector
+from service.metrology.curves.model import Model
+from service.metrology.fitting import diagnostics, estimation
+from service.metrology.fitting.estimation import Fit
+from service.metrology.limits import MAX_SUBSETS, Deadline
+from service.metrology.uncertainty.sources import Origin
+from service.metrology.uncertainty.structured import Series, concatenate
+from service.schemas.planning import (
+    ErrorBound,
+    Plan,
+    Scheme,
+    SchemeResult,
+    SchemesAnswer,
+    SchemesRequest,
+    Subset,
+    SubsetsAnswer,
+    SubsetsRequest,
+)
+from service.schemas.quantities import Quantity, QuantityObject
+
+
+def compare_schemes(lab: Lab | None, request: SchemesRequest) -> SchemesAnswer:
+    resolver, axes, models = Resolver(Citations(lab), Origin()), units.axes(request.units), []
+    for i, scheme in enumerate(request.schemes):
+        with _within(f"/schemes/{i}"):
+            models.append(scheme.model.build(axes))
+    points = _points(request, models, resolver)
+    references = _references(request, points, request.rows)
+    bounds = {each.order: each.bound for each in request.derivative_bounds}
+    results = []
+    for i, (scheme, model) in enumerate(zip(request.schemes, models, strict=True)):
+        with _within(f"/schemes/{i}"):
+            held = fits.resolve_held(scheme.model, resolver)
+            fit = estimation.fit(model, points, resolver.origin, held, scheme.method, "inputs")
+            results.append(_assess(scheme, fit, references, bounds))
+    chebyshev = planning.chebyshev(references[0], references[-1], len(request.points))
+    return SchemesAnswer(
+        references=references.tolist(), schemes=results, chebyshev=chebyshev.tolist(), warnings=resolver.notices
+    )
+
+
+def rank_subsets(lab: Lab | None, request: SubsetsRequest) -> SubsetsAnswer:
+    labels = fits.labels(request.points)
+    subsets = _subsets(request, labels)
+    resolver, model = Resolver(Citations(lab), Origin()), request.model.build(units.axes(request.units))
+    points, held = _points(request, [model], resolver), fits.resolve_held(request.model, resolver)
+    references, deadline = _references(request, points, 101), Deadline("the search")
+    ranked, refusals = [], []
+    for subset in subsets:
+        deadline.check()
+        chosen = points.take(np.concatenate([subset, np.add(subset, len(labels))]))
+        try:
+            curve = estimation.fit(model, chosen, resolver.origin, held, request.method, "inputs").curve
+            u = curve.at_references(references).references.u
+        except InvalidInput as error:
+            refusals.append(error.message)
+            continue
+        ranked.append(Subset(labels=[labels[i] for i in subset], worst_u=u.max(), worst_at=references[u.argmax()]))
+    if not ranked:
+        raise InvalidInput(f"no subset of {request.size} points can be used: {refusals[0]}", pointer="/size")
+    best = sorted(ranked, key=lambda each: each.worst_u)[: request.best]
+    return SubsetsAnswer(subsets=best, searched=len(subsets), unusable=len(refusals), warnings=resolver.notices)
+
+
+def _subsets(request: SubsetsRequest, labels: list[str]) -> list[list[int]]:
+    for i, label in enumerate(request.required):
+        if labels.count(label) != 1:
+            raise InvalidInput(f"{label!r} must be the label of exactly one point", pointer=f"/required/{i}")
+    required = sorted({labels.index(label) for label in request.required})
+    if not len(required) <= request.size <= len(labels):
+        raise InvalidInput(f"the size must lie between {max(len(required), 1)} and {len(labels)}", pointer="/size")
+    free, wanted = [i for i in range(len(labels)) if i not in required], request.size - len(required)
+    if (count := math.comb(len(free), wanted)) > MAX_SUBSETS:
+        raise LimitExceeded(
+            f"there are {count} such subsets, and the limit is {MAX_SUBSETS}; offer fewer points, or list some as "
+            "`required`",
+            pointer="/size",
+        )
+    return [sorted([*required, *others]) for others in combinations(free, wanted)]
+
+
+def _points(plan: Plan, models: Sequence[Model], resolver: Resolver) -> Series:
+    labels = fits.labels(plan.points)
+
+    def resolve(side: str, quantities: Sequence[Quantity]) -> Series:
+        unit, named = getattr(plan.units, side), enumerate(zip(quantities, labels, strict=True))
+        return resolver.series(
+            [Entry(each, unit, f"{name} {side}", f"/points/{i}/{side}") for i, (each, name) in named]
+        )
+
+    references = resolve("reference", [point.reference for point in plan.points])
+    readings = [point.reading for point in plan.points if point.reading is not None]
+    if not readings:
+        stated = plan.reading_uncertainty.model_dump() if plan.reading_uncertainty else {}
+        readings = [QuantityObject(value=value, **stated) for value in _typical(plan, models, references.values)]
+    points = concatenate([references, resolve("reading", readings)])
+    if not points.u.any():
+        raise InvalidInput("a plan needs the uncertainties of its points", code="no_uncertainty", pointer="/points")
+    return points
+
+
+def _typical(plan: Plan, models: Sequence[Model], references: Vector) -> list[float]:
+    """The readings of the first model that has a typical instrument."""
+    refusal = InvalidInput("a typical instrument gives no reading at these references; give every point a `reading`")
+    for model in models:
+        try:
+            with np.errstate(all="ignore"):
+                readings: list[float] = model.typical_readings(references, plan.wavelength).tolist()
+        except InvalidInput as error:
+            refusal = error
+            continue
+        if all(abs(reading) < 1e100 for reading in readings):
+            return readings
+    refusal.pointer = "/points"
+    raise refusal
+
+
+def _references(plan: Plan, points: Series, count: int) -> Vector:
+    ends = plan.range or points.values[: len(plan.points)].tolist()
+    return np.linspace(min(ends), max(ends), count)
+
+
+def _assess(scheme: Scheme, fit: Fit, references: Vector, bounds: dict[int, float]) -> SchemeResult:
+    u = fit.curve.at_references(references).references.u
+    between = fit.curve.across(401)
+    by_reading = fit.equation.predicts == "reference"
+    nodes, at = (fit.reading, between.readings) if by_reading else (fit.reference, between.references)
+    functions = fit.sensitivity_functions(between)
+    amplification, error_bound = diagnostics.amplification(fit), None
+    if bound := planning.error_bound(fit, nodes):
+        largest = bounds.get(bound.order)
+        error_bound = ErrorBound(**bound._asdict(), bound=None if largest is None else largest * bound.factor)
+    return SchemeResult(
+        name=scheme.name or scheme.model.type,
+        model=fits.summary(scheme.model.type, fit.model, fit.equation),
+        u=u.tolist(),
+        worst_u=u.max(),
+        worst_at=references[u.argmax()],
+        amplification=amplification[0] if amplification else None,
+        largest_sensitivity=np.abs(functions).max(),
+        exact_powers=planning.exact_powers(nodes, at.values, functions),
+        error_bound=error_bound,
+    )
+
+
+@contextmanager
+def _within(scheme: str) -> Iterator[None]:
+    """Refusals that concern the model point into this scheme."""
+    try:
+        yield
+    except CalchainError as error:
+        if error.pointer is None or error.pointer.startswith("/model"):
+            error.pointer = scheme + (error.pointer or "")
+        raise

@@ -1,0 +1,42 @@
+"""A request's allowances, as sources with a profile along the curve."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from service.errors import pointing_at
+from service.lab.units import require_absolute
+from service.metrology.curves import allowances
+from service.metrology.curves.curve import Range
+from service.metrology.uncertainty.sources import Origin, Source
+from service.schemas.fits import Allowance
+
+
+def sources(specs: Sequence[Allowance], origin: Origin) -> list[Source]:
+    return [origin.source(spec.name, spec.shape, spec.dof or math.inf) for spec in specs]
+
+
+def checked(
+    specs: Sequence[Allowance], own: Sequence[Source], unit: str, span: Range
+) -> tuple[allowances.Allowance, ...]:
+    built = []
+    for i, (spec, source) in enumerate(zip(specs, own, strict=True)):
+        with pointing_at(f"/allowances/{i}"):
+            if spec.u_rel is not None:
+                require_absolute(unit)
+            built.append(build(spec, source))
+            built[-1].u(np.linspace(*span, 101))
+    return tuple(built)
+
+
+def build(spec: Allowance, source: Source) -> allowances.Allowance:
+    if spec.expression is not None:
+        profile = allowances.from_expression(spec.expression)
+    elif spec.table is not None:
+        profile = allowances.tabulated([each.reference for each in spec.table], [each.u for each in spec.table])
+    elif spec.u_rel is not None:
+        profile = allowances.proportional(spec.u_rel)
+    else:
+        profile = allowances.constant(spec.standard(0.0))
+    return allowances.Allowance(source, profile)

@@ -1,0 +1,170 @@
+"""Storing calibrations and measurements, and finding them again as the caller may see them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Any, Literal
+
+from sqlalchemy import Connection
+
+from service import __version__
+from service.errors import Conflict, InvalidInput, NotFound
+from service.lab.context import Lab
+from service.lab.records.instruments import require_instrument
+from service.schemas.base import Notice
+from service.schemas.paging import EVERYTHING
+from service.schemas.records import Kind
+from service.store import records
+
+FORMAT_VERSION = 1  # of the request, answer and state documents
+
+
+@dataclass(frozen=True, slots=True)
+class Record:
+    id: str
+    kind: Kind
+    instrument_id: str | None
+    name: str | None
+    performed_on: date | None
+    valid_until: date | None
+    imported: bool
+    withdrawn: bool
+    replaced_by: str | None
+    recalls: tuple[Notice, ...]
+    """`withdrawn` for itself, and `upstream_withdrawn` for its ancestors."""
+
+
+@dataclass(frozen=True)
+class NewRecord:
+    id: str
+    kind: Kind
+    instrument_id: str | None
+    name: str | None
+    performed_on: date | None
+    valid_until: date | None
+    imported: bool
+    model: str | None
+    cites: Sequence[str]
+    request: str
+    answer: str
+    state: str
+
+
+def save(lab: Lab, record: NewRecord) -> None:
+    """Store the record with its lineage, unless what it cites has been withdrawn in the meantime."""
+    if record.instrument_id is not None:
+        require_instrument(lab, record.instrument_id)
+    header = dict(vars(record))
+    texts = {part: header.pop(part) for part in ("request", "answer", "state")}
+    cites = dict.fromkeys(header.pop("cites"))
+    header |= {"format_version": FORMAT_VERSION, "software_version": __version__, "stored_by": lab.caller.name}
+    with lab.write() as writing:
+        cited = {_citable(lab, writing.connection, id) for id in cites}
+        records.add(writing.connection, header | {"stored_at": writing.now}, texts, cited)
+        writing.account("record.stored", record.id, None)
+
+
+def find(lab: Lab, id: str, kind: Kind | None = None) -> Record:
+    with lab.read() as connection:
+        return _record(lab, connection, require_row(lab, connection, id, kind))
+
+
+def document(lab: Lab, id: str, part: Literal["request", "answer", "state"]) -> str:
+    """JSON text, exactly as it was stored."""
+    with lab.read() as connection:
+        require_row(lab, connection, id)
+        return records.document(connection, id, part)
+
+
+def in_force(lab: Lab, instrument_id: str, on: date) -> Record:
+    """The last calibration performed up to that day and not withdrawn. One query, unless there is a recall."""
+    with lab.read() as connection:
+        row = records.latest(connection, instrument_id, on)
+        record = _record(lab, connection, row) if row is not None and lab.may_see(row["owner"]) else None
+    if record is None:
+        raise NotFound(_why_none(history(lab, instrument_id), on), code="no_calibration_in_force")
+    if record.valid_until is not None and record.valid_until < on:
+        raise NotFound(
+            f"no calibration was in force on {on}: the latest, {record.id}, was valid until {record.valid_until}",
+            code="calibration_expired",
+        )
+    return record
+
+
+def history(lab: Lab, instrument_id: str) -> list[Record]:
+    """All of an instrument's calibrations, oldest first."""
+    require_instrument(lab, instrument_id)
+    with lab.read() as connection:
+        rows, _ = records.history(connection, instrument_id, EVERYTHING)
+        return [_record(lab, connection, row) for row in reversed(rows)]
+
+
+def chain(lab: Lab, id: str) -> list[Record]:
+    """Everything upstream, each after those that it cites."""
+    with lab.read() as connection:
+        sequence = require_row(lab, connection, id)["sequence"]
+        rows, _ = records.related(connection, sequence, "upstream", lab.caller.owner, EVERYTHING)
+        return [_record(lab, connection, row) for row in rows]
+
+
+def require_row(lab: Lab, connection: Connection, id: str, kind: Kind | None = None) -> Mapping[Any, Any]:
+    """To a customer, another owner's record does not exist."""
+    row = records.by_id(connection, id)
+    if row is None or not lab.may_see(row["owner"]):
+        raise NotFound(f"there is no {kind or 'record'} {id}")
+    if kind not in (None, row["kind"]):
+        raise NotFound(f"{id} is a {row['kind']}, not a {kind}")
+    return row
+
+
+def _citable(lab: Lab, connection: Connection, id: str) -> int:
+    try:
+        row = require_row(lab, connection, id)
+    except NotFound as error:
+        raise InvalidInput(error.message, code="unknown_record") from None
+    if recalls := _recalls(lab, connection, row):
+        raise Conflict(f"{row['kind']} {id} cannot be cited: {recalls[0].message}", code=recalls[0].code)
+    return int(row["sequence"])
+
+
+def _record(lab: Lab, connection: Connection, row: Mapping[Any, Any]) -> Record:
+    return Record(
+        id=row["id"],
+        kind=row["kind"],
+        instrument_id=row["instrument_id"],
+        name=row["name"],
+        performed_on=row["performed_on"],
+        valid_until=row["valid_until"],
+        imported=row["imported"],
+        withdrawn=row["withdrawn_at"] is not None,
+        replaced_by=row["replaced_by"],
+        recalls=_recalls(lab, connection, row),
+    )
+
+
+def _recalls(lab: Lab, connection: Connection, row: Mapping[Any, Any]) -> tuple[Notice, ...]:
+    notices = []
+    if row["withdrawn_at"] is not None:
+        notices.append(Notice(code="withdrawn", message=f"{row['kind']} {row['id']} {_was_withdrawn(row)}"))
+    if row["upstream_withdrawn"]:
+        for ancestor in records.withdrawn_ancestors(connection, row["sequence"]):
+            if lab.may_see(ancestor["owner"]):
+                cause = f"{ancestor['kind']} {ancestor['record_id']}, which {_was_withdrawn(ancestor)}"
+            else:
+                cause = f"a reference that was withdrawn on {ancestor['withdrawn_at']:%Y-%m-%d}"
+            notices.append(Notice(code="upstream_withdrawn", message=f"{row['kind']} {row['id']} rests on {cause}"))
+    return tuple(notices)
+
+
+def _was_withdrawn(row: Mapping[Any, Any]) -> str:
+    replaced = f" and replaced by {row['replaced_by']}" if row["replaced_by"] else ""
+    return f"was withdrawn on {row['withdrawn_at']:%Y-%m-%d}{replaced}: {row['reason']}"
+
+
+def _why_none(calibrations: list[Record], on: date) -> str:
+    if not calibrations:
+        return "the instrument has never been calibrated"
+    first = calibrations[0].performed_on
+    if first is not None and first > on:
+        return f"no calibration was in force on {on}: the first was performed on {first}"
+    return f"no calibration was in force on {on}: all those performed by then have been withdrawn"

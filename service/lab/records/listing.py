@@ -1,0 +1,78 @@
+"""Stored records as they are shown: their answers, and their summaries in lists."""
+
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from sqlalchemy import Connection
+
+from service.lab.context import Lab
+from service.lab.records.archive import document, find, require_row
+from service.lab.records.instruments import require_instrument
+from service.lab.records.visibility import conceal_json
+from service.schemas.base import Page
+from service.schemas.paging import Window
+from service.schemas.records import Kind, RecordSummary, Withdrawal
+from service.store import records
+
+
+def answer_as_shown(lab: Lab, id: str, kind: Kind) -> str:
+    """What was answered when it was stored, with a warning for each recall since."""
+    recalls = find(lab, id, kind).recalls
+    text = document(lab, id, "answer")
+    if recalls:
+        answer = json.loads(text)
+        answer["warnings"] += [notice.model_dump() for notice in recalls]
+        text = json.dumps(answer, ensure_ascii=False, separators=(",", ":"))
+    return conceal_json(lab, text)
+
+
+def request_as_received(lab: Lab, id: str, kind: Kind) -> str:
+    find(lab, id, kind)
+    return document(lab, id, "request")
+
+
+def summary(lab: Lab, id: str, kind: Kind | None = None) -> RecordSummary:
+    with lab.read() as connection:
+        return _summaries(lab, connection, [require_row(lab, connection, id, kind)])[0]
+
+
+def list_history(lab: Lab, instrument_id: str, window: Window) -> Page[RecordSummary]:
+    require_instrument(lab, instrument_id)
+    with lab.read() as connection:
+        rows, cursor = records.history(connection, instrument_id, window)
+        return Page(items=_summaries(lab, connection, rows), next=cursor)
+
+
+def list_records(lab: Lab, kind: Kind, window: Window) -> Page[RecordSummary]:
+    with lab.read() as connection:
+        rows, cursor = records.of_kind(connection, kind, lab.caller.owner, window)
+        return Page(items=_summaries(lab, connection, rows), next=cursor)
+
+
+def list_related(lab: Lab, id: str, kind: Kind, direction: records.Direction, window: Window) -> Page[RecordSummary]:
+    with lab.read() as connection:
+        sequence = require_row(lab, connection, id, kind)["sequence"]
+        rows, cursor = records.related(connection, sequence, direction, lab.caller.owner, window)
+        return Page(items=_summaries(lab, connection, rows), next=cursor)
+
+
+def _summaries(lab: Lab, connection: Connection, rows: Sequence[Mapping[Any, Any]]) -> list[RecordSummary]:
+    cites = records.citations(connection, [row["sequence"] for row in rows], lab.caller.owner)
+    certificates = records.newest_certificates(connection, [row["id"] for row in rows])
+    summaries = []
+    for row in rows:
+        certificate: Mapping[Any, Any] = certificates.get(row["id"], {})
+        withdrawn = row["withdrawn_at"] is not None
+        summaries.append(
+            RecordSummary(
+                **row,
+                instrument_serial=row["serial"],
+                cites=cites[row["sequence"]],
+                withdrawn=withdrawn,
+                withdrawal=Withdrawal(**row) if withdrawn else None,
+                certificate_id=certificate.get("id"),
+                certificate_number=certificate.get("number"),
+            )
+        )
+    return summaries

@@ -1,0 +1,62 @@
+"""The stored form of a record's result: values, and their sensitivities to every source, in full precision.
+
+These models are a storage format. Whatever they once accepted, they must go on reading.
+"""
+
+import math
+from typing import Self
+
+import numpy as np
+from pydantic import BaseModel
+
+from service.metrology.curves.axes import Axes
+from service.metrology.curves.curve import Range
+from service.metrology.uncertainty.sources import Distribution, Source, Uncertain
+from service.schemas.fits import Allowance
+from service.schemas.models import AnyModel
+from service.schemas.tables import Units
+
+SourceRow = tuple[str | None, int, int, str, Distribution, float | None]  # a Source, with null for infinity
+
+
+def pack_source(source: Source) -> SourceRow:
+    return *source[:5], source.dof if source.dof < math.inf else None
+
+
+def unpack_source(row: SourceRow) -> Source:
+    return Source(*row[:5], math.inf if row[5] is None else row[5])
+
+
+class Values(BaseModel):
+    values: list[float]
+    sensitivities: list[list[float]]
+    sources: list[SourceRow]
+
+    @classmethod
+    def of(cls, uncertain: Uncertain) -> Self:
+        acting = np.flatnonzero(uncertain.sensitivities.any(axis=0))
+        return cls(
+            values=uncertain.values.tolist(),
+            sensitivities=uncertain.sensitivities[:, acting].tolist(),
+            sources=[pack_source(uncertain.sources[i]) for i in acting],
+        )
+
+    def uncertain(self) -> Uncertain:
+        sensitivities = np.array(self.sensitivities).reshape(len(self.values), len(self.sources))
+        return Uncertain(np.array(self.values), sensitivities, tuple(map(unpack_source, self.sources)))
+
+
+class CalibrationState(BaseModel):
+    model: AnyModel
+    units: Units
+    axes: Axes  # so that what the units meant is fixed with the record
+    range: Range
+    reading_range: Range
+    parameters: Values
+    allowances: list[tuple[Allowance, SourceRow]]
+
+
+class MeasurementState(BaseModel):
+    names: list[str]
+    units: list[str | None]
+    outputs: Values

@@ -1,0 +1,112 @@
+"""Equations as plain text, LaTeX and Typst maths."""
+
+import re
+from dataclasses import dataclass
+from typing import Literal
+
+from service.metrology.algebra.expression import PI, Expr, in_order
+from service.metrology.algebra.parser import parse
+
+Markup = Literal["latex", "typst"]
+
+_GREEK = frozenset(
+    "alpha beta gamma delta epsilon zeta eta theta kappa lambda mu nu xi pi rho sigma tau phi chi psi omega "  # noqa: SIM905
+    "Gamma Delta Theta Lambda Sigma Phi Psi Omega".split()
+)
+_SUM, _PRODUCT, _POWER, _ATOM = range(4)
+
+# What each construct looks like in (LaTeX, Typst).
+_FORMS = {
+    "brackets": (r"\left({0}\right)", "({0})"),
+    "times": (r"{0} \, {1}", "{0} thin {1}"),
+    "dot": (r"{0} \cdot {1}", "{0} dot {1}"),
+    "scientific": (r"{0} \times 10^{{{1}}}", "{0} times 10^({1})"),
+    "/": (r"\frac{{{0}}}{{{1}}}", "frac({0}, {1})"),
+    "^": ("{{{0}}}^{{{1}}}", "attach({0}, tr: {1})"),
+    "sqrt": (r"\sqrt{{{0}}}", "sqrt({0})"),
+    "abs": (r"\left|{0}\right|", "abs({0})"),
+    "call": (r"\operatorname{{{0}}}\left({1}\right)", 'op("{0}")({1})'),
+    "greek": ("\\{0}", "{0}"),
+    "word": (r"\mathit{{{0}}}", 'italic("{0}")'),
+    "subscript": (r"{0}_{{\mathrm{{{1}}}}}", '{0}_"{1}"'),
+}
+
+
+@dataclass(frozen=True)
+class Formula:
+    text: str
+    latex: str
+    typst: str
+    note: str = ""  # plain words that follow it: where it holds, or what its symbols are
+
+
+def formula(left: str, right: str, note: str = "") -> Formula:
+    """From the two sides, written as a user writes expressions."""
+    sides = parse(left), parse(right)
+    return Formula(
+        f"{left} = {right}",
+        " = ".join(typeset(side, "latex") for side in sides),
+        " = ".join(typeset(side, "typst") for side in sides),
+        note,
+    )
+
+
+def typeset(expression: Expr, markup: Markup) -> str:
+    done: dict[Expr, tuple[str, int]] = {}
+    for node in in_order([expression]):
+        done[node] = _node(node, [done[argument] for argument in node.arguments], markup)
+    return done[expression][0]
+
+
+def typeset_name(name: str, markup: Markup) -> str:
+    """`R_tpw` and `c2` get subscripts, and `lambda` becomes λ."""
+    split = re.fullmatch(r"([^\W\d_]+)(?:_(\w+)|([0-9]\w*))", name)
+    stem, subscript = (split[1], split[2] or split[3]) if split else (name, "")
+    underscore = r"\_" if markup == "latex" else "_"
+    if stem in _GREEK:
+        stem = _form("greek", markup, stem)
+    elif len(stem) > 1 or not (stem.isascii() and stem.isalpha()):
+        stem = _form("word", markup, stem.replace("_", underscore))
+    return _form("subscript", markup, stem, subscript.replace("_", ",")) if subscript else stem
+
+
+def _form(construct: str, markup: Markup, *parts: str) -> str:
+    return _FORMS[construct][markup == "typst"].format(*parts)
+
+
+def _number(value: float, markup: Markup) -> tuple[str, int]:
+    mantissa, _, exponent = repr(value).removesuffix(".0").partition("e")
+    text = _form("scientific", markup, mantissa, str(int(exponent))) if exponent else mantissa
+    return text, _SUM if value < 0 else _PRODUCT if exponent else _ATOM
+
+
+def _node(node: Expr, arguments: list[tuple[str, int]], markup: Markup) -> tuple[str, int]:
+    """The node's markup, and how tightly it binds."""
+    if node.operation is None:
+        if node.number is None or node is PI:
+            return typeset_name(node.name or "pi", markup), _ATOM
+        return _number(node.number, markup)
+
+    def bound(i: int, least: int) -> str:
+        text, binding = arguments[i]
+        return text if binding >= least else _form("brackets", markup, text)
+
+    plain = [text for text, _ in arguments]
+    match name := node.operation.name:
+        case "+" | "-":
+            return f"{plain[0]} {name} {bound(1, _PRODUCT)}", _SUM
+        case "negate":
+            return f"-{bound(0, _PRODUCT)}", _SUM
+        case "*":
+            right = bound(1, _PRODUCT)
+            left = plain[0] if node.arguments[0].number is not None else bound(0, _PRODUCT)
+            return _form("dot" if right[0].isdigit() else "times", markup, left, right), (
+                _SUM if left.startswith("-") else _PRODUCT
+            )
+        case "/":
+            return _form("/", markup, *plain), _PRODUCT
+        case "^":
+            return _form("^", markup, bound(0, _ATOM), plain[1]), _POWER
+        case "sqrt" | "abs":
+            return _form(name, markup, plain[0]), _ATOM
+    return _form("call", markup, "ln" if name == "log" else name, ", ".join(plain)), _POWER

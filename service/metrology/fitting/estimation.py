@@ -1,0 +1,242 @@
+"""A calibration's parameters from its points, with their sensitivities to every source."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from service.errors import InvalidInput, LimitExceeded, NoSolution, pointing_at
+from service.metrology.arrays import Indices, Matrix, Vector
+from service.metrology.curves.curve import Curve, Rows
+from service.metrology.curves.equation import Equation
+from service.metrology.curves.model import Model, NodeModel
+from service.metrology.fitting import gls, least_squares
+from service.metrology.fitting.fitted_model import FittedModel
+from service.metrology.fitting.least_squares import Linearisation, require_derivatives
+from service.metrology.fitting.problem import Design, Problem
+from service.metrology.limits import MAX_CORRELATED_POINTS
+from service.metrology.uncertainty.sources import Origin, Uncertain, add
+from service.metrology.uncertainty.structured import Series
+
+Method = Literal["ols", "wls", "gls"]
+UncertaintyFrom = Literal["inputs", "residuals", "both"]
+
+_NOTHING_HELD = Uncertain.exact(np.zeros(0))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Fit(ABC):
+    model: Model
+    equation: Equation
+    points: Series  # the m references, then the m readings
+    parameters: Uncertain
+    influence: Matrix  # (n, 2m): ∂ parameter / ∂ point
+    uncertainty_from: UncertaintyFrom
+
+    @property
+    def count(self) -> int:
+        return len(self.points) // 2
+
+    @property
+    def reference(self) -> Vector:
+        return self.points.values[: self.count]
+
+    @property
+    def reading(self) -> Vector:
+        return self.points.values[self.count :]
+
+    @property
+    @abstractmethod
+    def dof(self) -> int: ...
+
+    @cached_property
+    def curve(self) -> Curve:
+        ranges = self.model.ranges(self.equation, self.parameters.values, self.reference, self.reading)
+        return Curve(self.equation, self.parameters, *ranges)
+
+    def sensitivities(self, rows: Rows) -> Matrix:
+        """(rows, 2m): ∂ reference / ∂ point, at a fixed reading."""
+        return rows.by_parameters @ self.influence
+
+    def sensitivity_functions(self, rows: Rows) -> Matrix:
+        """(rows, m): White's Fᵢ, the weight of each point in the quantity that the residual is in."""
+        return self.sensitivities(rows)[:, : self.count]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class NodeFit(Fit):
+    nodes: Indices  # which of the points' values each parameter is
+
+    @property
+    def dof(self) -> int:
+        return 0
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class LeastSquaresFit(Fit):
+    design: Design
+    method: Method
+    held: Uncertain
+    unknowns: Vector
+    weights: Vector  # 1/u(r) for wls and gls
+    linearisation: Linearisation
+    scatter: Uncertain  # the noise that the residuals show, along `linearisation.noise`; empty unless used
+    distance: float | None  # the χ² that gls minimised
+
+    @property
+    def problem(self) -> Problem:
+        return self.design.problem
+
+    @property
+    def dof(self) -> int:
+        return self.count - len(self.unknowns)
+
+    @cached_property
+    def residuals(self) -> Series:
+        """r, with the uncertainty that the points and the held quantities give it at fixed parameters."""
+        return _residuals(self.problem, self.unknowns, self.points, self.held)
+
+    def sensitivity_functions(self, rows: Rows) -> Matrix:
+        residual, held = self.problem.residual, self.problem.held
+        at_points = self.problem.evaluate(residual.slopes, self.unknowns)
+        marks = self.design.marks_at(rows.references.values)
+        there = Problem(residual, rows.references.values, rows.readings.values, held, marks)
+        at_rows = there.evaluate(residual.slopes, self.unknowns)
+        # Move each point in the coordinate that the equation predicts (White 2017, eq. 23).
+        side = 0 if self.equation.predicts == "reference" else 1
+        moved = self.sensitivities(rows)[:, side * self.count : (side + 1) * self.count]
+        functions: Matrix = at_rows[1][:, None] * moved / at_points[1 + side]
+        return functions
+
+
+def fit(
+    model: Model,
+    points: Series,
+    origin: Origin,
+    held: Uncertain = _NOTHING_HELD,
+    method: Method = "ols",
+    uncertainty_from: UncertaintyFrom | None = None,
+) -> Fit:
+    """`points` is the m references and then the m readings. `origin` gets the sources that the residuals add."""
+    chosen = uncertainty_from or ("inputs" if points.u.any() or held.u.any() else "residuals")
+    if isinstance(model, NodeModel):
+        return _through_nodes(model, points, chosen)
+    assert isinstance(model, FittedModel)
+    m = len(points) // 2
+    design = model.design(points.values[:m], points.values[m:], held.values)
+    problem, n = design.problem, len(design.problem.residual.unknowns)
+    _require_scatter(chosen, m - n)
+
+    if method == "gls" and m > MAX_CORRELATED_POINTS:
+        raise LimitExceeded(f"gls takes at most {MAX_CORRELATED_POINTS} points", pointer="/points")
+    method = method if m > n else "ols"  # every method gives the curve through the points
+    weights, distance = np.ones(m), None
+    unknowns = least_squares.solve(design, weights)
+    if method != "ols":
+        unknowns, weights = _reweighted(design, unknowns, points, method)
+    if method == "gls":
+        unknowns, linearisation, distance = gls.solve(problem, unknowns, points.covariance)
+    else:
+        linearisation = least_squares.linearise(problem, unknowns, weights, _moving(points, held))
+
+    scatter = _NOTHING_HELD
+    if chosen != "inputs":
+        r = problem.evaluate(problem.residual.value, unknowns)[0] * weights
+        s = math.sqrt((r @ r if distance is None else distance) / (m - n))
+        scatter = Uncertain(np.zeros(n), s * np.eye(n), origin.group(n, "scatter of the residuals", m - n))
+
+    values = problem.residual.parameters(unknowns, held.values)
+    report = problem.residual.parameters_jacobian(unknowns, held.values)
+    influence = report[:, :n] @ linearisation.to_points
+    parameters = Uncertain.exact(values) if chosen == "residuals" else points.propagate(values, influence)
+    for part, jacobian in ((scatter, linearisation.to_scatter), (held, linearisation.to_held)):
+        if part.sources:
+            direct = report[:, n:] if part is held else 0
+            parameters = add(parameters, part.propagate(0 * values, report[:, :n] @ jacobian + direct))
+    if not (parameters.u < 1e150).all():
+        raise NoSolution("the points leave the parameters all but undetermined", code="not_determined")
+    return LeastSquaresFit(
+        model=model,
+        equation=problem.residual.equation,
+        points=points,
+        parameters=parameters,
+        influence=influence,
+        uncertainty_from=chosen,
+        design=design,
+        method=method,
+        held=held,
+        unknowns=unknowns,
+        weights=weights,
+        linearisation=linearisation,
+        scatter=scatter,
+        distance=distance,
+    )
+
+
+def _through_nodes(model: NodeModel, points: Series, uncertainty_from: UncertaintyFrom) -> NodeFit:
+    m = len(points) // 2
+    with pointing_at("/points"):
+        equation = model.equation(2 * m)
+    order = model.order(points.values[m:])
+    _require_scatter(uncertainty_from, 0)
+    nodes = np.concatenate([order, m + order])
+    return NodeFit(
+        model=model,
+        equation=equation,
+        points=points,
+        parameters=points.take(nodes).dense(),
+        influence=np.eye(2 * m)[nodes],
+        uncertainty_from=uncertainty_from,
+        nodes=nodes,
+    )
+
+
+def _require_scatter(uncertainty_from: UncertaintyFrom, dof: int) -> None:
+    if uncertainty_from != "inputs" and dof == 0:
+        raise InvalidInput(
+            "the curve passes through every point, so no uncertainty can be had from residuals: give the points "
+            "their uncertainties and use `uncertainty_from: inputs`, or fit more points than parameters",
+            code="no_uncertainty",
+            pointer="/uncertainty_from",
+        )
+
+
+def _reweighted(design: Design, unknowns: Vector, points: Series, method: Method) -> tuple[Vector, Vector]:
+    """The solution whose own weights, 1/u(r), lead to it. For gls this is the start."""
+    problem = design.problem
+    weights = _weights(problem, unknowns, points, method)
+    for _ in range(100):
+        unknowns = least_squares.solve(Design(problem, [unknowns]), weights)
+        previous, weights = weights, _weights(problem, unknowns, points, method)
+        if method == "gls" or np.abs(weights / previous - 1).max() < 1e-9:
+            return unknowns, previous
+    raise NoSolution("the weights of the wls fit did not settle; try gls", code="not_converged")
+
+
+def _weights(problem: Problem, unknowns: Vector, points: Series, method: Method) -> Vector:
+    u = _residuals(problem, unknowns, points, Uncertain.exact(problem.held)).u.copy()
+    if problem.determines is not None and method == "wls":  # a point that alone fixes an unknown needs no weight
+        alone = problem.determines[:, problem.determines.sum(axis=0) == 1].any(axis=1)
+        u[alone & (u == 0)] = u.max()
+    if u.min() < 1e-150:
+        raise InvalidInput(
+            f"{method} weights each point by its uncertainty, and this point has none",
+            code="no_uncertainty",
+            pointer=f"/points/{np.argmin(u)}",
+        )
+    return 1 / u
+
+
+def _residuals(problem: Problem, unknowns: Vector, points: Series, held: Uncertain) -> Series:
+    state = problem.evaluate(problem.residual.slopes, unknowns)
+    slopes = require_derivatives(state[1:], _moving(points, held))
+    residuals = points.paired(state[0], slopes[0], slopes[1])
+    return residuals.depending_on(held, slopes[2:].T) if held.sources else residuals
+
+
+def _moving(points: Series, held: Uncertain) -> Matrix:
+    u = points.u.reshape(2, -1)
+    return np.vstack([u, np.outer(held.u, np.ones(u.shape[1]))]) if len(held) else u

@@ -1,0 +1,34 @@
+"""What a model states so that it can be fitted by least squares."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from service.errors import InvalidInput
+from service.metrology.arrays import Vector
+from service.metrology.curves.equation import READING, REFERENCE, SymbolicEquation
+from service.metrology.curves.model import Model
+from service.metrology.fitting.problem import Design, Residual
+
+
+@dataclass(frozen=True, kw_only=True)
+class FittedModel(Model):
+    @abstractmethod
+    def design(self, reference: Vector, reading: Vector, held: Vector) -> Design: ...
+
+
+def in_predicted(equation: SymbolicEquation, held: Sequence[str] = ()) -> Residual:
+    """The usual residual: what was observed, less what the equation predicts."""
+    observed = REFERENCE if equation.predicts == "reference" else READING
+    return Residual(equation, observed - equation.function, [n for n in equation.names if n not in held], held)
+
+
+def require_distinct(values: Vector, count: int, coordinate: str) -> None:
+    distinct = len(set(values.tolist()))
+    if distinct < count:
+        has = f"{len(values)}" if distinct == len(values) else f"only {distinct} different {coordinate}(s)"
+        raise InvalidInput(
+            f"the model needs at least {count} points with different {coordinate}s, and has {has}",
+            code="too_few_points",
+            pointer="/points",
+        )

@@ -1,0 +1,162 @@
+"""Fits a block of Monte Carlo trials at once.
+
+Trials lie along the last axis. Each starts from the linear prediction, and steps from its own exact
+gradient through the nominal fit's fixed curvature. Those where that stalls get full Gauss–Newton steps.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from service.metrology.arrays import Array, Mask, Matrix, Vector
+from service.metrology.fitting import gls
+from service.metrology.fitting.estimation import LeastSquaresFit
+from service.metrology.fitting.least_squares import rounding_error
+from service.metrology.fitting.problem import Problem
+from service.metrology.limits import Deadline
+from service.metrology.uncertainty.structured import Series
+
+_TOLERANCE = 1e-4  # the error left in a trial's parameters, relative to their uncertainty
+
+
+class BatchSolver:
+    def __init__(self, fit: LeastSquaresFit) -> None:
+        self._fit = fit
+        problem, linear, m = fit.problem, fit.linearisation, fit.count
+        points = Series.exact(fit.points.values) if fit.uncertainty_from == "residuals" else fit.points
+        self.inputs = [points, Series.of(fit.held), Series.of(fit.scatter)]
+        self._covariance = fit.points.covariance if fit.method == "gls" else None
+        determines = np.ones((m, len(fit.unknowns))) if problem.determines is None else problem.determines
+        self._weights = (determines.T * fit.weights**2)[:, :, None]
+        self._plain = fit.method == "ols" and problem.determines is None
+
+        whiten = np.linalg.pinv(linear.basis / np.abs(linear.basis).max(axis=1, keepdims=True))
+        whiten /= np.abs(linear.basis).max(axis=1)
+        spread = np.linalg.norm(points.propagate(fit.unknowns, whiten @ linear.to_points).u)
+        spread += np.linalg.norm(fit.scatter.u) + np.linalg.norm(whiten @ linear.to_held @ fit.held.sensitivities)
+        rounding = rounding_error(problem, fit.unknowns, fit.weights)
+        self._tolerance = float(_TOLERANCE * spread / np.sqrt(len(fit.unknowns)) + 4 * rounding)
+
+        self.cost = 4 * m * (problem.residual.jacobian.cost + 2 * len(fit.unknowns))
+        self.width = m * max(1, problem.residual.jacobian.width // 30)
+        if self._covariance is not None:
+            self.cost, self.width = 3 * self.cost + 30_000 + 300 * m**2 + m**3, 4 * m**2
+
+    def __call__(self, draws: list[Matrix], deadline: Deadline) -> Matrix:
+        """Each trial's parameters; NaN where it has no solution."""
+        fit, linear = self._fit, self._fit.linearisation
+        points, held, scatter = draws
+        problem = fit.problem.with_trials(points[: fit.count], points[fit.count :], held)
+        start = fit.unknowns[:, None] + linear.to_points @ (points - fit.points.values[:, None])
+        noise = None
+        if len(held):
+            start += linear.to_held @ (held - fit.held.values[:, None])
+        if len(scatter):
+            start += linear.to_scatter @ scatter
+            noise = linear.noise @ scatter
+
+        if self._covariance is not None:
+            adjusted = gls.adjust(problem, start, self._covariance, deadline, noise)
+            unknowns = np.where(adjusted.converged, adjusted.unknowns, np.nan)
+        else:
+            unknowns = self._with_fixed_curvature(problem, start.copy(), noise)
+            if problem.determines is None:
+                self._mend(problem, unknowns, start, noise, deadline)
+        return problem.residual.parameters(unknowns, held)
+
+    def _with_fixed_curvature(self, problem: Problem, unknowns: Matrix, noise: Matrix | None) -> Matrix:
+        linear, program = self._fit.linearisation, problem.residual.jacobian
+        active, last = np.arange(unknowns.shape[1]), np.inf
+        solved, gradient = np.full_like(unknowns, np.nan), np.empty_like(unknowns)
+        for iteration in range(12):
+            r, *jacobian = program(problem.inputs(unknowns))
+            r = r if noise is None else r + noise
+            for i, column in enumerate(jacobian):
+                weighted = r if self._plain else r * self._weights[i]
+                if np.shape(column) == r.shape:
+                    np.einsum("mt,mt->t", weighted, column, out=gradient[i])
+                else:
+                    gradient[i] = (weighted * column).sum(axis=0) if np.ndim(column) else column * weighted.sum(axis=0)
+            whitened = linear.basis.T @ gradient
+            unknowns -= linear.newton @ whitened
+            size = np.abs(whitened).max(axis=0)
+            # Steps that shrink at a rate ρ have ρ / (1 − ρ) times the last one still to go.
+            settled = size <= self._tolerance
+            if iteration:
+                settled |= size * size <= self._tolerance * (last - size)
+            going = ~settled & (size < 0.7 * last)
+            last = size
+            if 2 * going.sum() > len(going):  # cheaper to carry the rest along than to gather
+                continue
+            solved[:, active[settled]] = unknowns[:, settled]
+            if not going.any():
+                break
+            problem, active, last = problem.only(going), active[going], size[going]
+            unknowns, gradient = unknowns[:, going], gradient[:, going]
+            noise = None if noise is None else noise[:, going]
+        return solved
+
+    def _mend(
+        self, problem: Problem, unknowns: Matrix, start: Matrix, noise: Matrix | None, deadline: Deadline
+    ) -> None:
+        """Solve the stalled trials in place, from each kind of start in turn."""
+        fit, restart = self._fit, self._fit.design.restart
+        starts: list[Callable[[Mask], Matrix]] = [
+            lambda stalled: start[:, stalled],
+            lambda stalled: (
+                restart(problem.only(stalled)) if restart else np.repeat(fit.unknowns[:, None], stalled.sum(), axis=1)
+            ),
+        ]
+        for start_of in starts:
+            stalled = ~problem.residual.equation.is_physical(problem.residual.parameters(unknowns, problem.held))
+            stalled |= np.isnan(unknowns[0])
+            if not stalled.any():
+                return
+            own_noise = np.zeros((1, stalled.sum())) if noise is None else noise[:, stalled]
+            unknowns[:, stalled] = _gauss_newton(
+                problem.only(stalled), start_of(stalled), own_noise, fit.weights, self._tolerance, deadline
+            )
+
+
+def _gauss_newton(
+    problem: Problem, unknowns: Matrix, noise: Matrix, weights: Vector, tolerance: float, deadline: Deadline
+) -> Matrix:
+    """Full steps, cut back for any trial whose misfit rises above that of its start."""
+    solved, active = np.full_like(unknowns, np.nan), np.arange(unknowns.shape[1])
+    step, ceiling = np.zeros_like(unknowns), None
+    for _ in range(40):
+        deadline.check()
+        state = problem.evaluate(problem.residual.jacobian, unknowns + step)
+        state[0] += noise
+        state *= weights[:, None]
+        misfit = np.linalg.norm(state[0], axis=0)
+        ceiling = misfit + tolerance if ceiling is None else ceiling
+        accepted = misfit <= ceiling
+        onward, size = _least_squares_steps(state)
+        unknowns = np.where(accepted, unknowns + step, unknowns)
+        step = np.where(accepted, onward, step / 4)
+        settled = accepted & (size <= tolerance)
+        solved[:, active[settled]] = (unknowns + step)[:, settled]
+        going = ~settled & np.isfinite(step).all(axis=0) & np.isfinite(ceiling)
+        if not going.any():
+            break
+        problem, active, ceiling = problem.only(going), active[going], ceiling[going]
+        unknowns, step, noise = unknowns[:, going], step[:, going], noise[:, going]
+    return solved
+
+
+def _least_squares_steps(state: Array) -> tuple[Matrix, Vector]:
+    """Each trial's Gauss–Newton step and ‖Qᵀr‖, by modified Gram–Schmidt. `state` is (r, *J), and is overwritten."""
+    columns = [*state[1:], state[0]]
+    n = len(columns) - 1
+    upper = np.zeros((n, n + 1, state.shape[2]))
+    for i in range(n):
+        upper[i, i] = np.linalg.norm(columns[i], axis=0)
+        columns[i] /= upper[i, i]
+        for j in range(i + 1, n + 1):
+            upper[i, j] = np.einsum("mt,mt->t", columns[i], columns[j])
+            columns[j] -= upper[i, j] * columns[i]
+    steps = np.zeros((n, state.shape[2]))
+    for i in reversed(range(n)):
+        steps[i] = -(upper[i, n] + (upper[i, :n] * steps).sum(axis=0)) / upper[i, i]
+    return steps, np.linalg.norm(upper[:, n], axis=0)

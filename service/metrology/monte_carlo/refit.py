@@ -1,0 +1,80 @@
+"""A calibration as a Monte Carlo experiment: the points are drawn, and every trial is fitted again."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from service.metrology.arrays import Matrix
+from service.metrology.curves.curve import Curve, Rows
+from service.metrology.curves.inverse import newton
+from service.metrology.fitting.estimation import Fit, LeastSquaresFit, NodeFit
+from service.metrology.limits import Deadline
+from service.metrology.monte_carlo.batch_solver import BatchSolver
+from service.metrology.monte_carlo.run import Experiment
+from service.metrology.uncertainty.sources import Uncertain
+from service.metrology.uncertainty.structured import Series
+
+
+def experiment(fit: Fit | None, curve: Curve, rows: Rows, exact_first: bool = False) -> Experiment:
+    """The references of these rows, at their readings. `exact_first` holds the first parameter at the curve's."""
+    if fit is None:
+        return _without_points(curve, rows)
+    equation = curve.equation
+    refit: Callable[[list[Matrix], Deadline], Matrix]
+    if isinstance(fit, NodeFit):
+        inputs, cost, width = [fit.points.take(fit.nodes)], 40 * fit.count, 2 * fit.count
+        refit = lambda draws, deadline: draws[0]  # noqa: E731
+    else:
+        assert isinstance(fit, LeastSquaresFit)
+        refit = refitter = BatchSolver(fit)
+        inputs, cost, width = refitter.inputs, refitter.cost, refitter.width
+    allowances = Series.of(Uncertain.standard([allowance.source for allowance in curve.allowances]))
+    profiles = np.array([allowance.u(rows.references.values) for allowance in curve.allowances]).T
+
+    def outputs(draws: list[Matrix], deadline: Deadline) -> Matrix:
+        readings, allowed, *rest = draws
+        parameters = refit(rest, deadline)
+        if exact_first:
+            parameters[0] = curve.parameters.values[0]
+        references = _references(curve, rows, readings, parameters)
+        sound = equation.is_physical(parameters) & (references > equation.reference_floor)
+        references = np.where(sound & (readings > equation.reading_floor), references, np.nan)
+        return references + profiles @ allowed if curve.allowances else references
+
+    count = len(rows.readings)
+    evaluations = 1 if equation.predicts == "reference" else 3
+    return Experiment(
+        [rows.readings, allowances, *inputs],
+        outputs,
+        rows.references,
+        cost + count * (50 + evaluations * equation.cost),
+        max(width, count),
+    )
+
+
+def _without_points(curve: Curve, rows: Rows) -> Experiment:
+    """Imported parameters may lie on a thin curved ridge, so they act linearly; the readings go through the curve."""
+    values = rows.references.values
+    own = curve.rows_at(values, rows.readings.values).references
+
+    def outputs(draws: list[Matrix], deadline: Deadline) -> Matrix:
+        readings, calibration = draws
+        parameters = np.repeat(curve.parameters.values[:, None], readings.shape[1], axis=1)
+        references = _references(curve, rows, readings, parameters) + (calibration - values[:, None])
+        return np.where(readings > curve.equation.reading_floor, references, np.nan)
+
+    cost = len(values) * (50 + 3 * curve.equation.cost)
+    return Experiment([rows.readings, own], outputs, rows.references, cost, max(len(values), len(curve.parameters)))
+
+
+def _references(curve: Curve, rows: Rows, readings: Matrix, parameters: Matrix) -> Matrix:
+    equation = curve.equation
+    if equation.predicts == "reference":
+        return equation.predict(readings, parameters)
+    closed_form = equation.invert(readings, parameters)
+    if closed_form is not None:
+        return closed_form
+    nominal = rows.references.values[:, None]
+    start = nominal + rows.slopes[:, None] * (readings - rows.readings.values[:, None])
+    tolerance = 1e-3 * rows.references.u[:, None] + 1e-13 * np.abs(curve.range).max()
+    return newton(lambda v: equation.with_slope(v, parameters), readings, start, tolerance)

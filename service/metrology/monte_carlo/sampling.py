@@ -1,0 +1,89 @@
+"""Draws sources from their own distributions (JCGM 101, 6.4), and carries them linearly to series."""
+
+import math
+from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from service.metrology.arrays import Indices, Matrix
+from service.metrology.uncertainty.sources import DIVISORS, Distribution, Source
+from service.metrology.uncertainty.structured import Series
+
+# Each has zero mean and unit variance.
+_DRAWS: dict[Distribution, Callable[[np.random.Generator, tuple[int, int]], Matrix]] = {
+    "normal": lambda random, shape: random.standard_normal(shape),
+    "rectangular": lambda random, shape: DIVISORS["rectangular"] * random.uniform(-1, 1, shape),
+    "triangular": lambda random, shape: DIVISORS["triangular"] * random.triangular(-1, 0, 1, shape),
+    "arcsine": lambda random, shape: DIVISORS["arcsine"] * np.cos(random.uniform(0, math.pi, shape)),
+}
+
+
+class Sampler:
+    """Draws several series together, so that a source that they share has one value in each trial."""
+
+    def __init__(self, series: Sequence[Series], seed: int) -> None:
+        self._random = np.random.Generator(np.random.SFC64(seed))
+        unique = {source[:2]: source for each in series for source in each.sources}
+        self.sources = sorted(unique.values(), key=lambda source: source.distribution)
+        place = {source[:2]: i for i, source in enumerate(self.sources)}
+        self._counts = {name: sum(s.distribution == name for s in self.sources) for name in sorted(_DRAWS)}
+        self._maps = [_Map(each, np.array([place[s[:2]] for s in each.sources], dtype=np.intp)) for each in series]
+
+        students = [i for i, source in enumerate(self.sources) if is_student(source)]
+        groups = {(self.sources[i].origin, self.sources[i].group): self.sources[i].dof for i in students}
+        number = {group: i for i, group in enumerate(groups)}
+        self._students = np.array(students, dtype=np.intp)
+        self._group_of = [number[self.sources[i].origin, self.sources[i].group] for i in students]
+        self._dof = np.array(list(groups.values()))[:, None]
+
+    @property
+    def cost(self) -> int:
+        return 20 * (len(self.sources) + len(self._dof)) + sum(each.cost for each in self._maps)
+
+    def blocks(self, sizes: Sequence[int]) -> Generator[list[Matrix], None, None]:
+        """Each series as (values, trials), for each size. A second thread draws the next block meanwhile."""
+        with ThreadPoolExecutor(1, "drawing") as thread:
+            coming = thread.submit(self._draw, sizes[0])
+            for size in (*sizes[1:], 0):
+                z, coming = coming.result(), thread.submit(self._draw, size)
+                yield [each(z) for each in self._maps]
+
+    def _draw(self, trials: int) -> Matrix:
+        parts = [_DRAWS[name](self._random, (count, trials)) for name, count in self._counts.items() if count]
+        z = parts[0] if len(parts) == 1 else np.vstack([np.zeros((0, trials)), *parts])
+        if len(self._students):  # one χ² for each group makes it a multivariate t (JCGM 102, 5.3.2)
+            chi_squared = self._random.chisquare(self._dof, (len(self._dof), trials))
+            z[self._students] *= np.sqrt(self._dof / chi_squared)[self._group_of]
+        return z
+
+
+def is_student(source: Source) -> bool:
+    """A standard uncertainty with degrees of freedom is the scale of a t-distribution (JCGM 101, 6.4.9)."""
+    return source.distribution == "normal" and source.dof < math.inf
+
+
+class _Map:
+    """From the draws of all the sources to one series."""
+
+    def __init__(self, series: Series, places: Indices) -> None:
+        self._series = series
+        self._common = places[: len(series.common.sources)]
+        own, own_places = series.independent, places[len(self._common) :]
+        # In layers that each touch a value at most once, so that a layer is one array operation.
+        order = np.argsort(own.rows, kind="stable")
+        depth = np.arange(len(order)) - np.searchsorted(own.rows[order], own.rows[order])
+        layers = [order[depth == level] for level in range(depth.max(initial=-1) + 1)]
+        self._layers = [
+            (own.rows[k] if len(k) < len(series) else slice(None), own.weights[k, None], own_places[k]) for k in layers
+        ]
+        self.cost = len(series) + 4 * len(order) + (series.jacobian.size + series.common.sensitivities.size) // 4
+
+    def __call__(self, z: Matrix) -> Matrix:
+        series = self._series
+        values = np.repeat(series.values[:, None], z.shape[1], axis=1)
+        if len(self._common):
+            values += series.jacobian @ (series.common.sensitivities @ z[self._common])
+        for rows, weights, places in self._layers:
+            values[rows] += weights * z[places]
+        return values

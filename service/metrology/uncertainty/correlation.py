@@ -1,0 +1,68 @@
+"""Correlations that a user states, turned into groups of sources (Willink 2007)."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from service.errors import InvalidInput, abridged
+from service.metrology.arrays import Indices, Matrix
+from service.metrology.uncertainty.budget import effective_dof
+from service.metrology.uncertainty.sources import Origin, Source, from_covariance
+from service.metrology.uncertainty.structured import Independent, Series, assemble
+
+
+def with_covariance(
+    series: Series, rows: Indices, covariance: Matrix, origin: Origin, name: str
+) -> tuple[Series, list[Source]]:
+    """Add a covariance to these rows, and give the sources that it absorbed.
+
+    A row with covariances but no variance correlates its value's own uncertainty, which joins the group.
+    """
+    bare = rows[(np.diag(covariance) == 0) & covariance.any(axis=1)]
+    rest, own = _split(series, bare)
+    dof = effective_dof(own)[bare].min(initial=math.inf)
+    group = from_covariance(np.zeros(len(rows)), covariance + np.diag(own.u[rows] ** 2), origin, name, dof)
+    parts = [(np.arange(len(series)), rest), (rows, Series.of(group))]
+    return assemble(len(series), parts), list(own.independent.sources)
+
+
+def with_correlations(
+    series: Series, correlation: Matrix, origin: Origin, names: Sequence[str]
+) -> tuple[Series, list[list[Source]]]:
+    """Correlate the values' own uncertainties, and give the sources that each new group absorbed.
+
+    A group takes the least of its members' degrees of freedom.
+    """
+    from scipy.sparse.csgraph import connected_components
+
+    labels = connected_components(correlation != 0, directed=False)[1]
+    groups = [rows for label in range(labels.max() + 1) if len(rows := np.flatnonzero(labels == label)) > 1]
+    rest, own = _split(series, np.concatenate([np.zeros(0, dtype=np.intp), *groups]))
+    parts, absorbed, dof = [(np.arange(len(series)), rest)], [], effective_dof(own)
+    for rows in groups:
+        listed = abridged([names[row] for row in rows.tolist()], 6)
+        try:
+            unit = from_covariance(
+                np.zeros(len(rows)), correlation[np.ix_(rows, rows)], origin, f"{listed} (correlated)", dof[rows].min()
+            )
+        except InvalidInput as error:
+            raise InvalidInput(
+                f"the correlations between {listed} contradict each other: their matrix is not positive semi-definite",
+                code=error.code,
+            ) from error
+        parts.append((rows, Series(unit.values, np.diag(own.u[rows]), unit)))
+        absorbed.append(list(own.take(rows).independent.sources))
+    return assemble(len(series), parts), absorbed
+
+
+def _split(series: Series, rows: Indices) -> tuple[Series, Series]:
+    """The series without the independent sources of these rows, and those sources alone."""
+    own = series.independent
+    taken = np.isin(own.rows, rows)
+    left, right = (
+        Independent(own.rows[chosen], own.weights[chosen], tuple(own.sources[k] for k in np.flatnonzero(chosen)))
+        for chosen in (~taken, taken)
+    )
+    return replace(series, independent=left), Series.uncorrelated(np.zeros(len(series)), right)

@@ -1,0 +1,138 @@
+"""Long uncertain vectors, in memory that grows in proportion to their length.
+
+The points of a fit and the rows of a table depend on a few common quantities (a standard's parameters,
+the shared components), and each on sources that touch nothing else. Their sensitivities are kept as
+
+    G = [jacobian · G_common | one entry for each independent source]
+
+and the dense matrix of values × sources is formed only a block of rows at a time.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from service.metrology.arrays import Indices, Matrix, Vector, row_norms
+from service.metrology.uncertainty.sources import Source, Uncertain, require_size, stack
+
+_NOTHING = Uncertain.exact(np.zeros(0))
+
+
+@dataclass(frozen=True, eq=False)
+class Independent:
+    """Sources that each touch one value: `sources[k]` moves value `rows[k]` by `weights[k]`."""
+
+    rows: Indices = field(default_factory=lambda: np.zeros(0, dtype=np.intp))
+    weights: Vector = field(default_factory=lambda: np.zeros(0))
+    sources: tuple[Source, ...] = ()
+
+    def scaled(self, slopes: Vector) -> "Independent":
+        return Independent(self.rows, self.weights * slopes[self.rows], self.sources)
+
+    def variances(self, count: int) -> Vector:
+        return np.bincount(self.rows, self.weights**2, count).astype(float)
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """`values` is (n,), and `jacobian` is (n, l) for the l `common` quantities."""
+
+    values: Vector
+    jacobian: Matrix
+    common: Uncertain = _NOTHING
+    independent: Independent = field(default_factory=Independent)
+
+    @staticmethod
+    def exact(values: Vector) -> "Series":
+        return Series(values, np.zeros((len(values), 0)))
+
+    @staticmethod
+    def of(uncertain: Uncertain) -> "Series":
+        return Series(uncertain.values, np.eye(len(uncertain)), uncertain)
+
+    @staticmethod
+    def uncorrelated(values: Vector, independent: Independent) -> "Series":
+        return Series(values, np.zeros((len(values), 0)), independent=independent)
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    @property
+    def sources(self) -> tuple[Source, ...]:
+        return self.common.sources + self.independent.sources
+
+    @cached_property
+    def common_root(self) -> Matrix:
+        """K, such that the covariance is K Kᵀ plus the independent variances."""
+        return self.jacobian @ self.common.root
+
+    @cached_property
+    def u(self) -> Vector:
+        u: Vector = np.hypot(row_norms(self.common_root), np.sqrt(self.independent.variances(len(self))))
+        return u
+
+    @property
+    def covariance(self) -> Matrix:
+        return self.common_root @ self.common_root.T + np.diag(self.independent.variances(len(self)))
+
+    def scaled(self, values: Vector, slopes: Vector) -> "Series":
+        """Propagate through a function of each value alone, which has these values and slopes."""
+        return Series(values, self.jacobian * slopes[:, None], self.common, self.independent.scaled(slopes))
+
+    def depending_on(self, quantities: Uncertain, jacobian: Matrix) -> "Series":
+        """Add the sensitivities to further common quantities."""
+        if not self.common.sources:
+            return Series(self.values, jacobian, quantities, self.independent)
+        require_size(len(self), len(self.common) + len(quantities))
+        both = np.hstack([self.jacobian, jacobian])
+        return Series(self.values, both, stack([self.common, quantities]), self.independent)
+
+    def paired(self, values: Vector, first: Vector, second: Vector) -> "Series":
+        """Propagate through f(aᵢ, bᵢ), where this series is all the a and then all the b."""
+        n = len(values)
+        jacobian = self.jacobian[:n] * first[:, None] + self.jacobian[n:] * second[:, None]
+        independent = self.independent.scaled(np.concatenate([first, second]))
+        return Series(values, jacobian, self.common, replace(independent, rows=independent.rows % n))
+
+    def take(self, rows: Indices) -> "Series":
+        """Some of the values, each at most once."""
+        position = np.full(len(self), -1)
+        position[rows] = np.arange(len(rows))
+        own = self.independent
+        kept = np.flatnonzero(position[own.rows] >= 0)
+        independent = Independent(position[own.rows[kept]], own.weights[kept], tuple(own.sources[k] for k in kept))
+        return Series(self.values[rows], self.jacobian[rows], self.common, independent)
+
+    def propagate(self, values: Vector, jacobian: Matrix) -> Uncertain:
+        """Propagate to a few results, whose Jacobian is (m, n)."""
+        require_size(len(values), len(self.common.sources) + len(self.independent.sources))
+        common = jacobian @ self.jacobian @ self.common.sensitivities
+        own = jacobian[:, self.independent.rows] * self.independent.weights
+        return Uncertain(values, np.hstack([common, own]), self.sources)
+
+    def dense(self) -> Uncertain:
+        return self.propagate(self.values, np.eye(len(self)))
+
+
+def assemble(count: int, parts: Sequence[tuple[Indices, Series]]) -> Series:
+    """A series of this length: the sum of the parts, each added in at its own rows."""
+    width = sum(len(part.common) for _, part in parts)
+    require_size(count, width)
+    values, jacobian, column = np.zeros(count), np.zeros((count, width)), 0
+    for rows, part in parts:
+        values[rows] += part.values
+        jacobian[rows, column : column + len(part.common)] = part.jacobian
+        column += len(part.common)
+    independent = Independent(
+        np.concatenate([rows[part.independent.rows] for rows, part in parts]),
+        np.concatenate([part.independent.weights for _, part in parts]),
+        tuple(source for _, part in parts for source in part.independent.sources),
+    )
+    return Series(values, jacobian, stack([part.common for _, part in parts]), independent)
+
+
+def concatenate(parts: Sequence[Series]) -> Series:
+    ends = np.cumsum([len(part) for part in parts])
+    return assemble(int(ends[-1]), [(np.arange(end - len(p), end), p) for end, p in zip(ends, parts, strict=True)])
