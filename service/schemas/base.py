@@ -2,7 +2,7 @@
 
 import re
 from datetime import date
-from typing import Annotated, Any, Generic, TypeVar
+from typing import Annotated, Any, Generic, Literal, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, Strict
 
@@ -50,14 +50,22 @@ class Answer(BaseModel):
     model_config = ConfigDict(use_attribute_docstrings=True)
 
 
+Severity = Literal["note", "doubt"]
+
+
 class Notice(Answer):
     """A warning: the result stands, but there is something to know before signing it."""
 
     code: str
     """Stable, for programs."""
     message: str
+    """What was found. A certificate prints it."""
     pointer: str | None = None
     """The part of the request that it concerns."""
+    severity: Severity = "note"
+    """A `doubt` means that the value or its uncertainty may be wrong."""
+    advice: str | None = None
+    """What to do about it. A certificate leaves it out."""
 
 
 Item = TypeVar("Item")

@@ -28,8 +28,14 @@ def of_fit(fit: Fit, consistency: Consistency, residuals: Vector, labels: Sequen
 
 def as_notices(remarks: Sequence[Remark]) -> list[Notice]:
     return [
-        Notice(code=code, message=message, pointer=None if point is None else f"/points/{point}")
-        for code, message, point in remarks
+        Notice(
+            code=remark.code,
+            message=remark.message,
+            pointer=None if remark.point is None else f"/points/{remark.point}",
+            severity="doubt" if remark.is_doubt else "note",
+            advice=remark.advice,
+        )
+        for remark in remarks
     ]
 
 

@@ -17,6 +17,8 @@ class Remark(NamedTuple):
     code: str
     message: str
     point: int | None = None
+    advice: str | None = None
+    is_doubt: bool = False  # the value or its uncertainty may be wrong
 
 
 @dataclass(frozen=True, kw_only=True)
