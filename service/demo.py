@@ -12,9 +12,10 @@ from service.lab.computing import calibrations, measurements
 from service.lab.context import Lab
 from service.lab.records import instruments
 from service.schemas.calibrations import Calibration, CalibrationRequest
-from service.schemas.certificates import Certificate, CertificateRequest
+from service.schemas.certificates import CertificateRequest
 from service.schemas.demo import Demo
 from service.schemas.instruments import InstrumentRequest
+from service.schemas.issued import Certificate
 from service.schemas.laboratory import Laboratory
 from service.schemas.measurements import MeasurementRequest
 

@@ -9,7 +9,7 @@ from fastapi.openapi.utils import get_openapi
 
 from service.api.examples import EXAMPLES
 from service.api.problems import MEDIA_TYPE
-from service.schemas.calibrations import ImportRequest
+from service.schemas.importing import ImportRequest
 from service.schemas.keys import ROLES
 from service.schemas.problems import Problem
 

@@ -1,18 +1,15 @@
-"""Certificates: what a signatory adds to a stored calibration, and what was issued."""
+"""What a signatory adds to a stored calibration to make its certificate."""
 
-from datetime import date, datetime
 from typing import Annotated, Literal, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
-from service.schemas.base import Answer, Day, Flag, Name, Notice, Number, Request, Text
-from service.schemas.conformity import Conformity, ConformityRequest
+from service.schemas.base import Day, Flag, Name, Number, Request, Text
+from service.schemas.conformity import ConformityRequest
 from service.schemas.laboratory import Party
 from service.schemas.quantities import RecordId, Unit, given
 from service.schemas.tables import TableRequest
 from service.schemas.uncertainty import CoverageRequest
-
-SignatureForm = Literal["xades", "xmldsig"]
 
 
 class Level(Request):
@@ -103,67 +100,3 @@ class CertificateRequest(Request):
         if self.table and (self.table.include or not all(isinstance(x, float) for x in self.table.readings or [])):
             raise ValueError("the `table` of a certificate has no `include`, and its `readings` are plain numbers")
         return self
-
-
-class CertificateLink(Answer):
-    id: str
-    number: str
-    reason: str
-    """Why the earlier of the two was replaced."""
-
-
-class IssuedCertificate(Answer):
-    """What never changes."""
-
-    id: str
-    number: str
-    calibration_id: str
-    instrument_id: str
-    customer: str
-    signatory: str
-    issued_at: datetime
-    signature: SignatureForm | None
-    """Null where the DCC is unsigned."""
-    dcc_sha256: str
-    pdf_sha256: str
-    replaces: CertificateLink | None
-    conformity: Conformity | None
-
-
-class Certificate(IssuedCertificate):
-    status: Literal["in_force", "replaced", "recalled"]
-    """`recalled` where its calibration, or anything upstream, has been withdrawn."""
-    replaced_by: CertificateLink | None
-    warnings: list[Notice]
-    """`replaced`, `withdrawn` and `upstream_withdrawn`, as they stand now."""
-
-
-class Signature(Answer):
-    status: Literal["trusted", "untrusted", "expired", "invalid", "unsigned"]
-    """`untrusted` and `expired` are intact signatures whose signer cannot be vouched for."""
-    detail: str
-    form: SignatureForm | None = None
-    signer: str | None = None
-    """The subject of the X.509 certificate."""
-    signed_at: datetime | None = None
-    """As the signer claims it."""
-
-
-class Verification(Answer):
-    """The particulars come from what the signature covers, and are null where it is invalid."""
-
-    valid: bool
-    """It has a trusted signature, or was issued here; and it is not known to be replaced or recalled."""
-    detail: str
-    signature: Signature
-    sha256: str
-    number: str | None
-    issuer: str | None
-    performed_on: date | None
-    issued_here: bool
-    """Whether its content is that of a certificate of this service."""
-    certificate_id: str | None
-    status: Literal["in_force", "replaced", "recalled"] | None
-    """Known only where it was issued here."""
-    replaced_by: str | None
-    """The number of the certificate that replaces it."""

@@ -9,8 +9,8 @@ from service.metrology.limits import MAX_DETAILED_ROWS, MAX_PLANNED_POINTS
 from service.metrology.models.sakuma_hattori import Variant
 from service.metrology.thermometry.its90 import C2
 from service.schemas.base import Answer, Integer, Name, NonNegative, Notice, Number, Request
-from service.schemas.calibrations import Span
 from service.schemas.fits import Equation, ModelSummary
+from service.schemas.importing import Span
 from service.schemas.models import AnyModel, Responsivity, SecondRadiationConstant
 from service.schemas.quantities import Quantity, Uncertainty, Unit
 from service.schemas.tables import Units

@@ -14,7 +14,8 @@ from service.errors import Conflict, InvalidInput
 from service.lab.certificates import exports
 from service.lab.computing import calibrations
 from service.lab.importing import coefficients, dcc
-from service.schemas.calibrations import Calibration, CalibrationRequest, DccOptions, ImportRequest
+from service.schemas.calibrations import Calibration, CalibrationRequest
+from service.schemas.importing import DccOptions, ImportRequest
 
 router = v1_router("Calibrations")
 _IMPORT = TypeAdapter(ImportRequest)

@@ -12,8 +12,10 @@ from service.lab.certificates import issuing, standing, verification
 from service.lab.certificates.standing import File
 from service.lab.context import Lab
 from service.schemas.base import Page
-from service.schemas.certificates import Certificate, CertificateRequest, Verification
+from service.schemas.certificates import CertificateRequest
+from service.schemas.issued import Certificate
 from service.schemas.laboratory import Laboratory
+from service.schemas.verification import Verification
 
 router = v1_router("Certificates")
 _XML, _PDF = "application/xml", "application/pdf"

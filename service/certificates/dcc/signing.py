@@ -15,7 +15,7 @@ from signxml.xades import XAdESDataObjectFormat, XAdESSigner
 
 from service.certificates.dcc.elements import ROOT, Element, find_all, serialised
 from service.errors import Unavailable
-from service.schemas.certificates import Signature, SignatureForm
+from service.schemas.verification import Signature, SignatureForm
 from service.settings import Settings
 
 _XADES = "{http://uri.etsi.org/01903/v1.3.2#}"

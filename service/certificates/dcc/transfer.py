@@ -14,8 +14,8 @@ from service.certificates.view import View
 from service.metrology.arrays import Vector
 from service.metrology.uncertainty.sources import Distribution, Source, Uncertain
 from service.schemas.base import Integer, LongText, Name, Number, Request
-from service.schemas.calibrations import Span
 from service.schemas.fits import Allowances
+from service.schemas.importing import Span
 from service.schemas.models import AnyModel
 from service.schemas.quantities import Dof
 from service.schemas.tables import Units

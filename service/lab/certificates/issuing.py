@@ -12,7 +12,8 @@ from service.lab.administration import laboratory
 from service.lab.certificates import contents
 from service.lab.context import Lab, new_id
 from service.lab.records import archive
-from service.schemas.certificates import Certificate, CertificateLink, CertificateRequest, IssuedCertificate
+from service.schemas.certificates import CertificateRequest
+from service.schemas.issued import Certificate, CertificateLink, IssuedCertificate
 from service.schemas.laboratory import Laboratory
 from service.store import certificates
 

@@ -8,7 +8,7 @@ from service.errors import NotFound
 from service.lab.context import Lab
 from service.lab.records import archive
 from service.schemas.base import Notice, Page
-from service.schemas.certificates import Certificate, CertificateLink, IssuedCertificate
+from service.schemas.issued import Certificate, CertificateLink, IssuedCertificate
 from service.schemas.paging import Window
 from service.store import certificates
 

@@ -8,7 +8,8 @@ from service.certificates.dcc import elements, reading
 from service.certificates.dcc.elements import Element
 from service.lab.certificates.standing import as_it_stands
 from service.lab.context import Lab
-from service.schemas.certificates import Certificate, Signature, Verification
+from service.schemas.issued import Certificate
+from service.schemas.verification import Signature, Verification
 from service.store import certificates
 
 

@@ -21,8 +21,9 @@ from service.metrology.curves.curve import Curve, Range
 from service.metrology.curves.equation import Equation
 from service.metrology.curves.reading_range import reading_range
 from service.metrology.uncertainty.sources import Origin, Source, Uncertain, from_covariance
-from service.schemas.calibrations import Calibration, ImportRequest
+from service.schemas.calibrations import Calibration
 from service.schemas.fits import CurveAnswer
+from service.schemas.importing import ImportRequest
 
 
 @dataclass(frozen=True, eq=False)

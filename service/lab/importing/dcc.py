@@ -24,8 +24,9 @@ from service.lab.records.documents import received_dcc
 from service.lab.records.instruments import require_instrument
 from service.lab.records.results import Calibrated
 from service.schemas.base import Notice
-from service.schemas.calibrations import Calibration, DccOptions, ImportRequest, ReceivedDcc
+from service.schemas.calibrations import Calibration
 from service.schemas.fits import CurveAnswer
+from service.schemas.importing import DccOptions, ImportRequest, ReceivedDcc
 
 
 def import_dcc(lab: Lab, instrument_id: str, content: bytes, options: DccOptions) -> Calibration:

@@ -21,8 +21,8 @@ from service.metrology.arrays import Vector
 from service.metrology.models.callendar_van_dusen import PT100
 from service.metrology.uncertainty.sources import Origin, Uncertain, from_covariance
 from service.schemas.base import Notice
-from service.schemas.calibrations import DccOptions, ImportRequest
 from service.schemas.fits import FitQuality, FitRequest, FittedPoint
+from service.schemas.importing import DccOptions, ImportRequest
 
 _IDENTITIES = uuid.UUID("5b0c1c0e-6f0d-4a53-9a7e-3c8f2d1b7a64")  # never change it: it names stored sources
 _C_MATTERS_BELOW = -5.0  # °C: above it, the term is under 10⁻⁷ R0

@@ -5,7 +5,8 @@ import json
 from service.lab.context import Lab
 from service.lab.records import archive
 from service.lab.records.archive import Record
-from service.schemas.calibrations import Calibration, CalibrationRequest, ReceivedDcc
+from service.schemas.calibrations import Calibration, CalibrationRequest
+from service.schemas.importing import ReceivedDcc
 from service.schemas.measurements import Measurement
 
 
