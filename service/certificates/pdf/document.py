@@ -16,8 +16,9 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-from service.certificates import digits, pdf_tables, plots, wording
+from service.certificates import plots, wording
 from service.certificates.countries import country_name
+from service.certificates.pdf import digits, tables
 from service.certificates.rounding import in_words
 from service.certificates.view import Issue, Reference, View
 from service.errors import InvalidInput, Unavailable
@@ -79,13 +80,13 @@ def manuscript(view: View) -> Manuscript:
         "formulas": [vars(formula) for formula in view.curve.equation.formulas],
         "breakable": view.spec.type != "expression",
         "evaluation": wording.evaluation(view),
-        "parameters": pdf_tables.parameters(view, retyped),
-        "covariance": pdf_tables.covariance(view, retyped),
+        "parameters": tables.parameters(view, retyped),
+        "covariance": tables.covariance(view, retyped),
         "reproduces": retyped.reproduces,
-        "responsivity": view.spec.type == "planck-integral" and pdf_tables.responsivity(view),
-        "points": pdf_tables.points(view),
+        "responsivity": view.spec.type == "planck-integral" and tables.responsivity(view),
+        "points": tables.points(view),
         "points_meaning": wording.points_meaning(view),
-        "table": pdf_tables.uncertainties(view),
+        "table": tables.uncertainties(view),
         "table_meaning": wording.table_meaning(view),
         "coverage": wording.coverage(view),
         "allowances": [(each.name, wording.allowance(each, unit)) for each in view.allowances],
@@ -95,7 +96,7 @@ def manuscript(view: View) -> Manuscript:
             "passed": conformity.outcome == "pass",
             "guarded": conformity.rule.guard_band > 0,
             "rule": wording.decision_rule(conformity.rule, unit),
-            "table": pdf_tables.decisions(view, conformity),
+            "table": tables.decisions(view, conformity),
         },
         "notes": wording.notes(view),
         "remarks": request.remarks,

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
-from service.certificates import digits, rounding, wording
-from service.certificates.digits import Retypable
+from service.certificates import rounding, wording
+from service.certificates.pdf import digits
+from service.certificates.pdf.digits import Retypable
 from service.certificates.rounding import Printed, matching, uncertainty
 from service.certificates.symbols import fine_unit, over_unit, unit_symbol
 from service.certificates.view import View
