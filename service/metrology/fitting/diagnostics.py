@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, field
 from statistics import NormalDist
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,8 +16,24 @@ from service.metrology.uncertainty.structured import Series
 
 CHI_SQUARED_LEVEL = 0.05  # ISO/TS 28037, 6.3
 SUSPECT_LEVEL = 0.01  # the chance that a sound data set has any point named
+TOO_SMALL_LEVEL = 0.001  # of χ²'s lower tail
 AMPLIFICATION_LIMIT = 1.5
 _MOST_SUSPECTS = 5
+
+
+class Suspect(NamedTuple):
+    """A point that disagrees with the others."""
+
+    point: int
+    deviations: float  # how many standard deviations it is off
+    p_value: float  # the chance that a sound set of this size has any point so far off
+
+
+class ExcessScatter(NamedTuple):
+    """A standard uncertainty in the reference unit, with its degrees of freedom."""
+
+    u: float
+    dof: int
 
 
 @dataclass(frozen=True)
@@ -24,8 +41,17 @@ class Consistency:
     residual_sd: float | None = None
     chi_squared: float | None = None
     p_value: float | None = None
-    suspects: list[tuple[int, float]] = field(default_factory=list)  # each point, and its standard deviations off
+    suspect_points: list[Suspect] = field(default_factory=list)
     unexplained: bool = False  # there is scatter, but no stated uncertainty that could cause it
+
+    @property
+    def suspects(self) -> list[tuple[int, float]]:
+        return [suspect[:2] for suspect in self.suspect_points]
+
+    @property
+    def is_too_small(self) -> bool:
+        """Whether the points agree far better than independent errors of the stated size would let them."""
+        return self.p_value is not None and 1 - self.p_value < TOO_SMALL_LEVEL
 
 
 def consistency(fit: Fit) -> Consistency:
@@ -61,11 +87,42 @@ def consistency(fit: Fit) -> Consistency:
 
     suspects = _suspects(remaining, orthonormal, m, fit.dof, stated) if scattered else []
     if not stated:
-        return Consistency(residual_sd, suspects=suspects, unexplained=scattered)
+        return Consistency(residual_sd, suspect_points=suspects, unexplained=scattered)
     chi_squared = float(remaining @ remaining) if fit.distance is None else fit.distance
     if not math.isfinite(chi_squared):
         return Consistency(residual_sd, unexplained=True)
     return Consistency(residual_sd, chi_squared, float(chdtrc(fit.dof, chi_squared)), suspects)
+
+
+def excess_scatter(fit: Fit) -> ExcessScatter:
+    """The u that, added independently to each reference, brings χ² down to its degrees of freedom (Mandel–Paule).
+
+    It is zero where χ² is there already, and where the curve passes through every point.
+    """
+    if not isinstance(fit, LeastSquaresFit) or fit.dof == 0:
+        return ExcessScatter(0.0, 0)
+    from scipy.optimize import brentq
+
+    residuals, m = fit.residuals, fit.count
+    r, common = residuals.values, residuals.common_root
+    common = common if common.shape[1] <= m else compressed(common)
+    jacobian = fit.problem.evaluate(fit.problem.residual.jacobian, fit.unknowns)[1:].T
+    slopes = np.abs(fit.problem.evaluate(fit.problem.residual.slopes, fit.unknowns)[1])
+    k = common.shape[1]
+
+    def excess(u: float) -> float:
+        own = np.hypot(np.sqrt(residuals.independent.variances(m)), slopes * u)[:, None]
+        orthonormal = np.linalg.qr(
+            np.block([[jacobian / own, common / own], [np.zeros((k, len(jacobian.T))), np.eye(k)]])
+        )[0]
+        remaining = np.append(r / own[:, 0], np.zeros(k))
+        remaining -= orthonormal @ (orthonormal.T @ remaining)
+        return float(remaining @ remaining) - fit.dof
+
+    most = 2 * float(np.linalg.norm(r / slopes)) / math.sqrt(fit.dof)
+    if most == 0 or excess(1e-8 * most) <= 0:
+        return ExcessScatter(0.0, fit.dof)
+    return ExcessScatter(brentq(excess, 1e-8 * most, most, xtol=1e-14 * most), fit.dof)
 
 
 def _covers(own: Vector, others: Matrix) -> bool:
@@ -79,16 +136,16 @@ def _covers(own: Vector, others: Matrix) -> bool:
     return bool(np.linalg.matrix_rank(bare, tol=1e-10) == len(bare))
 
 
-def _suspects(remaining: Vector, orthonormal: Matrix, m: int, dof: int, stated: bool) -> list[tuple[int, float]]:
+def _suspects(remaining: Vector, orthonormal: Matrix, m: int, dof: int, stated: bool) -> list[Suspect]:
     """Set the worst point aside, again and again, so that one wrong point cannot mask another.
 
     A point is named when it stands out from the scatter of the rest (Student's t), or when it alone makes
     χ² fail. With stated uncertainties it must also lie outside those (Baarda's w-test).
     """
-    from scipy.special import chdtrc, stdtrit
+    from scipy.special import chdtrc, ndtr, stdtr, stdtrit
 
     level = 1 - SUSPECT_LEVEL / (2 * m)  # Bonferroni
-    found: list[tuple[int, float]] = []
+    found: list[Suspect] = []
     named = 0
     for left in range(dof - 1, max(dof - 1 - _MOST_SUSPECTS, (dof - 1) // 2), -1):
         freedom = 1 - row_norms(orthonormal[:m]) ** 2
@@ -103,7 +160,8 @@ def _suspects(remaining: Vector, orthonormal: Matrix, m: int, dof: int, stated: 
         remaining = remaining - direction * (direction @ remaining)
         rest = float(remaining @ remaining)
         t = w[worst] / max(math.sqrt(rest / left), 1e-9 * w[worst])
-        found.append((worst, float(w[worst] if stated else t)))
+        tail = ndtr(-w[worst]) if stated else stdtr(left, -t)
+        found.append(Suspect(worst, float(w[worst] if stated else t), min(1.0, float(2 * m * tail))))
         if stated and chdtrc(left, rest) > CHI_SQUARED_LEVEL:
             return found
         if t > stdtrit(left, 1 - (1 - level) / m ** (len(found) - 1)):

@@ -2,7 +2,8 @@
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
@@ -23,6 +24,7 @@ from service.metrology.uncertainty.structured import Series
 
 Method = Literal["ols", "wls", "gls"]
 UncertaintyFrom = Literal["inputs", "residuals", "both"]
+PointsAt = Callable[[Vector], Series]
 
 _NOTHING_HELD = Uncertain.exact(np.zeros(0))
 
@@ -119,8 +121,13 @@ def fit(
     held: Uncertain = _NOTHING_HELD,
     method: Method = "ols",
     uncertainty_from: UncertaintyFrom | None = None,
+    points_at: PointsAt | None = None,
 ) -> Fit:
-    """`points` is the m references and then the m readings. `origin` gets the sources that the residuals add."""
+    """`points` is the m references and then the m readings. `origin` gets the sources that the residuals add.
+
+    `points_at` gives the same sources in the same order, with the sensitivities that they would have if the points
+    had other values. gls asks it for those at the adjusted points.
+    """
     chosen = uncertainty_from or ("inputs" if points.u.any() or held.u.any() else "residuals")
     if isinstance(model, NodeModel):
         return _through_nodes(model, points, chosen)
@@ -138,7 +145,12 @@ def fit(
     if method != "ols":
         unknowns, weights = _reweighted(design, unknowns, points, method)
     if method == "gls":
-        unknowns, linearisation, distance = gls.solve(problem, unknowns, points.covariance)
+        unknowns, linearisation, distance, adjusted = gls.solve(problem, unknowns, points.covariance)
+        for _ in range(3):
+            if points_at is None:
+                break
+            points = replace(points_at(adjusted), values=points.values)
+            unknowns, linearisation, distance, adjusted = gls.solve(problem, unknowns, points.covariance)
     else:
         linearisation = least_squares.linearise(problem, unknowns, weights, _moving(points, held))
 

@@ -64,8 +64,8 @@ def adjust(
     return Adjustment(unknowns, points, (distances**2).sum(axis=0), converged)
 
 
-def solve(problem: Problem, start: Vector, covariance: Matrix) -> tuple[Vector, Linearisation, float]:
-    """The unknowns, their linearisation at the adjusted points, and χ²."""
+def solve(problem: Problem, start: Vector, covariance: Matrix) -> tuple[Vector, Linearisation, float, Vector]:
+    """The unknowns, their linearisation at the adjusted points, χ², and those points."""
     m = len(problem.reference)
     single = problem.with_trials(problem.reference[:, None], problem.reading[:, None], problem.held[:, None])
     found = adjust(single, start[:, None], covariance, Deadline("the fit"))
@@ -87,7 +87,7 @@ def solve(problem: Problem, start: Vector, covariance: Matrix) -> tuple[Vector, 
         basis=factors.basis,
         newton=factors.basis,
     )
-    return unknowns, linearisation, float(found.chi_squared[0])
+    return unknowns, linearisation, float(found.chi_squared[0]), found.points[:, 0]
 
 
 def _linearised(problem: Problem, unknowns: Matrix, covariance: Matrix) -> tuple[Matrix, Array, Matrix, Array, Mask]:
