@@ -1,16 +1,40 @@
 """Says whether a certificate's file is sound, and whether it was issued here."""
 
 import hashlib
+from dataclasses import dataclass
 
 from lxml import etree
 
 from service.certificates.dcc import elements, reading
 from service.certificates.dcc.elements import Element
+from service.errors import InvalidInput
 from service.lab.certificates.standing import as_it_stands
 from service.lab.context import Lab
 from service.schemas.issued import Certificate
 from service.schemas.verification import Signature, Verification
 from service.store import certificates
+
+
+@dataclass(frozen=True)
+class Received:
+    """A certificate that may be read, whether it came as a DCC or attached to a PDF."""
+
+    dcc: bytes
+    root: Element
+    """The DCC as far as its signature covers it."""
+    ours: Certificate | None
+    """The certificate of this service that says the same."""
+    unverified: str | None
+    """Why nobody vouches for it; None if it was issued here, or has a trusted signature."""
+
+
+def receive(lab: Lab, content: bytes) -> Received:
+    """Refuses a file whose signature is broken."""
+    signature, root = signed_content(lab, content)
+    if root is None:
+        raise InvalidInput(f"the certificate cannot be trusted: {signature.detail}", code="invalid_signature")
+    ours = issued_here(lab, root)
+    return Received(content, root, ours, None if ours or signature.status == "trusted" else signature.detail)
 
 
 def signed_content(lab: Lab, content: bytes) -> tuple[Signature, Element | None]:

@@ -1,0 +1,4 @@
+"""Electronic seals on a certificate's two files: making them, checking them, and judging whom they come from.
+
+Nothing here reads the database. The one address that is ever contacted is the operator's time-stamp authority.
+"""
