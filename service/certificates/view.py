@@ -1,6 +1,6 @@
 """Everything that one certificate says. The DCC and the PDF are both made from this, and from nothing else."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Literal, NamedTuple
@@ -84,6 +84,20 @@ class View:
     warnings: list[Notice]
     replaces: Replaced | None
     in_si: Mapping[str, tuple[str, Affine]]  # the SI unit of each unit here that has one, and the conversion
+    foreign: frozenset[str]  # the records in the chain that are of other owners' instruments
+    as_found_conformity: Conformity | None = None
+    procedure: str | None = None  # its name and version
+    in_scope: Callable[[float], bool] | None = None  # of a reference; None where no scope is stated
+    changes: Sequence[str] = ()  # what an amendment changed, in a sentence each
+
+    def withholds(self, origin: str | None) -> bool:
+        """Whether the sources of uncertainty that this record introduced go without their names."""
+        return origin in self.foreign or (self.request.withhold_upstream and origin != self.calibration.id)
+
+    @property
+    def doubts(self) -> list[Notice]:
+        """The calibration's own, and those of the records that it rests on."""
+        return [each for each in self.warnings if each.severity == "doubt"]
 
     @property
     def valid_until(self) -> date | None:

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, get_args
 
-Outcome = Literal["pass", "conditional_pass", "conditional_fail", "fail"]  # best first
+Outcome = Literal["no_verdict", "pass", "conditional_pass", "conditional_fail", "fail"]  # each outweighs those before
 
 
 class Limits(NamedTuple):
@@ -13,7 +13,12 @@ class Limits(NamedTuple):
     lower: float = -math.inf
     upper: float = math.inf
 
+    @property
+    def is_empty(self) -> bool:
+        return self.lower > self.upper
+
     def narrowed(self, width: float) -> "Limits":
+        """With each limit moved inwards by this much, or outwards if it is negative."""
         return Limits(self.lower + width, self.upper - width)
 
     def hold(self, value: float) -> bool:
@@ -22,6 +27,8 @@ class Limits(NamedTuple):
 
 @dataclass(frozen=True)
 class MeasuredError:
+    """An instrument's error, or a sensor's deviation, with its standard uncertainty."""
+
     value: float
     u: float
     dof: float = math.inf
@@ -51,4 +58,5 @@ def outcome(error: MeasuredError, tolerance: Limits, guard_band: float, *, binar
 
 
 def worst(outcomes: list[Outcome]) -> Outcome:
+    """The outcome for the instrument as a whole. Points without a verdict do not count."""
     return max(outcomes, key=get_args(Outcome).index)

@@ -16,9 +16,13 @@ class Level(Request):
     """A `value`, or the `min` and `max` between which it stayed."""
 
     value: Number | None = None
+    """Where one figure stands for the whole calibration."""
     min: Number | None = None
+    """The lowest that it was."""
     max: Number | None = None
+    """The highest that it was."""
     unit: Unit
+    """Of `value`, `min` and `max`."""
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
@@ -31,27 +35,94 @@ class Level(Request):
 
 class Condition(Level):
     name: Name
+    """As it is printed: "Immersion depth"."""
 
 
 class Ambient(Request):
     temperature: Level | None = None
+    """Of the room. `C` and `F` are degrees here."""
     humidity: Level | None = None
-    """Relative, in `%`."""
+    """Relative, in `%` or `% RH`."""
     pressure: Level | None = None
+    """Of the air."""
 
 
 class Place(Request):
     kind: Literal["laboratory", "customer", "other"]
+    """`customer` is the customer's site."""
     description: Name | None = None
+    """The room, or the site's address."""
+
+
+class PrintedUnits(Request):
+    """The units of the PDF. The DCC keeps those of the calibration, with their SI forms."""
+
+    reference: Unit | None = None
+    """By default the calibration's; in the short form, that of the reading where it has the same dimension."""
+    reading: Unit | None = None
+    """By default the calibration's."""
+    difference: Unit | None = None
+    """Of corrections, errors, limits and uncertainties. By default that of the reference, except that the full form
+    gives small differences of temperature in mK unless `reference` is chosen."""
 
 
 class Amendment(Request):
     certificate_id: RecordId
     """A certificate of the same instrument, which has not been replaced yet."""
     reason: Text
+    """Why it is replaced. The new certificate prints this."""
 
 
-class CertificateRequest(Request):
+class Acknowledgement(Request):
+    code: Name
+    """That of a doubt on the calibration, such as `upstream_doubt`."""
+    reason: Text
+    """Why the certificate is issued all the same. It is printed beside the doubt."""
+
+
+class CertificateText(Request):
+    """The part of a certificate that can stand from one calibration to the next."""
+
+    form: Literal["full", "short"] = "full"
+    """`short` gives the results at the points, and leaves the equation and its covariance to the DCC."""
+    annex: Flag = False
+    """Add the table, the equation and its covariance to the short form, as an annex."""
+    units: PrintedUnits = PrintedUnits()
+    """The units in which the PDF gives the results."""
+    accreditation_mark: Flag = True
+    """Turn it off to issue without any reference to the laboratory's accreditation."""
+    place: Place | None = None
+    """Where the calibration was performed."""
+    method: Text | None = None
+    """How the calibration was performed, in the laboratory's own words."""
+    conditions: Annotated[list[Condition], Field(max_length=30)] = []
+    """Others than the ambient ones that bear on the result: a measuring current, an immersion depth."""
+    traceability: Text | None = None
+    """A statement, printed with the chain of cited records."""
+    remarks: Text | None = None
+    """Printed after the results."""
+    table: TableRequest | None = None
+    """By default the rows that the calibration asked for, or else round values and both ends of the range.
+    It is in `units` where those are given, and its `readings` are plain numbers."""
+    coverage: CoverageRequest | None = None
+    """By default that of the stored calibration."""
+    conformity: ConformityRequest | None = None
+    """Limits or a tolerance class, with the decision rule. Without it, no conformity is stated."""
+    state_valid_until: Flag = True
+    """Turn it off unless the customer has agreed on an interval (ISO/IEC 17025, 7.8.4.3)."""
+    withhold_upstream: Flag = False
+    """Name only the references that were used directly, and none of their sources of uncertainty."""
+    name_other_owners: Flag = False
+    """Name the instruments of other owners that are in the chain, and their sources of uncertainty."""
+
+    @model_validator(mode="after")
+    def _plain_table(self) -> Self:
+        if self.table and (self.table.include or not all(isinstance(x, float) for x in self.table.readings or [])):
+            raise ValueError("the `table` of a certificate has no `include`, and its `readings` are plain numbers")
+        return self
+
+
+class CertificateRequest(CertificateText):
     """What is left out is not printed."""
 
     model_config = ConfigDict(
@@ -68,35 +139,20 @@ class CertificateRequest(Request):
     )
 
     customer: Party
+    """Whom the certificate is for."""
     signatory: Name
     """Who authorises it."""
     order_number: Name | None = None
+    """The customer's."""
     received_on: Day | None = None
+    """When the instrument came to the laboratory."""
     started_on: Day | None = None
     """Where the work began before the calibration's `performed_on`."""
-    place: Place | None = None
     item_condition: Text | None = None
     """The state in which the instrument came, and any adjustment or repair."""
-    method: Text | None = None
     ambient: Ambient = Ambient()
-    conditions: Annotated[list[Condition], Field(max_length=30)] = []
-    """Others that bear on the result: a measuring current, an immersion depth."""
-    traceability: Text | None = None
-    """A statement, printed with the chain of cited records."""
-    remarks: Text | None = None
-    table: TableRequest | None = None
-    """By default the rows of the stored calibration. `readings` are plain numbers here."""
-    coverage: CoverageRequest | None = None
-    """By default that of the stored calibration."""
-    conformity: ConformityRequest | None = None
-    state_valid_until: Flag = True
-    """Turn it off unless the customer has agreed on an interval (ISO/IEC 17025, 7.8.4.3)."""
-    withhold_upstream: Flag = False
-    """Name only the references that were used directly, and none of their sources of uncertainty."""
+    """The room's conditions during the calibration."""
+    acknowledgements: Annotated[list[Acknowledgement], Field(max_length=30)] = []
+    """One for each kind of doubt that the signatory has weighed."""
     replaces: Amendment | None = None
-
-    @model_validator(mode="after")
-    def _plain_table(self) -> Self:
-        if self.table and (self.table.include or not all(isinstance(x, float) for x in self.table.readings or [])):
-            raise ValueError("the `table` of a certificate has no `include`, and its `readings` are plain numbers")
-        return self
+    """Makes this an amendment. Fields that are left out are taken from that certificate, and null clears one."""

@@ -70,7 +70,7 @@ def _decisions(conformity: Conformity, unit: str, write: Quantities) -> Element:
             if None not in (limits := [getattr(each, f"{kind}_{side}") for each in made]):
                 name, ref_type = f"{side.capitalize()} {kind} limit", f"basic_{kind}Limit{side.capitalize()}"
                 data.append(write.column(name, ref_type, limits, unit, None, True))
-    probabilities = [each.probability for each in made]
+    probabilities = [each.probability or 0 for each in made]
     data.append(write.column("Probability of conformance", "calchain_conformanceProbability", probabilities, "1"))
     return dcc.metaData(
         words("declaration", wording.decision_rule(conformity.rule, unit)),

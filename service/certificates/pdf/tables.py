@@ -161,7 +161,7 @@ def decisions(view: View, conformity: Conformity) -> Table:
         _uncertainties([each.expanded * factor for each in made], fine, "U"),
         *limits("tolerance"),
         *(limits("acceptance") if conformity.rule.guard_band else []),
-        _aligned("", [rounding.percentage(each.probability) for each in made], "%", 'p_"c"'),
+        _aligned("", [rounding.percentage(each.probability or 0) for each in made], "%", 'p_"c"'),
         _words("Decision", [wording.OUTCOMES[each.outcome] for each in made])
         | {"marked": [each.outcome != "pass" for each in made]},
     ]

@@ -34,17 +34,25 @@ def gather(lab: Lab, calibration_id: str, request: CertificateRequest, laborator
     _require_dates(request, answer.performed_on)
     coverage = request.coverage or fitted.coverage
     tabulation, notices = _tabulate(kept, answer, request.table or _plain(fitted.table, answer), Options(coverage))
-    rule = DecisionRule(**dict(request.conformity), coverage=coverage) if request.conformity else None
+    rule = DecisionRule.of(request.conformity, coverage) if request.conformity else None
     levels = [level for _, level in request.ambient if level] + request.conditions
     stated = {answer.units.reference, answer.units.reading, *(level.unit for level in levels)}
     warnings = [each for each in answer.warnings if each.code != "extrapolated"] + notices
     upstream = archive.chain(lab, calibration_id)[::-1]
     chain = [record for record in upstream if record.id in answer.cites]
     chain += [record for record in upstream if record.id not in answer.cites and not request.withhold_upstream]
+    instrument = require_instrument(lab, answer.instrument_id)
+    own = (None, instrument.owner, laboratory.name)
+    foreign = [
+        record.id
+        for record in upstream
+        if record.instrument_id and require_instrument(lab, record.instrument_id).owner not in own
+    ]
     return View(
+        foreign=frozenset(() if request.name_other_owners else foreign),
         laboratory=laboratory,
         request=request,
-        instrument=require_instrument(lab, answer.instrument_id),
+        instrument=instrument,
         calibration=answer,
         spec=kept.spec,
         curve=kept.curve,
