@@ -35,9 +35,9 @@ class ReadRequest(Request):
 
 
 @asynccontextmanager
-async def received(request: Request, large_bodies: asyncio.Semaphore) -> AsyncIterator[bytes]:
+async def received(request: Request, limit: int, large_bodies: asyncio.Semaphore) -> AsyncIterator[bytes]:
     """A large body waits for a place before the rest of it is read, and keeps the place until it is answered."""
-    _require_within_limit(int(request.headers.get("content-length", 0)))
+    _require_within(limit, int(request.headers.get("content-length", 0)))
     body = bytearray()
     async with AsyncExitStack() as held:
         try:
@@ -48,7 +48,7 @@ async def received(request: Request, large_bodies: asyncio.Semaphore) -> AsyncIt
                         await held.enter_async_context(large_bodies)
                         patience.reschedule(asyncio.get_running_loop().time() + BODY_SECONDS)
                     body += chunk
-                    _require_within_limit(len(body))
+                    _require_within(limit, len(body))
         except TimeoutError:
             raise HTTPException(408, f"the body did not arrive within {BODY_SECONDS} s") from None
         yield bytes(body)
@@ -78,6 +78,6 @@ async def json_body(request: Request, adapter: TypeAdapter[Content]) -> Content:
     return await computing(read) if len(body) > LARGE_BODY_BYTES else read()
 
 
-def _require_within_limit(size: int) -> None:
-    if size > MAX_BODY_BYTES:
-        raise TooLarge(f"the body is larger than the limit of {MAX_BODY_BYTES // 10**6} MB")
+def _require_within(limit: int, size: int) -> None:
+    if size > limit:
+        raise TooLarge(f"the body is larger than the limit of {limit // 10**6} MB")

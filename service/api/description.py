@@ -76,6 +76,9 @@ def _complete(path: str, operation: dict[str, Any]) -> None:
         statuses.add("404")
     if "requestBody" in operation:
         statuses |= {"413", "415"}
+    if path.endswith("/uncertainty"):  # clients were generated with types that have no null
+        for parameter in operation["parameters"]:
+            parameter["schema"] = parameter["schema"].get("anyOf", [parameter["schema"]])[0]
     operation["summary"] = operation["summary"].capitalize()
     operation["responses"] = {
         status: {"$ref": f"#/components/responses/Problem{status}"}

@@ -30,6 +30,9 @@ class Front:
             return
         began, id, status = time.perf_counter(), _request_id(scope), None
         token = request_id.set(id)
+        method = scope["method"]
+        if method == "HEAD":  # the server, which keeps the scope that it gave, leaves out the body
+            scope = {**scope, "method": "GET"}
 
         async def answer(message: Message) -> None:
             nonlocal status
@@ -54,7 +57,7 @@ class Front:
             detail = "a fault in calchain; the service's log has it under this request_id"
             await problem(500, "internal_error", detail)(scope, receive, answer)
         finally:
-            _report(scope, status or _CLIENT_LEFT, time.perf_counter() - began)
+            _report(scope, method, status or _CLIENT_LEFT, time.perf_counter() - began)
             request_id.reset(token)
 
 
@@ -63,8 +66,8 @@ def _request_id(scope: Scope) -> str:
     return given.decode() if _GIVEN_ID.fullmatch(given) else secrets.token_hex(8)
 
 
-def _report(scope: Scope, status: int, seconds: float) -> None:
-    method, route = scope["method"], getattr(scope.get("route"), "path", "other")
+def _report(scope: Scope, method: str, status: int, seconds: float) -> None:
+    route = getattr(scope.get("route"), "path", "other")
     metrics.durations(method, route, status).observe(seconds)
     if log.isEnabledFor(logging.INFO):
         path, ms = quote(scope["path"]), round(1000 * seconds, 2)

@@ -3,10 +3,12 @@
 import asyncio
 import contextvars
 import threading
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Hashable
 from concurrent.futures import ThreadPoolExecutor
 from typing import ParamSpec, TypeVar
 
+from cachetools import LRUCache
 from fastapi import Response
 from pydantic import BaseModel
 
@@ -15,6 +17,8 @@ from service.schemas.uncertainty import MonteCarloRequest
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
+
+BRIEF_SECONDS = 0.002  # of processor time, which is as long as the event loop may be kept from others
 
 
 class Pool:
@@ -41,9 +45,30 @@ reading = Pool("reading", threads=8, queue=4096)
 writing = Pool("writing", threads=2, queue=1024)
 """Writes that compute nothing, and wait for the disk."""
 computing = Pool("computing", threads=2, queue=128)
-"""Fits, long tables, files and certificates: up to seconds."""
+"""Fits, long tables and files: up to seconds."""
+certifying = Pool("issuing certificates", threads=1, queue=128)
+"""Certificates take their numbers in turn, and hold up nothing else while they wait."""
 simulating = Pool("simulating", threads=1, queue=16)
 """Monte Carlo: up to minutes."""
+
+
+_brief_jobs: LRUCache[Hashable, bool] = LRUCache(50_000)
+
+
+async def at_once_if_brief(job: Hashable, work: Callable[[], Result]) -> Result:
+    """Run work that never waits on the event loop, if the same `job` was brief the last time; else on a thread.
+
+    Handing an ordinary lookup to a thread takes half as long as the lookup itself.
+    """
+
+    def timed() -> tuple[Result, float]:
+        began = time.thread_time()
+        return work(), time.thread_time() - began
+
+    result, seconds = timed() if _brief_jobs.pop(job, False) else await reading(timed)
+    if seconds < BRIEF_SECONDS:
+        _brief_jobs[job] = True
+    return result
 
 
 async def answering(

@@ -3,7 +3,7 @@
 import hashlib
 import re
 from collections.abc import Callable, Coroutine, Sequence
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args, get_origin
 
 from fastapi import APIRouter, Depends, Query, Request, Response, params
 from fastapi.dependencies.utils import get_flat_params
@@ -12,7 +12,7 @@ from pydantic import TypeAdapter
 
 from service.api import problems as problem_documents
 from service.api.access import require_role
-from service.api.bodies import ReadRequest, json_body, received
+from service.api.bodies import CERTIFICATE_FILES, MAX_BODY_BYTES, ReadRequest, json_body, media_type, received
 from service.api.pools import reading
 from service.api.validation import InvalidFields
 from service.errors import CalchainError, NotFound
@@ -21,6 +21,7 @@ from service.lab.idempotency import AlreadyAnswered, Attempt
 from service.schemas.keys import Role
 from service.schemas.paging import Window
 from service.schemas.problems import Fault
+from service.schemas.verification import MAX_CERTIFICATE_BYTES
 
 Handler = Callable[[Request], Coroutine[Any, Any, Response]]
 
@@ -89,12 +90,13 @@ class GuardedRoute(APIRoute):
         self._role: Role = declared["x-role"]
         self._stores = IDEMPOTENCY_KEY in declared.get("parameters", [])
         self._repeatable = {
-            field.alias: "list[" in str(field.field_info.annotation)
+            field.alias: _is_list(field.field_info.annotation)
             for field in get_flat_params(self.dependant)
             if field.alias not in self.param_convertors and not isinstance(field.field_info, params.Header)
         }
         stated = (each for each in declared.get("parameters", []) if each["in"] == "query")
         self._repeatable |= {each["name"]: each["schema"]["type"] == "array" for each in stated}
+        self._media_types = set(declared.get("requestBody", {}).get("content", ()))
         self._adapter: TypeAdapter[Any] | None = None
         self._endpoint_handler = super().get_route_handler()
         return self._guard
@@ -107,7 +109,8 @@ class GuardedRoute(APIRoute):
         self._check_address(request)
         if request.method == "GET":
             return await self._endpoint_handler(request)
-        async with received(request, state.large_bodies) as body:
+        limit = MAX_CERTIFICATE_BYTES if self._takes_certificate(request) else MAX_BODY_BYTES
+        async with received(request, limit, state.large_bodies) as body:
             read = ReadRequest(request.scope, request.receive)
             read.raw = body
             try:
@@ -133,6 +136,9 @@ class GuardedRoute(APIRoute):
                 await reading(lab.require_first_attempt)
             raise
 
+    def _takes_certificate(self, request: Request) -> bool:
+        return media_type(request) in CERTIFICATE_FILES and not self._media_types.isdisjoint(CERTIFICATE_FILES)
+
     def _check_address(self, request: Request) -> None:
         """A misspelt `on` must not quietly mean today. PostgreSQL cannot be asked for a NUL."""
         if "\0" in request.scope["path"]:
@@ -147,6 +153,11 @@ class GuardedRoute(APIRoute):
             if "\0" in value:
                 raise _bad_parameter(name, "text may not hold the control character U+0000")
             seen.add(name)
+
+
+def _is_list(annotation: object) -> bool:
+    """Whether it is a list, or a union or an annotated type with a list in it."""
+    return get_origin(annotation) is list or any(map(_is_list, get_args(annotation)))
 
 
 def _attempt(request: ReadRequest) -> Attempt | None:

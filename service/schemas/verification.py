@@ -5,6 +5,9 @@ from typing import Literal
 
 from service.schemas.base import Answer
 
+MAX_CERTIFICATE_BYTES = 64_000_000
+"""The largest DCC or PDF that is verified or imported, and so the largest that is issued."""
+
 SignatureForm = Literal["xades", "xmldsig"]
 
 
