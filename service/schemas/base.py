@@ -73,5 +73,6 @@ Item = TypeVar("Item")
 
 class Page(Answer, Generic[Item]):
     items: list[Item]
+    """Those on this page."""
     next: str | None
     """Pass this as `cursor` for the next page; null on the last."""

@@ -5,8 +5,9 @@ from typing import Self
 
 from pydantic import model_validator
 
-from service.schemas.base import Day, Request
+from service.schemas.base import Answer, Day, Name, Request
 from service.schemas.fits import CurveAnswer, FitQuality, FitRequest, FittedPoint
+from service.schemas.uncertainty import on_request
 
 
 def require_order(performed_on: date | None, valid_until: date | None) -> None:
@@ -16,6 +17,7 @@ def require_order(performed_on: date | None, valid_until: date | None) -> None:
 
 class Validity(Request):
     performed_on: Day
+    """The day of the calibration, from which it is in force."""
     valid_until: Day | None = None
     """The last day on which it is in force."""
 
@@ -26,15 +28,32 @@ class Validity(Request):
 
 
 class CalibrationRequest(Validity, FitRequest):
-    pass
+    scope: Name | None = None
+    """A service of the laboratory's accredited scope, from which `cmc` is taken."""
+
+
+class ProcedureVersion(Answer):
+    id: str
+    """Of this version."""
+    name: str
+    """Of the procedure."""
+    version: int
+    """The one that was followed. Later versions change nothing here."""
 
 
 class Calibration(CurveAnswer):
     id: str
+    """By which it is cited."""
     instrument_id: str
+    """The instrument that was calibrated."""
     performed_on: date
+    """The day from which it is in force."""
     valid_until: date | None
+    """The last day on which it is in force; null where it does not expire."""
+    procedure: ProcedureVersion | None = on_request()
+    """The procedure that its request was expanded from."""
     imported: bool
+    """Whether another laboratory made it."""
     issuer: str | None
     """Of an imported calibration."""
     certificate_number: str | None
@@ -44,3 +63,4 @@ class Calibration(CurveAnswer):
     fit: FitQuality | None
     """Null where the parameters were imported."""
     points: list[FittedPoint]
+    """As left; empty where only parameters were imported."""

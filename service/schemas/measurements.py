@@ -6,9 +6,9 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from service.metrology.limits import MAX_EQUATION_LENGTH, MAX_EQUATIONS_LENGTH, MAX_INPUTS, MAX_OUTPUTS
-from service.schemas.base import Answer, Day, LongText, Name, Notice, Number, Request
+from service.schemas.base import Answer, Day, Flag, LongText, Name, Notice, Number, Request
 from service.schemas.calibrations import require_order
-from service.schemas.quantities import QuantityObject, Rows, Unit
+from service.schemas.quantities import QuantityObject, Rows, Scale, Unit
 from service.schemas.uncertainty import (
     BudgetLine,
     CoverageRequest,
@@ -22,12 +22,18 @@ from service.schemas.uncertainty import (
 
 class Input(QuantityObject):
     name: Name
+    """As the equations and the budgets have it."""
+    difference: Flag = False
+    """It is a difference of temperatures, and converts between K, °C and °F without the offset."""
     unit: Unit | None = None
     """A label. A cited value or a fixed point is converted to it; without it, a cited value keeps its own."""
 
 
 class OutputRequest(Request):
     name: Name
+    """As the equations have it, and as it is cited."""
+    difference: Flag = False
+    """It is a difference of temperatures, and converts between K, °C and °F without the offset."""
     start: Number | None = None
     """Where the search for an implicit solution starts; it decides between several roots."""
     unit: Unit | None = None
@@ -36,25 +42,38 @@ class OutputRequest(Request):
 
 class Correlation(Request):
     between: Annotated[list[Name], Field(min_length=2, max_length=2)]
+    """The names of two inputs."""
     r: Annotated[Number, Field(ge=-1, le=1)]
+    """Their correlation coefficient."""
 
 
 class MeasurementRequest(Request):
     name: Name | None = None
+    """For lists and for certificates' chains."""
     performed_on: Day | None = None
+    """The day of the measurement."""
     valid_until: Day | None = None
+    """The last day on which it may be cited without a warning."""
     inputs: Annotated[list[Input], Field(min_length=1, max_length=MAX_INPUTS)]
+    """Each is a Quantity with a name."""
     correlations: list[Correlation] = []
+    """Between pairs of inputs."""
     covariance: Rows | None = None
     """Of the inputs, in their order; added to their own uncertainties."""
     outputs: Annotated[list[OutputRequest], Field(max_length=MAX_OUTPUTS)] = []
+    """What the equations are solved for."""
     equations: Annotated[
         list[Annotated[LongText, Field(max_length=MAX_EQUATION_LENGTH)]], Field(max_length=MAX_OUTPUTS)
     ] = []
     """One for each output. Without any, the inputs are the outputs."""
+    scale: Scale | None = None
+    """The temperature scale of its fixed points and its results; by default that of what it names and cites."""
     include: Annotated[list[Literal["jacobians"]], Field(max_length=1)] = []
+    """`jacobians` adds `c_x` and `c_y` to the answer."""
     coverage: CoverageRequest | None = None
+    """Of the expanded uncertainties."""
     monte_carlo: MonteCarloRequest | None = None
+    """Checks the linear result by solving every trial again."""
 
     @model_validator(mode="after")
     def _within_limits(self) -> Self:
@@ -66,32 +85,55 @@ class MeasurementRequest(Request):
 
 class Output(Answer):
     name: str
+    """By which it is cited."""
     value: float
+    """The estimate."""
     unit: str | None
+    """Null where none was given."""
+    difference: bool | None = on_request()
+    """True where it is a difference of temperatures."""
     u: float
+    """Its standard uncertainty."""
     dof: float | None
     """Effective degrees of freedom; null when infinite."""
     k: float
+    """The coverage factor."""
     expanded: float
+    """k times u."""
     budget: list[BudgetLine]
+    """Largest contribution first."""
     monte_carlo: MonteCarloResult | None = on_request()
+    """What the trials give."""
 
 
 class Measurement(Answer):
     id: str | None
     """Null in a dry run."""
     name: str | None
+    """As the request gave it."""
     performed_on: date | None
+    """As the request gave it."""
     valid_until: date | None
+    """As the request gave it."""
+    used_on: date | None = on_request()
+    """Without `performed_on`: the day that was taken for a cited allowance `per_year`."""
+    scale: Scale | None = on_request()
+    """The temperature scale, where it is known."""
     cites: list[str]
     """The records that it cites directly."""
     outputs: list[Output]
+    """In the order of the request."""
     covariance: list[list[float]]
+    """Of the outputs."""
     correlation: list[list[float]]
+    """Of the outputs."""
     coverage: CoverageStatement
+    """Of the expanded uncertainties."""
     c_x: list[list[float]] | None = on_request()
     """∂h/∂X, equations by inputs, where h is each equation's left side less its right."""
     c_y: list[list[float]] | None = on_request()
     """∂h/∂Y, equations by outputs."""
     monte_carlo: MonteCarloRun | None = on_request()
+    """The run, where one was asked for."""
     warnings: list[Notice]
+    """What to know before relying on it."""

@@ -12,6 +12,9 @@ Unit = Annotated[Name, Field(max_length=60)]
 RecordId = Annotated[Name, Field(max_length=64)]
 Dof = Annotated[Number, Field(ge=1)]
 Rows = list[list[Number]]
+Scale = Literal["ITS-90", "thermodynamic"]
+
+LEAST_FACTOR = 1e-6
 
 
 def given(request: Request, *names: str) -> list[str]:
@@ -60,66 +63,103 @@ class Uncertainty(Request):
             return self.u_rel * value
         if self.expanded is not None and self.k is not None:
             return self.expanded / self.k
-        return self.u or 0.0 if self.half_width is None else self.half_width / DIVISORS[self.shape]
+        if self.half_width is not None:
+            return self.half_width / DIVISORS[self.shape]
+        return self.u or 0.0
 
 
 class Component(Uncertainty):
-    """A further line in a value's budget."""
+    """A further line in a value's budget: an uncertainty, or a stored correction that is added to the value."""
 
     name: Name
+    """As the budget shows it."""
     shared: Flag = False
     """Shared components of one name are one source throughout the request."""
+    measurement: RecordId | None = None
+    """In place of an uncertainty: a stored measurement, whose `output` is taken with all its correlations."""
+    output: Name | None = None
+    """The name of that measurement's result."""
 
     @model_validator(mode="after")
-    def _has_uncertainty(self) -> Self:
-        if not self.forms:
+    def _stated_or_cited(self) -> Self:
+        if len(given(self, "measurement", "output")) == 1:
+            raise ValueError("`measurement` and `output` go together")
+        if self.measurement and self.forms:
+            raise ValueError(f"`measurement` brings its own uncertainty, so leave out `{self.forms[0]}`")
+        if not (self.measurement or self.forms):
             raise ValueError("give its uncertainty: `u`, `u_rel`, `expanded` with `k`, or `half_width`")
         return self
 
 
 class Factor(Component):
-    """What the observed value was scaled by: an emissivity, a size-of-source or a non-linearity factor.
+    """What the observed value was scaled by, such as a size-of-source factor or a window's transmittance.
 
-    The value is divided by it (Ramnath 2022, eq. 20), so an emissivity of 0.9997 raises the signal.
+    The value is divided by it (Ramnath 2022, eq. 20), so a transmittance of 0.98 raises the signal.
     """
 
-    value: Annotated[Positive, Field(ge=1e-6, le=1e6)]
+    value: Annotated[Positive, Field(ge=LEAST_FACTOR, le=1 / LEAST_FACTOR)] | None = None
+    """Left out where the factor is a stored `measurement`."""
+
+    @model_validator(mode="after")
+    def _one_value(self) -> Self:
+        if len(given(self, "value", "measurement")) != 1:
+            raise ValueError("give a factor either its `value`, or a `measurement` with its `output`")
+        return self
 
 
 class QuantityObject(Uncertainty):
     """One of `value`, `observations`, `fixed_point`, `calibration` or `measurement`, with its uncertainty."""
 
     value: Number | None = None
+    """In the unit that the request gives for it."""
     observations: Annotated[list[Number], Field(min_length=2)] | None = None
     """Type A: their mean, with s/√n and n − 1 degrees of freedom."""
     fixed_point: Literal[*FIXED_POINTS] | None = None  # type: ignore[valid-type]
-    """The ITS-90 temperature of this point, in the request's unit."""
+    """The temperature of this point, in the request's unit. An uncertainty given here is that of its realisation."""
     calibration: RecordId | None = None
     """A stored calibration. The value is what it makes of `reading`, with all its correlations."""
     reading: "Quantity | None" = None
     """In the reading unit of the cited calibration."""
+    indicated: "Quantity | None" = None
+    """Instead of `reading`: what a readout that holds the calibration's coefficients shows, in this value's unit."""
     ratio: Flag = False
     """For a cited SPRT: `reading` is a W, formed with a fresh triple-point measurement."""
+    junction: "Quantity | None" = None
+    """For a cited thermocouple: the temperature of its reference junction, in its calibration's unit."""
+    detector: "Quantity | None" = None
+    """For a cited thermopile: the temperature of its detector, in its calibration's unit."""
     measurement: RecordId | None = None
     """A stored measurement. The value is its `output`, with all its correlations."""
     output: Name | None = None
+    """The name of that measurement's result."""
+    resolution: Positive | None = None
+    """The step of the display: a rectangular component with u = step/√12 (GUM F.2.2.1)."""
     components: Annotated[list[Component], Field(max_length=200)] = []
+    """Further lines of its budget."""
     factors: Annotated[list[Factor], Field(max_length=20)] = []
+    """The value is divided by each."""
 
     @model_validator(mode="after")
     def _one_value(self) -> Self:
         kinds = given(self, "value", "observations", "fixed_point", "calibration", "measurement")
         if len(kinds) != 1:
             raise ValueError("give exactly one of `value`, `observations`, `fixed_point`, `calibration`, `measurement`")
-        for record, part in (("calibration", "reading"), ("measurement", "output")):
-            if len(given(self, record, part)) == 1:
-                raise ValueError(f"`{record}` and `{part}` go together")
-        if self.ratio and self.calibration is None:
-            raise ValueError("`ratio` describes the `reading` of a cited calibration")
+        if len(given(self, "measurement", "output")) == 1:
+            raise ValueError("`measurement` and `output` go together")
         if self.forms and kinds[0] not in ("value", "fixed_point"):
             raise ValueError(
                 f"`{kinds[0]}` brings its own uncertainty; put `{self.forms[0]}` into `components` to add to it"
             )
+        return self
+
+    @model_validator(mode="after")
+    def _citation(self) -> Self:
+        if len(given(self, "reading", "indicated")) != (self.calibration is not None):
+            raise ValueError("`calibration` goes together with either `reading` or `indicated`")
+        if self.calibration is None and (self.ratio or given(self, "junction", "detector")):
+            raise ValueError("`ratio`, `junction` and `detector` describe the `reading` of a cited calibration")
+        if self.calibration is not None and self.resolution is not None:
+            raise ValueError("`resolution` belongs within the `reading`, or within `indicated`")
         return self
 
 

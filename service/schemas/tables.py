@@ -1,5 +1,6 @@
 """Tables of u(T): a calibration in use."""
 
+from datetime import date
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -7,7 +8,8 @@ from pydantic import Field, model_validator
 from service.errors import CalchainError
 from service.metrology.limits import MAX_ROWS
 from service.schemas.base import Answer, Day, Flag, Name, Notice, Number, Positive, Request
-from service.schemas.quantities import Quantity, RecordId, Unit, given
+from service.schemas.quantities import Quantity, RecordId, Scale, Unit, given
+from service.schemas.radiation import Target, TargetTemperature
 from service.schemas.uncertainty import (
     BudgetLine,
     CoverageRequest,
@@ -29,18 +31,30 @@ class Units(Request):
     """Of what the instrument gives: `nA`, `ohm`, `degC`, …; `1` for a ratio or an arbitrary scale."""
 
 
-class TableRequest(Request):
+class ConditionsOfUse(Request):
+    junction: Quantity | None = None
+    """For a thermocouple: the temperature of its reference junction, in the reference unit; 0 °C by default."""
+    detector: Quantity | None = None
+    """For a thermopile: the temperature of its detector, in the reference unit; as in the calibration by default."""
+
+
+class TableRequest(ConditionsOfUse):
     """One of `references`, `readings`, or `start`, `stop` and `step`. By default, round references over the range."""
 
     references: Annotated[list[Number], Field(min_length=1, max_length=MAX_ROWS)] | None = None
+    """True values, for which the rows give the readings."""
     readings: Annotated[list[Quantity], Field(min_length=1, max_length=MAX_ROWS)] | None = None
+    """What the instrument gave. A reading's own uncertainty joins that of its row."""
     start: Number | None = None
+    """The first reference."""
     stop: Number | None = None
+    """The last reference."""
     step: Positive | None = None
     """References from `start` to `stop`, both included."""
     ratio: Flag = False
     """For an SPRT: the user measures the triple point afresh, so the readings are W and R_tpw drops out."""
     include: Annotated[list[Extra], Field(max_length=3)] = []
+    """Further results: the rows' `covariance`, each one's `budget`, and its `sensitivities` to the points."""
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
@@ -54,8 +68,14 @@ class TableRequest(Request):
 
 
 class EvaluateRequest(TableRequest):
+    on: Day | None = None
+    """The day of use, for an allowance `per_year`; today by default."""
+    target: Target | None = None
+    """For a radiation thermometer: a real surface, whose true temperature each row then gives."""
     coverage: CoverageRequest | None = None
+    """Of the expanded uncertainties."""
     monte_carlo: MonteCarloRequest | None = None
+    """Checks the rows by fitting every trial again."""
 
 
 class Sensitivities(Answer):
@@ -71,48 +91,74 @@ class Sensitivities(Answer):
 
 class Row(Answer):
     reference: float
+    """The true value that belongs to the reading."""
     reading: float
+    """What the instrument gives."""
     u: float
     """The standard uncertainty of the reference: the calibration's, and the reading's where it has one."""
     dof: float | None
     """Effective degrees of freedom; null when infinite."""
     k: float
+    """The coverage factor."""
     expanded: float
+    """k times u."""
     extrapolated: bool
+    """Whether the row lies outside the calibrated range."""
     slope: float
     """d reference / d reading: dT/dR for a resistance thermometer."""
     ratio: float | None = on_request()
     """W, for an SPRT."""
+    target: TargetTemperature | None = on_request()
+    """The true temperature of the surface that the request describes."""
     budget: list[BudgetLine] | None = on_request()
+    """Largest contribution first."""
     sensitivities: Sensitivities | None = on_request()
+    """How the row depends on each calibration point."""
     monte_carlo: MonteCarloResult | None = on_request()
+    """What the trials give."""
 
 
 class Table(Answer):
     rows: list[Row]
+    """In the order of the request."""
     covariance: list[list[float]] | None = on_request()
     """Of the rows' references."""
     coverage: CoverageStatement
+    """Of the expanded uncertainties."""
     monte_carlo: MonteCarloRun | None = on_request()
+    """The run, where one was asked for."""
 
 
 class Evaluation(Table):
     calibration_id: str
+    """The calibration that gave it."""
     units: Units
+    """Of the references and of the readings."""
+    scale: Scale | None = on_request()
+    """The temperature scale, where the reference is a temperature."""
+    on: date | None = on_request()
+    """The day of use that was taken, where the uncertainty grows with time."""
     warnings: list[Notice]
+    """With the recalls and the doubts of the calibration, and of all that it rests on."""
 
 
-class Lookup(Request):
+class Lookup(ConditionsOfUse):
     """An instrument by `instrument_id` or `serial`, with `references` or `readings`."""
 
     instrument_id: RecordId | None = None
+    """As it was registered."""
     serial: Name | None = None
+    """Instead of its id."""
     manufacturer: Name | None = None
     """Where several instruments have this serial number."""
     on: Day | None = None
     """Today by default."""
     references: Annotated[list[Number], Field(min_length=1, max_length=100)] | None = None
+    """True values; by default, round ones across the range."""
     readings: Annotated[list[Number], Field(min_length=1, max_length=100)] | None = None
+    """Instead of references: what the instrument gave."""
+    target: Target | None = None
+    """For a radiation thermometer: a real surface, whose true temperature each row then gives."""
 
     @model_validator(mode="after")
     def _one_of_each(self) -> Self:
@@ -127,12 +173,16 @@ class Lookup(Request):
 
 class BatchRequest(Request):
     lookups: Annotated[list[Lookup], Field(min_length=1, max_length=MAX_LOOKUPS)]
+    """Each has its own result or error."""
     coverage: CoverageRequest | None = None
+    """Of the expanded uncertainties of them all."""
 
 
 class Refusal(Answer):
     code: str
+    """Stable, for programs."""
     detail: str
+    """The cause, in words."""
 
     @classmethod
     def of(cls, error: CalchainError) -> Self:
@@ -143,7 +193,9 @@ class LookupOutcome(Answer):
     """Exactly one of the two is not null."""
 
     result: Evaluation | None
+    """The table."""
     error: Refusal | None
+    """Why there is none."""
 
 
 class Batch(Answer):

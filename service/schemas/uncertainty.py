@@ -26,6 +26,7 @@ class CoverageRequest(Request):
     """One of the two. Without it, k is Student's t at the probability of k = 2, which is 95.45 %."""
 
     probability: Probability | None = None
+    """Such as 0.95; k then follows from the degrees of freedom."""
     k: CoverageFactor | None = None
     """Used whatever the degrees of freedom."""
 
@@ -38,9 +39,11 @@ class CoverageRequest(Request):
 
 class MonteCarloRequest(Request):
     trials: Annotated[Integer, Field(ge=100, le=MAX_TRIALS)] = 200_000
+    """How many."""
     seed: Annotated[Integer, Field(ge=0, le=2**53)] = 0
     """The same seed gives the same result."""
     interval: Interval = "symmetric"
+    """Probabilistically symmetric, or the shortest (JCGM 101, 7.7)."""
 
 
 class CoverageStatement(Answer):
@@ -54,15 +57,20 @@ class BudgetLine(Answer):
     origin: str | None
     """The stored record that the source belongs to; null for one of this request."""
     name: str
+    """Of the source of uncertainty."""
     contribution: float
     """A budget's contributions add in quadrature to `u`."""
 
 
 class MonteCarloResult(Answer):
     mean: float
+    """Of the trials."""
     u: float
+    """Their standard deviation."""
     low: float
+    """The lower end of the coverage interval."""
     high: float
+    """Its upper end."""
     linear_valid: bool
     """Whether the linear result passes the test of JCGM 101, clause 8, at two significant digits."""
     failed: int
@@ -71,9 +79,13 @@ class MonteCarloResult(Answer):
 
 class MonteCarloRun(Answer):
     trials: int
+    """How many were drawn."""
     seed: int
+    """Repeats the run."""
     interval: Interval
+    """The kind of coverage interval."""
     probability: float
+    """That the intervals cover."""
     failed: int
     """Trials in which any value was missing."""
     covariance: list[list[float]] | None = on_request()

@@ -1,5 +1,7 @@
 """Calibrates an instrument: a fit that is stored."""
 
+from dataclasses import replace
+
 from service.lab.computing import fits
 from service.lab.context import Lab, new_id
 from service.lab.inputs.citations import Citations
@@ -46,6 +48,6 @@ def save(lab: Lab, request: Request, answer: Calibration, calibrated: Calibrated
         cites=answer.cites,
         request=request.model_dump_json(exclude_unset=True),
         answer=answer.model_dump_json(),
-        state=calibrated.dump(),
+        state=replace(calibrated, performed_on=answer.performed_on).dump(),
     )
     archive.save(lab, record)

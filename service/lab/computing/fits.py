@@ -115,6 +115,9 @@ def describe(calibrated: Calibrated, table: Table, warnings: list[Notice]) -> Cu
         {
             "model": summary(calibrated.spec.type, calibrated.model, curve.equation),
             "units": calibrated.units,
+            "scale": calibrated.temperature_scale,
+            "radiation": calibrated.radiation,
+            "adjusted": calibrated.adjusted,
             "range": curve.range,
             "reading_range": curve.reading_range,
             "parameters": [{"name": each.name, "value": value, "u": u, "unit": each.unit} for each, value, u in stated],

@@ -172,7 +172,8 @@ class Resolver:
         for i, component in enumerate(quantity.components):
             yield _term(component, name, component.standard(value), f"{pointer}/components/{i}")
         for i, factor in enumerate(quantity.factors):
-            yield _term(factor, name, -value * factor.standard(factor.value) / factor.value, f"{pointer}/factors/{i}")
+            divisor = factor.value or 1.0
+            yield _term(factor, name, -value * factor.standard(divisor) / divisor, f"{pointer}/factors/{i}")
 
     def _shared_source(self, term: _Term) -> Source:
         if term.name not in self._shared:
@@ -223,4 +224,6 @@ def _value(quantity: QuantityObject, unit: str | None, pointer: str) -> float:
 
 
 def _divisor(quantity: Quantity) -> float:
-    return math.prod(factor.value for factor in quantity.factors) if isinstance(quantity, QuantityObject) else 1.0
+    return (
+        math.prod(factor.value or 1.0 for factor in quantity.factors) if isinstance(quantity, QuantityObject) else 1.0
+    )

@@ -2,15 +2,19 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
-from service.errors import pointing_at
+from service.errors import InvalidInput, pointing_at
 from service.lab.units import require_absolute
+from service.metrology.arrays import Vector
 from service.metrology.curves import allowances
 from service.metrology.curves.curve import Range
 from service.metrology.uncertainty.sources import Origin, Source
-from service.schemas.fits import Allowance
+from service.schemas.fits import Allowance, Cmc
+
+CMC_COVERAGE_FACTOR = 2
 
 
 def sources(specs: Sequence[Allowance], origin: Origin) -> list[Source]:
@@ -31,7 +35,11 @@ def checked(
 
 
 def build(spec: Allowance, source: Source) -> allowances.Allowance:
-    if spec.expression is not None:
+    if spec.from_residuals:
+        raise InvalidInput("there are no residuals here to take an allowance from; give its figure")
+    if spec.cmc is not None:
+        profile: allowances.Profile = partial(least_u, spec.cmc)
+    elif spec.expression is not None:
         profile = allowances.from_expression(spec.expression)
     elif spec.table is not None:
         profile = allowances.tabulated([each.reference for each in spec.table], [each.u for each in spec.table])
@@ -39,4 +47,14 @@ def build(spec: Allowance, source: Source) -> allowances.Allowance:
         profile = allowances.proportional(spec.u_rel)
     else:
         profile = allowances.constant(spec.standard(0.0))
-    return allowances.Allowance(source, profile)
+    return allowances.Allowance(source, profile, spec.per_year, spec.per_use, is_floor=spec.cmc is not None)
+
+
+def least_u(cmc: Cmc, references: Vector) -> Vector:
+    """The standard uncertainty that a CMC stands for at each reference (ILAC P14, 4)."""
+    expanded = cmc.constant + cmc.proportional * np.abs(references)
+    distances = np.array([np.abs(references - np.clip(references, each.low, each.high)) for each in cmc.ranges])
+    for each, distance in zip(cmc.ranges, distances, strict=True):
+        holds = distance == distances.min(axis=0)
+        expanded = np.maximum(expanded, holds * (each.constant + each.proportional * np.abs(references)))
+    return expanded / CMC_COVERAGE_FACTOR

@@ -4,6 +4,7 @@ These models are a storage format. Whatever they once accepted, they must go on 
 """
 
 import math
+from datetime import date
 from typing import Self
 
 import numpy as np
@@ -14,6 +15,8 @@ from service.metrology.curves.curve import Range
 from service.metrology.uncertainty.sources import Distribution, Source, Uncertain
 from service.schemas.fits import Allowance
 from service.schemas.models import AnyModel
+from service.schemas.quantities import Scale
+from service.schemas.radiation import RadiationSetup
 from service.schemas.tables import Units
 
 SourceRow = tuple[str | None, int, int, str, Distribution, float | None]  # a Source, with null for infinity
@@ -46,17 +49,28 @@ class Values(BaseModel):
         return Uncertain(np.array(self.values), sensitivities, tuple(map(unpack_source, self.sources)))
 
 
-class CalibrationState(BaseModel):
-    model: AnyModel
-    units: Units
-    axes: Axes  # so that what the units meant is fixed with the record
+class CurveState(BaseModel):
     range: Range
     reading_range: Range
     parameters: Values
+
+
+class CalibrationState(CurveState):
+    model: AnyModel
+    units: Units
+    axes: Axes  # so that what the units meant is fixed with the record
     allowances: list[tuple[Allowance, SourceRow]]
+    performed_on: date | None = None
+    scale: Scale | None = None
+    radiation: RadiationSetup | None = None
+    band: Values | None = None  # the wavelength and sigma of `radiation`, where they are uncertain
+    adjusted: bool | None = None
+    as_found: CurveState | None = None
 
 
 class MeasurementState(BaseModel):
     names: list[str]
     units: list[str | None]
     outputs: Values
+    differences: list[str] = []
+    scale: Scale | None = None

@@ -9,7 +9,7 @@ from service.errors import InvalidInput
 from service.metrology.algebra.compiled import Program
 from service.metrology.algebra.expression import names_in
 from service.metrology.algebra.parser import parse
-from service.metrology.arrays import Vector
+from service.metrology.arrays import Matrix, Vector
 from service.metrology.uncertainty.sources import Source
 
 Profile = Callable[[Vector], Vector]
@@ -21,6 +21,9 @@ class Allowance:
 
     source: Source
     profile: Profile
+    per_year: bool = False  # the profile is a rate
+    per_use: bool = False  # each record that cites the curve takes another source for it
+    is_floor: bool = False  # the profile is the least u of the curve, and the allowance is what that lacks
 
     def u(self, references: Vector) -> Vector:
         u = np.broadcast_to(self.profile(references), references.shape)
@@ -28,6 +31,23 @@ class Allowance:
             where = references[np.argmin(np.abs(u) < 1e100)]
             raise InvalidInput(f"the allowance {self.source.name!r} cannot be computed at {where:g}")
         return u
+
+
+def contributions(allowances: Sequence[Allowance], references: Vector, own_u: Vector | None, years: float) -> Matrix:
+    """(rows, allowances): each one's standard uncertainty, so many years after the calibration.
+
+    A floor makes up for what the parameters' `own_u` and the other allowances lack on the day of the calibration.
+    """
+    columns = np.column_stack([allowance.u(references) for allowance in allowances])
+    grows = np.array([allowance.per_year for allowance in allowances])
+    floors = np.array([allowance.is_floor for allowance in allowances])
+    if own_u is not None:
+        variance = own_u**2 + (columns[:, ~grows & ~floors] ** 2).sum(axis=1)
+        for column in np.flatnonzero(floors):
+            columns[:, column] = np.sqrt(np.maximum(columns[:, column] ** 2 - variance, 0))
+            variance += columns[:, column] ** 2
+    columns[:, grows] *= years
+    return columns
 
 
 def constant(u: float) -> Profile:

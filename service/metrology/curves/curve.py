@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from service.errors import InvalidInput, NoSolution
-from service.metrology.arrays import Mask, Matrix, Vector
-from service.metrology.curves.allowances import Allowance
+from service.metrology.arrays import Mask, Matrix, Vector, row_norms
+from service.metrology.curves.allowances import Allowance, contributions
 from service.metrology.curves.equation import Coordinate, Equation
 from service.metrology.curves.inverse import Inverse
 from service.metrology.uncertainty.sources import Uncertain, require_size, stack
@@ -23,6 +23,7 @@ class Rows:
     slopes: Vector  # d reference / d reading
     by_parameters: Matrix  # (rows, n): ∂ reference / ∂ parameter, at a fixed reading
     extrapolated: Mask
+    by_allowances: Matrix  # (rows, allowances): the standard uncertainty that each gives
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +33,7 @@ class Curve:
     range: Range
     reading_range: Range
     allowances: tuple[Allowance, ...] = ()
+    years: float = 0.0  # from the calibration to the day of use
 
     @property
     def is_monotonic(self) -> bool:
@@ -115,11 +117,17 @@ class Curve:
             raise _unreachable("reading", readings[row])
 
         uncertain = Series.exact(readings) if uncertain is None else uncertain
-        jacobian = gradient
-        if self.allowances:
-            jacobian = np.column_stack([gradient, *(allowance.u(references) for allowance in self.allowances)])
+        allowed = self._allowed(references, gradient)
+        jacobian = np.hstack([gradient, allowed]) if self.allowances else gradient
         series = uncertain.scaled(references, slope).depending_on(self._common, jacobian)
-        return Rows(series, uncertain, slope, gradient, self._extrapolated(references, readings))
+        return Rows(series, uncertain, slope, gradient, self._extrapolated(references, readings), allowed)
+
+    def _allowed(self, references: Vector, gradient: Matrix) -> Matrix:
+        if not self.allowances:
+            return gradient[:, :0]
+        has_floor = any(allowance.is_floor for allowance in self.allowances)
+        own_u = row_norms(gradient @ self.parameters.root) if has_floor else None
+        return contributions(self.allowances, references, own_u, self.years)
 
     def _extrapolated(self, references: Vector, readings: Vector) -> Mask:
         """A fitted curve misses its end points a little, so near an end both coordinates must lie beyond."""
