@@ -14,8 +14,11 @@ from service.store.database import LOCK_SECONDS, Database
 if TYPE_CHECKING:
     from alembic.config import Config
 
-# Every migration, oldest first. Listed here so that an ordinary start need not import Alembic.
-REVISIONS = ("0001",)
+_PACKAGE = Path(__file__).parents[1]
+_MIGRATIONS = _PACKAGE / "migrations" if (_PACKAGE / "migrations").is_dir() else _PACKAGE.parent / "migrations"
+
+# Every migration, oldest first. Read from the files' names, so that an ordinary start need not import Alembic.
+REVISIONS = tuple(sorted(file.name[:4] for file in _MIGRATIONS.glob("versions/[0-9][0-9][0-9][0-9]_*.py")))
 
 
 def migrate(database: Database) -> None:
@@ -54,11 +57,8 @@ def require_current(connection: Connection) -> None:
 def alembic_config(connection: Connection) -> "Config":
     from alembic.config import Config
 
-    package = Path(__file__).parents[1]
-    installed = package / "migrations"
-    location = installed if installed.is_dir() else package.parent / "migrations"
     config = Config(attributes={"connection": connection})
-    config.set_main_option("script_location", str(location).replace("%", "%%"))
+    config.set_main_option("script_location", str(_MIGRATIONS).replace("%", "%%"))
     return config
 
 

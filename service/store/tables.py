@@ -102,6 +102,15 @@ lineage = Table(
     sqlite_with_rowid=False,
 )
 
+# The doubts that a record raised itself, as a JSON list of what was found. It is derived from the record's answer, so
+# that a lookup need not read that. A sound record has no row.
+doubts = Table(
+    "doubts",
+    metadata,
+    Column("record", ForeignKey(records.c.sequence), primary_key=True, autoincrement=False),
+    Column("findings", Text, nullable=False),
+)
+
 withdrawals = Table(
     "withdrawals",
     metadata,
