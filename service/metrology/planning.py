@@ -6,8 +6,6 @@ import numpy as np
 
 from service.metrology.arrays import Matrix, Vector
 from service.metrology.fitting.estimation import Fit
-from service.metrology.models.interpolation import Interpolation
-from service.metrology.models.polynomial import Polynomial
 
 
 class ErrorBound(NamedTuple):
@@ -40,11 +38,7 @@ def exact_powers(nodes: Vector, at: Vector, functions: Matrix) -> list[int]:
 
 def error_bound(fit: Fit, nodes: Vector) -> ErrorBound | None:
     """Eq. 10, for the schemes that are Lagrange polynomials. With the largest gap it holds for any spacing."""
-    order = None
-    if isinstance(fit.model, Interpolation):
-        order = fit.model.window(fit.count)
-    elif isinstance(fit.model, Polynomial) and fit.dof == 0 and fit.count > 1:
-        order = fit.count
+    order = fit.model.lagrange_order(fit.count)
     if order is None:
         return None
     spacing = np.diff(np.sort(nodes)).max()

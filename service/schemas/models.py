@@ -36,6 +36,10 @@ class Specification(Request):
         """What is left to state once the parameters are known."""
         return self.model_copy(update=dict.fromkeys(self.held_fields))
 
+    def spectrum(self) -> "Responsivity | None":
+        """The measured responsivity that is part of the equation, and that a certificate must therefore state."""
+        return None
+
     def settings(self) -> dict[str, Any]:
         return {
             name: tuple(value) if isinstance(value, list) else value
@@ -120,6 +124,9 @@ class PlanckIntegralModel(Specification):
             ("wavelength scale", self.wavelength_shift or 0.0, "m", "wavelength_shift"),
         ]
 
+    def spectrum(self) -> Responsivity:
+        return self.responsivity
+
     def settings(self) -> dict[str, Any]:
         return {"responsivity": self.responsivity.build(), "c2": self.c2}
 
@@ -135,9 +142,11 @@ class SprtModel(Specification):
 
 
 class CallendarVanDusenModel(Specification):
-    """R = R0 (1 + A t + B t² + C (t − 100) t³). C is fitted where a point lies below 0 °C."""
+    """R = R0 (1 + A t + B t² + C (t − 100) t³). C is fitted where a point lies below −10 °C."""
 
     type: Literal["callendar-van-dusen"]
+    nominal: Positive | None = None
+    """The nominal R0 in the reading unit, such as 100. Each point then has its deviation from IEC 60751."""
 
 
 class SteinhartHartModel(Specification):

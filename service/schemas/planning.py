@@ -1,6 +1,6 @@
 """Choosing an equation and its points before anything is measured."""
 
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -194,11 +194,30 @@ class ModelEntry(Answer):
     """With the default options, or typical ones."""
 
 
+class AssignedValue(Answer):
+    """A thermodynamic temperature. Its uncertainty is one source, common to all laboratories."""
+
+    kelvin: float
+    """The assigned temperature; for a eutectic, that of the point of inflection of its melt."""
+    u: float
+    """Its standard uncertainty, in K."""
+    source: str
+    """Where it was published."""
+
+
 class FixedPoint(Answer):
     name: str
+    """As `fixed_point` takes it."""
     state: str
+    """`triple`, `melting` or `freezing`."""
+    scale: Literal["ITS-90", "thermodynamic"]
+    """Of `kelvin` and `celsius`."""
     kelvin: float
+    """Its temperature in K."""
     celsius: float
+    """Its temperature in °C."""
+    assigned: AssignedValue | None
+    """Its thermodynamic temperature, where one has been assigned."""
     reference_ratio: float | None
     """W_r, within the range of the platinum thermometer."""
     subranges: list[str]

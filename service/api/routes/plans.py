@@ -29,7 +29,7 @@ async def list_models() -> Page[ModelEntry]:
 
 @router.get("/fixed-points", **allow("customer"))
 async def list_fixed_points() -> Page[FixedPoint]:
-    """The defining fixed points of ITS-90."""
+    """The defining fixed points of ITS-90, and the eutectics whose thermodynamic temperatures have been assigned."""
     return Page(items=catalogue.fixed_points(), next=None)
 
 

@@ -8,9 +8,10 @@ from pydantic import TypeAdapter
 from service.lab.computing import fits
 from service.metrology.curves.axes import KELVIN
 from service.metrology.models import MODELS
-from service.metrology.thermometry.its90 import FIXED_POINTS, SUBRANGES
+from service.metrology.thermometry.assigned import ASSIGNED_POINTS, SOURCE
+from service.metrology.thermometry.its90 import FIXED_POINTS, ICE, SUBRANGES
 from service.schemas.models import AnyModel
-from service.schemas.planning import FixedPoint, ModelEntry
+from service.schemas.planning import AssignedValue, FixedPoint, ModelEntry
 
 # For the models that have no equation until a request says more.
 _TYPICAL: dict[str, dict[str, Any]] = {
@@ -39,14 +40,20 @@ def models() -> list[ModelEntry]:
 
 
 def fixed_points() -> list[FixedPoint]:
-    return [
-        FixedPoint(
-            name=name,
-            state=point.state,
-            kelvin=point.kelvin,
-            celsius=round(point.kelvin - 273.15, 10),
-            reference_ratio=point.ratio,
-            subranges=[subrange for subrange, span in SUBRANGES.items() if name in span.points],
-        )
-        for name, point in FIXED_POINTS.items()
-    ]
+    """Those of ITS-90, and then the eutectics, which have thermodynamic temperatures only."""
+    return [_fixed_point(name) for name in FIXED_POINTS | ASSIGNED_POINTS]
+
+
+def _fixed_point(name: str) -> FixedPoint:
+    defined, assigned = FIXED_POINTS.get(name), ASSIGNED_POINTS.get(name)
+    point = defined or ASSIGNED_POINTS[name]
+    return FixedPoint(
+        name=name,
+        state=point.state,
+        scale="ITS-90" if defined else "thermodynamic",
+        kelvin=point.kelvin,
+        celsius=round(point.kelvin - ICE, 10),
+        assigned=AssignedValue(kelvin=assigned.kelvin, u=assigned.u, source=SOURCE) if assigned else None,
+        reference_ratio=defined.ratio if defined else None,
+        subranges=[subrange for subrange, span in SUBRANGES.items() if name in span.points],
+    )

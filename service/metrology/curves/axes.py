@@ -30,6 +30,7 @@ class Axes:
     reading: str
     to_kelvin: Affine | None = None  # of the reference, where it is a temperature
     reading_as_reference: Affine | None = None  # where both have one dimension
+    to_volts: Affine | None = None  # of the reading, where it is a voltage
 
 
 KELVIN = Axes("K", "1", Affine())

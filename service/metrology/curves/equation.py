@@ -25,6 +25,7 @@ class Parameter(NamedTuple):
     name: str
     unit: str | None
     positive: bool = False  # anything else is unphysical
+    is_condition: bool = False  # it describes the calibration's circumstances, and not the instrument
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -72,6 +72,6 @@ def _search(model: Model, equation: Equation, p: Vector, ends: Vector) -> tuple[
         return (low, high), []
     message = (
         f"{len(found)} stretches of this curve span the range, and the one with readings from {low:.6g} to "
-        f"{high:.6g} was taken; give the `reading_range` to choose"
+        f"{high:.6g} was taken"
     )
-    return (low, high), [Remark("branch_assumed", message)]
+    return (low, high), [Remark("branch_assumed", message, advice="Give the `reading_range` to choose.")]

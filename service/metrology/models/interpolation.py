@@ -144,8 +144,7 @@ class Interpolation(NodeModel):
     least: ClassVar[int] = 2
     most: ClassVar[int] = MAX_CORRELATED_POINTS
 
-    def window(self, count: int) -> int | None:
-        """The number of nodes in each Lagrange polynomial, for the error bound of eq. 10."""
+    def lagrange_order(self, count: int) -> int | None:
         return self.least
 
     def equation(self, count: int) -> Equation:
@@ -203,7 +202,7 @@ class Lagrange(Interpolation):
     weights = "the Lagrange polynomials through all of them"
     most = 30
 
-    def window(self, count: int) -> int | None:
+    def lagrange_order(self, count: int) -> int | None:
         return count
 
 
@@ -214,5 +213,5 @@ class NaturalSpline(Interpolation):
     weights = "the natural cubic splines that are 1 at node i and 0 at the others"
     least = 3
 
-    def window(self, count: int) -> int | None:
+    def lagrange_order(self, count: int) -> int | None:
         return None

@@ -30,6 +30,9 @@ class Polynomial(FittedModel):
         require_distinct(reference if self.predicts == "reading" else reading, self.degree + 1, argument(self.predicts))
         return Design(Problem(_residual(self), reference, reading, held), [np.zeros(self.degree + 1)])
 
+    def lagrange_order(self, count: int) -> int | None:
+        return count if count == self.degree + 1 > 1 else None
+
 
 @lru_cache(maxsize=256)
 def _residual(model: Polynomial) -> Residual:

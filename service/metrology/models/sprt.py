@@ -14,10 +14,12 @@ from service.metrology.algebra.expression import Expr, as_expr, if_negative, sub
 from service.metrology.algebra.parser import parse
 from service.metrology.algebra.typeset import formula
 from service.metrology.arrays import Mask, Vector
+from service.metrology.curves.conditions import Conditions
 from service.metrology.curves.curve import Curve, Range
 from service.metrology.curves.equation import READING, REFERENCE, Equation, Parameter, SymbolicEquation
 from service.metrology.curves.inverse import newton
 from service.metrology.curves.model import Remark
+from service.metrology.curves.readout import Readout
 from service.metrology.fitting.fitted_model import require_distinct
 from service.metrology.fitting.problem import Design, Problem, Residual
 from service.metrology.models.thermometer import Thermometer
@@ -143,6 +145,61 @@ class Sprt(Thermometer):
     def typical_readings(self, reference: Vector, wavelength: float | None) -> Vector:
         return self.rough_readings(reference, np.array([1.0 if self.axes.reading == "1" else 25.5]))
 
+    @property
+    def conditions(self) -> tuple[str, ...]:
+        return ("ratio",)
+
+    def _under(self, curve: Curve, conditions: Conditions) -> Curve:
+        """R_tpw drops out. The calibration's own water point still acts, through the coefficients."""
+        low, high = self.ratios(curve, np.array(curve.reading_range)).tolist()
+        return replace(curve, equation=_in_ratios(self), reading_range=(low, high))
+
+    def table_note(self, conditions: Conditions) -> str:
+        if conditions.ratio:
+            return "The readings are ratios W, formed with the user's own measurement at the triple point of water."
+        return "It holds for a user who keeps the resistance at the triple point of water that is stated here."
+
+    def ratios(self, curve: Curve, readings: Vector) -> Vector:
+        ratios: Vector = readings / curve.parameters.values[0]
+        return ratios
+
+    def readout(self, equation: Equation) -> Readout:
+        """a, b and c take their sub-range's number. c1 … c5 and d occur in one sub-range only, and keep their names."""
+        spans = [SUBRANGES[name] for name in self.subranges]
+        names = ["R_tpw"] + [
+            f"{name}{span.number}" if name in ("a", "b", "c") else name
+            for span in spans
+            for name, _ in span.terms[: self.order]
+        ]
+        title = f"ITS-90 sub-range{'s' * (len(spans) - 1)} {' and '.join(str(span.number) for span in spans)}"
+        parameters = tuple(each._replace(name=name) for each, name in zip(equation.parameters, names, strict=True))
+        own = tuple(equation.names)
+        return Readout(title, parameters, own, own, tuple(names))
+
+    def fixed_points(self, curve: Curve) -> dict[str, float]:
+        low, high = self.kelvin(np.array(curve.range))
+        return {
+            name: round(self.kelvin.back(kelvin), 10)
+            for name, kelvin in self._defining_points.items()
+            if low - _NEAR <= kelvin <= high + _NEAR
+        }
+
+    def has_defined_points(self, reference: Vector) -> bool:
+        return not self._missing(self.kelvin(reference))
+
+    @property
+    def _defining_points(self) -> dict[str, float]:
+        """The temperatures in kelvin at which the scale has these sub-ranges calibrated, ascending."""
+        names = [name for span in self.spans for name in span.points]
+        return {name: _HYDROGEN_POINTS.get(name) or FIXED_POINTS[name].kelvin for name in names}
+
+    def _missing(self, kelvin: Vector) -> list[str]:
+        return [
+            name
+            for name, defined in self._defining_points.items()
+            if np.abs(kelvin - defined).min() > (_AT_WATER if name == "H2O" else _NEAR)
+        ]
+
     def remarks(self, curve: Curve, reference: Vector) -> list[Remark]:
         return self._purity(curve) + self._departures(self.kelvin(reference), len(curve.parameters))
 
@@ -168,10 +225,7 @@ class Sprt(Thermometer):
         return [Remark("purity_criteria", message)] if faults else []
 
     def _departures(self, kelvin: Vector, parameters: int) -> list[Remark]:
-        names = sorted({name for span in self.spans for name in span.points})
-        defining = np.array([_HYDROGEN_POINTS.get(name) or FIXED_POINTS[name].kelvin for name in names])
-        distances = np.abs(kelvin[:, None] - defining).min(axis=0)
-        missing = [n for n, d in zip(names, distances, strict=True) if d > (_AT_WATER if n == "H2O" else _NEAR)]
+        defining, missing = np.array([*self._defining_points.values()]), self._missing(kelvin)
         remarks = []
         if len(kelvin) > parameters:
             message = (
@@ -222,6 +276,13 @@ def _formulas(model: Sprt) -> list[tuple[str, str, str]]:
             note += "; the last term applies only above this thermometer's own W at the aluminium point"
         formulas.append(("W - W_r", " + ".join(f"{name}*{term}" for name, term in terms), note))
     return formulas
+
+
+@lru_cache(maxsize=64)
+def _in_ratios(model: Sprt) -> SymbolicEquation:
+    equation = _residual(model).equation
+    assert isinstance(equation, SymbolicEquation)
+    return replace(equation, function=substitute(equation.function, {"R_tpw": as_expr(1)}))
 
 
 @lru_cache(maxsize=64)

@@ -5,14 +5,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from service.errors import InvalidInput
-from service.metrology.arrays import Vector
+from service.metrology.arrays import Array, Vector
 from service.metrology.curves.axes import Affine
+from service.metrology.curves.inverse import newton
 from service.metrology.fitting.fitted_model import FittedModel
+from service.metrology.fitting.problem import Residual
+from service.metrology.thermometry.its90 import ICE
+from service.metrology.uncertainty.sources import Uncertain
+from service.metrology.uncertainty.structured import Series
 
 
 @dataclass(frozen=True, kw_only=True)
 class Thermometer(FittedModel):
-    """A model of a sensor whose reading is positive, against a temperature."""
+    """A model of a sensor's signal or resistance, against a temperature."""
 
     def __post_init__(self) -> None:
         if self.axes.to_kelvin is None:
@@ -24,24 +29,31 @@ class Thermometer(FittedModel):
         if self.axes.reading_as_reference is not None:
             raise InvalidInput(
                 "the reading of this model is a signal or a resistance; "
-                "for an instrument that indicates a temperature, use a polynomial",
+                "for an instrument that indicates a temperature, use `corrections` or a polynomial",
                 code="wrong_unit",
                 pointer="/units/reading",
             )
 
     @property
     def kelvin(self) -> Affine:
+        """From the reference unit to K."""
         assert self.axes.to_kelvin is not None
         return self.axes.to_kelvin
+
+    @property
+    def celsius(self) -> Affine:
+        """From the reference unit to °C."""
+        return Affine(self.kelvin.scale, self.kelvin.offset - ICE)
 
     @property
     def absolute_zero(self) -> float:
         return self.kelvin.back(0.0)
 
-    def require_domain(self, reference: Vector, reading: Vector) -> None:
+    def require_domain(self, reference: Vector, reading: Vector, reading_floor: float = 0.0) -> None:
+        """Refuse the first point that is not above absolute zero, or whose reading is not positive."""
         for values, floor, coordinate, cause in (
             (reference, self.absolute_zero, "reference", "is not above absolute zero"),
-            (reading, 0.0, "reading", "must be positive"),
+            (reading, reading_floor, "reading", "must be positive"),
         ):
             if values[i := int(np.argmin(values))] <= floor:
                 raise InvalidInput(
@@ -49,3 +61,23 @@ class Thermometer(FittedModel):
                     code="out_of_domain",
                     pointer=f"/points/{i}/{coordinate}",
                 )
+
+
+def deviations_from(residual: Residual, standard: Vector, points: Series, held: Uncertain) -> Series:
+    """Each reading's temperature on the curve whose unknowns are `standard`, less its reference; NaN if it has none."""
+    reference, reading = np.split(points.values, 2)
+
+    def state(temperature: Array) -> Array:
+        """r, and its slopes by the temperature, the reading and what is held."""
+        return residual.slopes.stacked([temperature, reading, *standard, *held.values], reference.shape)
+
+    def with_slope(temperature: Array) -> tuple[Array, Array]:
+        r, slope = state(temperature)[:2]
+        return r, slope
+
+    found = newton(with_slope, np.zeros(1), reference, np.array(1e-6))
+    slopes = state(found)[1:]
+    with np.errstate(all="ignore"):
+        by_inputs = np.where(np.isfinite(found), -slopes[1:] / slopes[0], 0.0)
+    deviations = points.paired(found - reference, -np.ones(len(found)), by_inputs[0])
+    return deviations.depending_on(held, by_inputs[1:].T) if held.sources else deviations

@@ -26,6 +26,7 @@ class Unknown(NamedTuple):
 class UserExpression(FittedModel):
     title = "The user's own expression"
     source = "Saunders 2001, eqs. B8–B9"
+    is_users_own = True
 
     expression: str
     parameters: tuple[Unknown, ...]

@@ -11,6 +11,7 @@ from service.metrology.arrays import Array
 
 C2 = 0.014388  # m·K
 WATER = 273.16  # K
+ICE = 273.15  # K: 0 °C
 
 
 class FixedPoint(NamedTuple):
