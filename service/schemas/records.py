@@ -1,13 +1,20 @@
 """What calibrations and measurements share: their place in a chain, and withdrawal."""
 
 from datetime import date, datetime
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from pydantic import ConfigDict
 
-from service.schemas.base import Answer, Name, Request, Text
+from service.schemas.base import Answer, Name, Notice, Request, Text
 
 Kind = Literal["calibration", "measurement"]
+
+
+class RecordFilter(NamedTuple):
+    """Which records a list holds. None asks for both those that are so and those that are not."""
+
+    doubtful: bool | None = None
+    recalled: bool | None = None
 
 
 class WithdrawalRequest(Request):
@@ -45,6 +52,8 @@ class RecordSummary(Answer):
     withdrawal: Withdrawal | None
     upstream_withdrawn: bool
     """Whether it rests on a withdrawn record, at any depth."""
+    doubts: list[Notice]
+    """`doubtful_calibration` if it raised a doubt itself, and `upstream_doubt` for each record upstream that did."""
     certificate_id: str | None
     """Its latest certificate."""
     certificate_number: str | None

@@ -1,4 +1,4 @@
-"""Queries on calibrations and measurements, their lineage and their withdrawals."""
+"""Queries on calibrations and measurements, their lineage, their doubts and their withdrawals."""
 
 from collections.abc import Collection, Sequence
 from datetime import date
@@ -17,9 +17,10 @@ from sqlalchemy import (
 )
 
 from service.schemas.paging import Window
+from service.schemas.records import RecordFilter
 from service.store.database import next_number
 from service.store.paging import Order, Rows, fetch_page
-from service.store.tables import certificates, documents, instruments, lineage, records, withdrawals
+from service.store.tables import certificates, documents, doubts, instruments, lineage, records, withdrawals
 
 Direction = Literal["upstream", "downstream"]
 
@@ -37,6 +38,17 @@ RESTS_ON_WITHDRAWN = (
     .exists()
 )
 
+_doubt = doubts.alias("doubt")
+_RESTS_ON_DOUBT = (
+    select(_link.c.ancestor)
+    .join(_doubt, _doubt.c.record == _link.c.ancestor)
+    .where(_link.c.descendant == records.c.sequence)
+    .correlate(records)
+    .exists()
+)
+_DOUBTFUL = doubts.c.record.is_not(None) | _RESTS_ON_DOUBT
+_RECALLED = withdrawals.c.record_id.is_not(None) | RESTS_ON_WITHDRAWN
+
 _HEADERS = select(
     records,
     instruments.c.owner,
@@ -44,7 +56,11 @@ _HEADERS = select(
     instruments.c.name.label("instrument_name"),
     *(column for column in withdrawals.c if column.name != "record_id"),
     RESTS_ON_WITHDRAWN.label("upstream_withdrawn"),
-).select_from(records.outerjoin(instruments).outerjoin(withdrawals, withdrawals.c.record_id == records.c.id))
+    doubts.c.findings,
+    _RESTS_ON_DOUBT.label("rests_on_doubt"),
+).select_from(
+    records.outerjoin(instruments).outerjoin(withdrawals, withdrawals.c.record_id == records.c.id).outerjoin(doubts)
+)
 
 
 def latest_calibration(instrument_id: ColumnElement[str], on: ColumnElement[date] | date) -> ScalarSelect[int]:
@@ -65,8 +81,8 @@ _BY_ID = _HEADERS.where(records.c.id == bindparam("id"))
 _LATEST = _HEADERS.where(records.c.sequence == latest_calibration(bindparam("instrument_id"), bindparam("on")))
 
 
-def add(connection: Connection, header: dict[str, Any], texts: dict[str, str], cited: Collection[int]) -> None:
-    """Store a record below those with the `cited` sequence numbers."""
+def add(connection: Connection, header: dict[str, Any], texts: dict[str, str], cited: Collection[int]) -> int:
+    """Store a record below those with the `cited` sequence numbers, and give its own."""
     sequence = next_number(connection, records.c.sequence)
     connection.execute(insert(records), header | {"sequence": sequence})
     connection.execute(insert(documents), texts | {"record_id": header["id"]})
@@ -74,6 +90,7 @@ def add(connection: Connection, header: dict[str, Any], texts: dict[str, str], c
         inherited = connection.scalars(select(lineage.c.ancestor).where(lineage.c.descendant.in_(cited)))
         links = [{"descendant": sequence, "ancestor": each, "direct": each in cited} for each in {*cited, *inherited}]
         connection.execute(insert(lineage), links)
+    return sequence
 
 
 def withdraw(connection: Connection, **row: Any) -> None:
@@ -113,6 +130,18 @@ def withdrawn_ancestors(connection: Connection, sequence: int) -> Sequence[RowMa
     return connection.execute(query).mappings().all()
 
 
+def doubtful_ancestors(connection: Connection, sequence: int) -> Sequence[RowMapping]:
+    """The records upstream that raised a doubt themselves, in storing order."""
+    doubted = _ANCESTRY.join(_doubt, _doubt.c.record == _link.c.ancestor)
+    query = (
+        select(_ancestor.c.id, _ancestor.c.kind, _doubt.c.findings, instruments.c.owner)
+        .select_from(doubted.outerjoin(instruments, instruments.c.id == _ancestor.c.instrument_id))
+        .where(_link.c.descendant == sequence)
+        .order_by(_link.c.ancestor)
+    )
+    return connection.execute(query).mappings().all()
+
+
 def citations(connection: Connection, sequences: Collection[int], owner: str | None) -> dict[int, list[str]]:
     """The ids that each of these records cites itself."""
     query = select(_link.c.descendant, _ancestor.c.id).select_from(_ANCESTRY).order_by(_link.c.ancestor)
@@ -137,9 +166,12 @@ def history(connection: Connection, instrument_id: str, window: Window) -> Rows:
     return fetch_page(connection, _HEADERS.where(records.c.instrument_id == instrument_id), order, window)
 
 
-def of_kind(connection: Connection, kind: str, owner: str | None, window: Window) -> Rows:
+def of_kind(connection: Connection, kind: str, owner: str | None, window: Window, only: RecordFilter) -> Rows:
+    """The last stored first."""
+    states = ((_DOUBTFUL, only.doubtful), (_RECALLED, only.recalled))
+    filters = [state if wanted else ~state for state, wanted in states if wanted is not None]
     order = Order([records.c.sequence], records.c.id, descending=True)
-    return fetch_page(connection, _of_owner(_HEADERS, owner).where(records.c.kind == kind), order, window)
+    return fetch_page(connection, _of_owner(_HEADERS, owner).where(records.c.kind == kind), order, window, *filters)
 
 
 def related(connection: Connection, sequence: int, direction: Direction, owner: str | None, window: Window) -> Rows:

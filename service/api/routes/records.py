@@ -1,8 +1,8 @@
 """Reading and withdrawing stored calibrations and measurements."""
 
-from typing import Any
+from typing import Annotated, Any
 
-from fastapi import Response
+from fastapi import Query, Response
 
 from service.api.pools import reading, writing
 from service.api.routing import CurrentLab, Paged, allow, json_text, v1_router
@@ -12,9 +12,11 @@ from service.lab.records import listing
 from service.schemas.base import Page
 from service.schemas.calibrations import Calibration
 from service.schemas.measurements import Measurement
-from service.schemas.records import RecordSummary, Withdrawal, WithdrawalRequest
+from service.schemas.records import RecordFilter, RecordSummary, Withdrawal, WithdrawalRequest
 
 router = v1_router("Records")
+Doubtful = Annotated[bool | None, Query(description="Only records with (or without) a doubt, their own or upstream.")]
+Recalled = Annotated[bool | None, Query(description="Only records that are (or are not) withdrawn, or rest on one.")]
 
 
 @router.get("/records/{id}", **allow("customer"))
@@ -30,14 +32,16 @@ async def list_instrument_calibrations(id: str, lab: CurrentLab, window: Paged) 
 
 
 @router.get("/calibrations", **allow("customer"))
-async def list_calibrations(lab: CurrentLab, window: Paged) -> Page[RecordSummary]:
+async def list_calibrations(
+    lab: CurrentLab, window: Paged, doubtful: Doubtful = None, recalled: Recalled = None
+) -> Page[RecordSummary]:
     """The calibrations of all instruments, the last stored first."""
-    return await reading(listing.list_records, lab, "calibration", window)
+    return await reading(listing.list_records, lab, "calibration", window, RecordFilter(doubtful, recalled))
 
 
 @router.get("/calibrations/{id}", response_model=Calibration, **allow("customer"))
 async def get_calibration(id: str, lab: CurrentLab) -> Response:
-    """What was answered when it was stored. `warnings` gains a line if it, or a record upstream, is withdrawn."""
+    """What was answered when it was stored. `warnings` also has each recall since, and each doubt upstream."""
     return json_text(await reading(listing.answer_as_shown, lab, id, "calibration"))
 
 
@@ -66,14 +70,16 @@ async def withdraw_calibration(id: str, request: WithdrawalRequest, lab: Current
 
 
 @router.get("/measurements", **allow("reader"))
-async def list_measurements(lab: CurrentLab, window: Paged) -> Page[RecordSummary]:
+async def list_measurements(
+    lab: CurrentLab, window: Paged, doubtful: Doubtful = None, recalled: Recalled = None
+) -> Page[RecordSummary]:
     """Measurements, the last stored first."""
-    return await reading(listing.list_records, lab, "measurement", window)
+    return await reading(listing.list_records, lab, "measurement", window, RecordFilter(doubtful, recalled))
 
 
 @router.get("/measurements/{id}", response_model=Measurement, **allow("reader"))
 async def get_measurement(id: str, lab: CurrentLab) -> Response:
-    """What was answered when it was stored. `warnings` gains a line if it, or a record upstream, is withdrawn."""
+    """What was answered when it was stored. `warnings` also has each recall since, and each doubt upstream."""
     return json_text(await reading(listing.answer_as_shown, lab, id, "measurement"))
 
 

@@ -10,11 +10,13 @@ from sqlalchemy import Connection
 from service import __version__
 from service.errors import Conflict, InvalidInput, NotFound
 from service.lab.context import Lab
+from service.lab.records import notices
 from service.lab.records.instruments import require_instrument
+from service.schemas import stored_warnings
 from service.schemas.base import Notice
 from service.schemas.paging import EVERYTHING
 from service.schemas.records import Kind
-from service.store import records
+from service.store import doubts, records
 
 FORMAT_VERSION = 1  # of the request, answer and state documents
 
@@ -32,6 +34,15 @@ class Record:
     replaced_by: str | None
     recalls: tuple[Notice, ...]
     """`withdrawn` for itself, and `upstream_withdrawn` for its ancestors."""
+    doubts: tuple[Notice, ...]
+    """`doubtful_calibration` for its own, and `upstream_doubt` for its ancestors'."""
+    doubts_passed_on: tuple[Notice, ...]
+    """The same doubts as a record that cites this one has them: all as `upstream_doubt`."""
+
+    @property
+    def upstream_doubts(self) -> tuple[Notice, ...]:
+        """Those of its ancestors alone."""
+        return tuple(each for each in self.doubts if each.code == stored_warnings.UPSTREAM_DOUBT)
 
 
 @dataclass(frozen=True)
@@ -51,16 +62,18 @@ class NewRecord:
 
 
 def save(lab: Lab, record: NewRecord) -> None:
-    """Store the record with its lineage, unless what it cites has been withdrawn in the meantime."""
+    """Store the record with its lineage and its doubts, unless what it cites has been withdrawn in the meantime."""
     if record.instrument_id is not None:
         require_instrument(lab, record.instrument_id)
     header = dict(vars(record))
     texts = {part: header.pop(part) for part in ("request", "answer", "state")}
     cites = dict.fromkeys(header.pop("cites"))
     header |= {"format_version": FORMAT_VERSION, "software_version": __version__, "stored_by": lab.caller.name}
+    findings = stored_warnings.own_doubts(record.answer, lambda: record.request)
     with lab.write() as writing:
         cited = {_citable(lab, writing.connection, id) for id in cites}
-        records.add(writing.connection, header | {"stored_at": writing.now}, texts, cited)
+        sequence = records.add(writing.connection, header | {"stored_at": writing.now}, texts, cited)
+        doubts.add(writing.connection, sequence, findings)
         writing.account("record.stored", record.id, None)
 
 
@@ -76,8 +89,13 @@ def document(lab: Lab, id: str, part: Literal["request", "answer", "state"]) -> 
         return records.document(connection, id, part)
 
 
+def answer(lab: Lab, id: str) -> str:
+    """The JSON of the stored answer, with a severity and its advice for each warning that was stored without."""
+    return stored_warnings.completed(document(lab, id, "answer"), lambda: document(lab, id, "request"))
+
+
 def in_force(lab: Lab, instrument_id: str, on: date) -> Record:
-    """The last calibration performed up to that day and not withdrawn. One query, unless there is a recall."""
+    """The last calibration performed up to that day and not withdrawn. One query, if it is sound."""
     with lab.read() as connection:
         row = records.latest(connection, instrument_id, on)
         record = _record(lab, connection, row) if row is not None and lab.may_see(row["owner"]) else None
@@ -122,12 +140,13 @@ def _citable(lab: Lab, connection: Connection, id: str) -> int:
         row = require_row(lab, connection, id)
     except NotFound as error:
         raise InvalidInput(error.message, code="unknown_record") from None
-    if recalls := _recalls(lab, connection, row):
+    if recalls := notices.recalls(lab, connection, row):
         raise Conflict(f"{row['kind']} {id} cannot be cited: {recalls[0].message}", code=recalls[0].code)
     return int(row["sequence"])
 
 
 def _record(lab: Lab, connection: Connection, row: Mapping[Any, Any]) -> Record:
+    inherited = notices.upstream_doubts(lab, connection, row)
     return Record(
         id=row["id"],
         kind=row["kind"],
@@ -138,27 +157,10 @@ def _record(lab: Lab, connection: Connection, row: Mapping[Any, Any]) -> Record:
         imported=row["imported"],
         withdrawn=row["withdrawn_at"] is not None,
         replaced_by=row["replaced_by"],
-        recalls=_recalls(lab, connection, row),
+        recalls=notices.recalls(lab, connection, row),
+        doubts=notices.own_doubts(row) + inherited,
+        doubts_passed_on=inherited + notices.as_upstream_doubts(lab, [row]),
     )
-
-
-def _recalls(lab: Lab, connection: Connection, row: Mapping[Any, Any]) -> tuple[Notice, ...]:
-    notices = []
-    if row["withdrawn_at"] is not None:
-        notices.append(Notice(code="withdrawn", message=f"{row['kind']} {row['id']} {_was_withdrawn(row)}"))
-    if row["upstream_withdrawn"]:
-        for ancestor in records.withdrawn_ancestors(connection, row["sequence"]):
-            if lab.may_see(ancestor["owner"]):
-                cause = f"{ancestor['kind']} {ancestor['record_id']}, which {_was_withdrawn(ancestor)}"
-            else:
-                cause = f"a reference that was withdrawn on {ancestor['withdrawn_at']:%Y-%m-%d}"
-            notices.append(Notice(code="upstream_withdrawn", message=f"{row['kind']} {row['id']} rests on {cause}"))
-    return tuple(notices)
-
-
-def _was_withdrawn(row: Mapping[Any, Any]) -> str:
-    replaced = f" and replaced by {row['replaced_by']}" if row["replaced_by"] else ""
-    return f"was withdrawn on {row['withdrawn_at']:%Y-%m-%d}{replaced}: {row['reason']}"
 
 
 def _why_none(calibrations: list[Record], on: date) -> str:

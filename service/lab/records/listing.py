@@ -7,23 +7,29 @@ from typing import Any
 from sqlalchemy import Connection
 
 from service.lab.context import Lab
-from service.lab.records.archive import document, find, require_row
+from service.lab.records import notices
+from service.lab.records.archive import answer, document, find, require_row
 from service.lab.records.instruments import require_instrument
 from service.lab.records.visibility import conceal_json
 from service.schemas.base import Page
 from service.schemas.paging import Window
-from service.schemas.records import Kind, RecordSummary, Withdrawal
+from service.schemas.records import Kind, RecordFilter, RecordSummary, Withdrawal
+from service.schemas.stored_warnings import UPSTREAM_DOUBT
 from service.store import records
+
+_ALL = RecordFilter()
 
 
 def answer_as_shown(lab: Lab, id: str, kind: Kind) -> str:
-    """What was answered when it was stored, with a warning for each recall since."""
-    recalls = find(lab, id, kind).recalls
-    text = document(lab, id, "answer")
-    if recalls:
-        answer = json.loads(text)
-        answer["warnings"] += [notice.model_dump() for notice in recalls]
-        text = json.dumps(answer, ensure_ascii=False, separators=(",", ":"))
+    """What was answered when it was stored, with a warning for each recall since, and each doubt upstream."""
+    record, text = find(lab, id, kind), answer(lab, id)
+    if record.recalls or record.upstream_doubts:
+        shown = json.loads(text)
+        # Doubts never change, so an answer states all those upstream, unless its format had none.
+        states_doubts = any(each["code"] == UPSTREAM_DOUBT for each in shown["warnings"])
+        added = record.recalls if states_doubts else record.upstream_doubts + record.recalls
+        shown["warnings"] += [notice.model_dump() for notice in added]
+        text = json.dumps(shown, ensure_ascii=False, separators=(",", ":"))
     return conceal_json(lab, text)
 
 
@@ -44,9 +50,9 @@ def list_history(lab: Lab, instrument_id: str, window: Window) -> Page[RecordSum
         return Page(items=_summaries(lab, connection, rows), next=cursor)
 
 
-def list_records(lab: Lab, kind: Kind, window: Window) -> Page[RecordSummary]:
+def list_records(lab: Lab, kind: Kind, window: Window, only: RecordFilter = _ALL) -> Page[RecordSummary]:
     with lab.read() as connection:
-        rows, cursor = records.of_kind(connection, kind, lab.caller.owner, window)
+        rows, cursor = records.of_kind(connection, kind, lab.caller.owner, window, only)
         return Page(items=_summaries(lab, connection, rows), next=cursor)
 
 
@@ -71,6 +77,7 @@ def _summaries(lab: Lab, connection: Connection, rows: Sequence[Mapping[Any, Any
                 cites=cites[row["sequence"]],
                 withdrawn=withdrawn,
                 withdrawal=Withdrawal(**row) if withdrawn else None,
+                doubts=[*notices.own_doubts(row), *notices.upstream_doubts(lab, connection, row)],
                 certificate_id=certificate.get("id"),
                 certificate_number=certificate.get("number"),
             )

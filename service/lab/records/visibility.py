@@ -3,17 +3,32 @@
 import json
 import math
 import re
+from dataclasses import replace
 from typing import Any, TypeVar
 
 from pydantic import BaseModel
 
 from service.lab.context import Lab
+from service.schemas.stored_warnings import UPSTREAM_DOUBT
 from service.store import records
 
 REFERENCES = "the laboratory's references"
 _ID = re.compile(r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}")
 
+# What a warning says in place of another owner's range, dates or findings.
+WITHHELD = {
+    "reference_extrapolated": "one of the laboratory's references was used outside its calibrated range",
+    "reference_expired": "one of the laboratory's references was used after its calibration had expired",
+    "reference_not_yet_valid": "one of the laboratory's references was used before the day of its calibration",
+    UPSTREAM_DOUBT: "the result rests on one of the laboratory's references whose value or uncertainty is in doubt",
+}
+
 Model = TypeVar("Model", bound=BaseModel)
+
+
+def as_staff(lab: Lab) -> Lab:
+    """For computing a customer's own record again, which needs the records that it cites. `conceal` the result."""
+    return replace(lab, caller=lab.caller.model_copy(update={"owner": None}))
 
 
 def conceal(lab: Lab, answer: Model) -> Model:
@@ -24,7 +39,7 @@ def conceal(lab: Lab, answer: Model) -> Model:
 
 
 def conceal_json(lab: Lab, text: str) -> str:
-    """Merge others' budget lines into one, drop their ids from `cites`, and blank them in messages."""
+    """Merge others' budget lines into one, drop their ids from `cites`, and reword warnings that name them."""
     if lab.caller.owner is None:
         return text
     with lab.read() as connection:
@@ -35,11 +50,22 @@ def conceal_json(lab: Lab, text: str) -> str:
             fields["budget"] = _merged(fields["budget"], own)
         if fields.get("cites"):
             fields["cites"] = [id for id in fields["cites"] if id in own]
-        if fields.get("message"):
-            fields["message"] = _ID.sub(lambda id: id[0] if id[0] in own else "(withheld)", fields["message"])
+        if fields.get("warnings"):
+            reworded = [_reworded(warning, own) for warning in fields["warnings"]]
+            fields["warnings"] = [each for i, each in enumerate(reworded) if each not in reworded[:i]]
         return fields
 
     return json.dumps(json.loads(text, object_hook=concealed), ensure_ascii=False, separators=(",", ":"))
+
+
+def _reworded(warning: dict[str, Any], own: set[str]) -> dict[str, Any]:
+    def blanked(text: str) -> str:
+        return _ID.sub(lambda id: id[0] if id[0] in own else "(withheld)", text)
+
+    message, advice = blanked(warning["message"]), warning["advice"] and blanked(warning["advice"])
+    if message != warning["message"] and warning["code"] in WITHHELD:
+        message, advice = WITHHELD[warning["code"]], None
+    return warning | {"message": message, "advice": advice}
 
 
 def _merged(budget: list[dict[str, Any]], own: set[str]) -> list[dict[str, Any]]:
