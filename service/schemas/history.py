@@ -102,11 +102,20 @@ class ChangedDecision(Answer):
     becomes: str
 
 
+class Replacement(Answer):
+    id: str
+    """The record that was cited."""
+    corrected_id: str
+    """The one that is taken in its place."""
+
+
 class Affected(Answer):
     id: str
     kind: Kind
     instrument_id: str | None
     withdrawn: bool
+    corrections: list[Replacement] = []
+    """Every correction upstream that the new figures take in."""
     points: list[Shift] = []
     """The references of a calibration's points."""
     rows: list[Shift] = []
@@ -115,7 +124,7 @@ class Affected(Answer):
     """Of a measurement."""
     changed_decisions: list[ChangedDecision] = []
     error: Refusal | None = None
-    """Why it cannot be recomputed with the corrected record."""
+    """Why it cannot be recomputed with the corrected record; or, as `upstream_withdrawn`, why it may shift further."""
 
 
 class Impact(Answer):
@@ -124,6 +133,8 @@ class Impact(Answer):
     items: list[Affected]
     next: str | None
     """Pass this as `cursor` for the next page; null on the last."""
+    warnings: list[Notice]
+    """The doubts of the corrected record."""
 
 
 class Recomputation(Answer):

@@ -21,15 +21,57 @@ class WithdrawalRequest(Request):
     model_config = ConfigDict(json_schema_extra={"examples": [{"reason": "The silver cell was found contaminated."}]})
 
     reason: Text
+    """Why. It is quoted in the warnings of all that rests on the record."""
     replaced_by: Name | None = None
     """The id of the corrected record, which is stored first."""
 
 
 class Withdrawal(Answer):
     reason: str
+    """Why the record was withdrawn."""
     replaced_by: str | None
+    """The id of the corrected record, if one was named."""
     withdrawn_at: datetime
+    """When it was withdrawn."""
     withdrawn_by: str
+    """The name of the key that withdrew it."""
+
+
+class RecalledCertificate(Answer):
+    id: str
+    """The certificate's own id."""
+    number: str
+    """As printed on it."""
+    customer: str
+    """The name that it is addressed to."""
+    calibration_id: str
+    """The calibration that it states."""
+    instrument_id: str
+    """The instrument that was calibrated."""
+    instrument_serial: str
+    """That instrument's serial number."""
+
+
+class CustomerToNotify(Answer):
+    name: str
+    """As on the certificates; or the instrument's owner, where a calibration has no certificate."""
+    email: str | None = None
+    """From a certificate that states one."""
+    phone: str | None = None
+    """From a certificate that states one."""
+    certificate_numbers: list[str] = []
+    """The recalled certificates that this customer holds."""
+    instrument_ids: list[str] = []
+    """The instruments whose calibrations are recalled."""
+
+
+class Recall(Withdrawal):
+    """A withdrawal, with those who are to be told of it."""
+
+    certificates: list[RecalledCertificate] = []
+    """Those of the record and of all that rests on it, unless an amendment has replaced them."""
+    customers: list[CustomerToNotify] = []
+    """Each once, in the order of their calibrations."""
 
 
 class RecordSummary(Answer):

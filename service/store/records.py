@@ -14,6 +14,7 @@ from sqlalchemy import (
     insert,
     literal_column,
     select,
+    union,
 )
 
 from service.schemas.paging import Window
@@ -48,6 +49,11 @@ _RESTS_ON_DOUBT = (
 )
 _DOUBTFUL = doubts.c.record.is_not(None) | _RESTS_ON_DOUBT
 _RECALLED = withdrawals.c.record_id.is_not(None) | RESTS_ON_WITHDRAWN
+
+_amendment = certificates.alias("amendment")
+_UNREPLACED = (
+    ~select(_amendment.c.id).where(_amendment.c.replaces_id == certificates.c.id).correlate(certificates).exists()
+)
 
 _HEADERS = select(
     records,
@@ -115,28 +121,24 @@ def owned_by(connection: Connection, ids: Collection[str], owner: str) -> set[st
     return set(connection.scalars(query))
 
 
-def rests_on(connection: Connection, descendant: int, ancestor: int) -> bool:
-    query = select(lineage).where(lineage.c.descendant == descendant, lineage.c.ancestor == ancestor)
-    return connection.execute(query).first() is not None
-
-
-def withdrawn_ancestors(connection: Connection, sequence: int) -> Sequence[RowMapping]:
+def withdrawn_ancestors(connection: Connection, sequences: Collection[int]) -> Sequence[RowMapping]:
+    """The withdrawn records upstream of each `descendant`, in storing order."""
     query = (
-        select(_ancestor.c.kind, _recall, instruments.c.owner)
+        select(_link.c.descendant, _ancestor.c.kind, _recall, instruments.c.owner)
         .select_from(_RECALLED_ANCESTRY.outerjoin(instruments, instruments.c.id == _ancestor.c.instrument_id))
-        .where(_link.c.descendant == sequence)
+        .where(_link.c.descendant.in_(sequences))
         .order_by(_link.c.ancestor)
     )
     return connection.execute(query).mappings().all()
 
 
-def doubtful_ancestors(connection: Connection, sequence: int) -> Sequence[RowMapping]:
-    """The records upstream that raised a doubt themselves, in storing order."""
+def doubtful_ancestors(connection: Connection, sequences: Collection[int]) -> Sequence[RowMapping]:
+    """The records upstream of each `descendant` that raised a doubt themselves, in storing order."""
     doubted = _ANCESTRY.join(_doubt, _doubt.c.record == _link.c.ancestor)
     query = (
-        select(_ancestor.c.id, _ancestor.c.kind, _doubt.c.findings, instruments.c.owner)
+        select(_link.c.descendant, _ancestor.c.id, _ancestor.c.kind, _doubt.c.findings, instruments.c.owner)
         .select_from(doubted.outerjoin(instruments, instruments.c.id == _ancestor.c.instrument_id))
-        .where(_link.c.descendant == sequence)
+        .where(_link.c.descendant.in_(sequences))
         .order_by(_link.c.ancestor)
     )
     return connection.execute(query).mappings().all()
@@ -159,6 +161,48 @@ def newest_certificates(connection: Connection, ids: Collection[str]) -> dict[st
     query = select(certificates.c.calibration_id, certificates.c.id, certificates.c.number)
     query = query.where(certificates.c.calibration_id.in_(ids)).order_by(certificates.c.sequence)
     return {row["calibration_id"]: row for row in connection.execute(query).mappings()}
+
+
+def unreplaced_certificates(connection: Connection, ids: Collection[str]) -> Sequence[RowMapping]:
+    """Those of these calibrations that no amendment has replaced, oldest first."""
+    query = select(*certificates.c["calibration_id", "number", "answer"]).order_by(certificates.c.sequence)
+    return connection.execute(query.where(certificates.c.calibration_id.in_(ids), _UNREPLACED)).mappings().all()
+
+
+def holders(connection: Connection, sequence: int) -> Sequence[RowMapping]:
+    """The calibrations at or below a record, with their owners: once for each unreplaced certificate, or just once."""
+    below = select(lineage.c.descendant).where(lineage.c.ancestor == sequence)
+    certified = (certificates.c.calibration_id == records.c.id) & _UNREPLACED
+    query = (
+        select(
+            records.c.id.label("calibration_id"),
+            records.c.instrument_id,
+            instruments.c.serial.label("instrument_serial"),
+            instruments.c.owner,
+            *certificates.c["id", "number", "request"],
+        )
+        .select_from(records.join(instruments).outerjoin(certificates, certified))
+        .where((records.c.sequence == sequence) | records.c.sequence.in_(below))
+        .order_by(records.c.sequence, certificates.c.sequence)
+    )
+    return connection.execute(query).mappings().all()
+
+
+def with_ancestors(connection: Connection, ids: Collection[str]) -> Sequence[RowMapping]:
+    """These records and all that they rest on, in storing order."""
+    named = records.alias("named")
+    given = select(named.c.sequence).where(named.c.id.in_(ids))
+    wanted = union(given, select(lineage.c.ancestor).where(lineage.c.descendant.in_(given)))
+    query = _HEADERS.where(records.c.sequence.in_(wanted)).order_by(records.c.sequence)
+    return connection.execute(query).mappings().all()
+
+
+def dependents(connection: Connection, sequence: int, window: Window) -> tuple[list[str], str | None]:
+    """A page of the ids of what rests on a record, in storing order, and the cursor of the next."""
+    query = select(records.c.id).join(lineage, lineage.c.descendant == records.c.sequence)
+    order = Order([lineage.c.descendant], records.c.id)
+    rows, cursor = fetch_page(connection, query.where(lineage.c.ancestor == sequence), order, window)
+    return [row["id"] for row in rows], cursor
 
 
 def history(connection: Connection, instrument_id: str, window: Window) -> Rows:

@@ -12,7 +12,7 @@ from service.lab.records import listing
 from service.schemas.base import Page
 from service.schemas.calibrations import Calibration
 from service.schemas.measurements import Measurement
-from service.schemas.records import RecordFilter, RecordSummary, Withdrawal, WithdrawalRequest
+from service.schemas.records import Recall, RecordFilter, RecordSummary, WithdrawalRequest
 
 router = v1_router("Records")
 Doubtful = Annotated[bool | None, Query(description="Only records with (or without) a doubt, their own or upstream.")]
@@ -23,6 +23,12 @@ Recalled = Annotated[bool | None, Query(description="Only records that are (or a
 async def get_record_summary(id: str, lab: CurrentLab) -> RecordSummary:
     """What an id stands for, such as a budget line's `origin`, and whether it has been withdrawn."""
     return await reading(listing.summary, lab, id)
+
+
+@router.get("/records/{id}/recall", **allow("reader", problems=[Conflict]))
+async def get_recall(id: str, lab: CurrentLab) -> Recall:
+    """The withdrawal of a record, with the certificates that are still to be replaced and the customers to notify."""
+    return await reading(withdrawal.recall_of, lab, id)
 
 
 @router.get("/instruments/{id}/calibrations", **allow("customer"))
@@ -64,7 +70,7 @@ async def list_calibration_dependents(id: str, lab: CurrentLab, window: Paged) -
 
 
 @router.post("/calibrations/{id}/withdraw", **allow("signatory", stores=True, problems=[Conflict]))
-async def withdraw_calibration(id: str, request: WithdrawalRequest, lab: CurrentLab) -> Withdrawal:
+async def withdraw_calibration(id: str, request: WithdrawalRequest, lab: CurrentLab) -> Recall:
     """For good: lookups stop using it, new work cannot cite it, and all that rests on it is flagged when read."""
     return await writing(withdrawal.withdraw, lab, id, "calibration", request)
 
@@ -102,6 +108,6 @@ async def list_measurement_dependents(id: str, lab: CurrentLab, window: Paged) -
 
 
 @router.post("/measurements/{id}/withdraw", **allow("signatory", stores=True, problems=[Conflict]))
-async def withdraw_measurement(id: str, request: WithdrawalRequest, lab: CurrentLab) -> Withdrawal:
+async def withdraw_measurement(id: str, request: WithdrawalRequest, lab: CurrentLab) -> Recall:
     """For good: new work cannot cite it, and all that rests on it is flagged when read."""
     return await writing(withdrawal.withdraw, lab, id, "measurement", request)

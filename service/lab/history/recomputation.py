@@ -14,8 +14,9 @@ from service.lab.records.archive import Record
 from service.lab.records.documents import record_answer
 from service.lab.records.results import Calibrated, Measured
 from service.metrology.uncertainty.sources import Uncertain
+from service.metrology.uncertainty.structured import Series
 from service.schemas.calibrations import Calibration
-from service.schemas.fits import CurveAnswer, FitAnswer
+from service.schemas.fits import CurveAnswer, FitAnswer, FittedPoint
 from service.schemas.history import Recomputation, Shift
 from service.schemas.measurements import Measurement, MeasurementRequest
 from service.schemas.records import Kind
@@ -28,6 +29,14 @@ AGREEMENT = 1e-4  # of a value's uncertainty
 class Recomputed:
     answer: CurveAnswer | Measurement
     result: Calibrated | Measured
+
+
+def with_replacements(
+    lab: Lab, record: Record, replacements: Mapping[str, Calibrated | Measured]
+) -> tuple[Calibrated | Measured, Sequence[FittedPoint]]:
+    """The result that the record would have had from these in place of those that it cites, and its points."""
+    again = recompute(lab, record, replacements)
+    return again.result, again.answer.points if isinstance(again.answer, FitAnswer) else ()
 
 
 def recompute(lab: Lab, record: Record, replacements: Mapping[str, Calibrated | Measured] | None = None) -> Recomputed:
@@ -74,10 +83,15 @@ def shift(name: str, value: float, u: float, new_value: float, new_u: float) -> 
     return Shift(name=name, value=value, u=u, shift=new_value - value, new_u=new_u)
 
 
-def of_points(old: Calibration, new: FitAnswer) -> list[Shift]:
+def shifts(names: Sequence[str], old: Uncertain | Series, new: Uncertain | Series) -> list[Shift]:
+    columns = (old.values, old.u, new.values, new.u)
+    return [shift(*row) for row in zip(names, *(column.tolist() for column in columns), strict=True)]
+
+
+def of_points(old: Sequence[FittedPoint], new: Sequence[FittedPoint]) -> list[Shift]:
     return [
         shift(a.label or f"point {i + 1}", a.reference, a.u_reference, b.reference, b.u_reference)
-        for i, (a, b) in enumerate(zip(old.points, new.points, strict=True))
+        for i, (a, b) in enumerate(zip(old, new, strict=True))
     ]
 
 
@@ -98,14 +112,13 @@ def _of_answers(old: Calibration | Measurement, new: CurveAnswer | Measurement) 
         at_stored_reading = again.reference + again.slope * (row.reading - again.reading)
         yield shift(f"row {i + 1}", row.reference, row.u, at_stored_reading, again.u)
     if isinstance(new, FitAnswer):
-        yield from of_points(old, new)
+        yield from of_points(old.points, new.points)
 
 
 def _of_results(old: Calibrated | Measured, new: Calibrated | Measured) -> Iterator[Shift]:
     (names, before), (_, after) = _values(old), _values(new)
     _require_alike(names, after.values.tolist())
-    for name, *numbers in zip(names, before.values, before.u, after.values, after.u, strict=True):
-        yield shift(f"{name}, as kept for lookups", *numbers)
+    yield from shifts([f"{name}, as kept for lookups" for name in names], before, after)
 
 
 def _values(result: Calibrated | Measured) -> tuple[Sequence[str], Uncertain]:

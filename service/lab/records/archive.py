@@ -1,6 +1,6 @@
 """Storing calibrations and measurements, and finding them again as the caller may see them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Any, Literal
@@ -79,7 +79,7 @@ def save(lab: Lab, record: NewRecord) -> None:
 
 def find(lab: Lab, id: str, kind: Kind | None = None) -> Record:
     with lab.read() as connection:
-        return _record(lab, connection, require_row(lab, connection, id, kind))
+        return _records(lab, connection, [require_row(lab, connection, id, kind)])[0]
 
 
 def document(lab: Lab, id: str, part: Literal["request", "answer", "state"]) -> str:
@@ -98,7 +98,7 @@ def in_force(lab: Lab, instrument_id: str, on: date) -> Record:
     """The last calibration performed up to that day and not withdrawn. One query, if it is sound."""
     with lab.read() as connection:
         row = records.latest(connection, instrument_id, on)
-        record = _record(lab, connection, row) if row is not None and lab.may_see(row["owner"]) else None
+        record = _records(lab, connection, [row])[0] if row is not None and lab.may_see(row["owner"]) else None
     if record is None:
         raise NotFound(_why_none(history(lab, instrument_id), on), code="no_calibration_in_force")
     if record.valid_until is not None and record.valid_until < on:
@@ -114,7 +114,7 @@ def history(lab: Lab, instrument_id: str) -> list[Record]:
     require_instrument(lab, instrument_id)
     with lab.read() as connection:
         rows, _ = records.history(connection, instrument_id, EVERYTHING)
-        return [_record(lab, connection, row) for row in reversed(rows)]
+        return _records(lab, connection, rows[::-1])
 
 
 def chain(lab: Lab, id: str) -> list[Record]:
@@ -122,7 +122,15 @@ def chain(lab: Lab, id: str) -> list[Record]:
     with lab.read() as connection:
         sequence = require_row(lab, connection, id)["sequence"]
         rows, _ = records.related(connection, sequence, "upstream", lab.caller.owner, EVERYTHING)
-        return [_record(lab, connection, row) for row in rows]
+        return _records(lab, connection, rows)
+
+
+def with_ancestors(lab: Lab, ids: Collection[str]) -> list[tuple[Record, list[str]]]:
+    """These records and all that they rest on, in storing order, each with the ids that it cites."""
+    with lab.read() as connection:
+        rows = [row for row in records.with_ancestors(connection, ids) if lab.may_see(row["owner"])]
+        cites = records.citations(connection, [row["sequence"] for row in rows], lab.caller.owner)
+        return list(zip(_records(lab, connection, rows), cites.values(), strict=True))
 
 
 def require_row(lab: Lab, connection: Connection, id: str, kind: Kind | None = None) -> Mapping[Any, Any]:
@@ -140,27 +148,27 @@ def _citable(lab: Lab, connection: Connection, id: str) -> int:
         row = require_row(lab, connection, id)
     except NotFound as error:
         raise InvalidInput(error.message, code="unknown_record") from None
-    if recalls := notices.recalls(lab, connection, row):
+    if recalls := _records(lab, connection, [row])[0].recalls:
         raise Conflict(f"{row['kind']} {id} cannot be cited: {recalls[0].message}", code=recalls[0].code)
     return int(row["sequence"])
 
 
-def _record(lab: Lab, connection: Connection, row: Mapping[Any, Any]) -> Record:
-    inherited = notices.upstream_doubts(lab, connection, row)
-    return Record(
-        id=row["id"],
-        kind=row["kind"],
-        instrument_id=row["instrument_id"],
-        name=row["name"],
-        performed_on=row["performed_on"],
-        valid_until=row["valid_until"],
-        imported=row["imported"],
-        withdrawn=row["withdrawn_at"] is not None,
-        replaced_by=row["replaced_by"],
-        recalls=notices.recalls(lab, connection, row),
-        doubts=notices.own_doubts(row) + inherited,
-        doubts_passed_on=inherited + notices.as_upstream_doubts(lab, [row]),
-    )
+def _records(lab: Lab, connection: Connection, rows: Sequence[Mapping[Any, Any]]) -> list[Record]:
+    return [
+        Record(
+            id=row["id"],
+            kind=row["kind"],
+            instrument_id=row["instrument_id"],
+            name=row["name"],
+            performed_on=row["performed_on"],
+            valid_until=row["valid_until"],
+            imported=row["imported"],
+            withdrawn=row["withdrawn_at"] is not None,
+            replaced_by=row["replaced_by"],
+            **found._asdict(),
+        )
+        for row, found in zip(rows, notices.of_headers(lab, connection, rows), strict=True)
+    ]
 
 
 def _why_none(calibrations: list[Record], on: date) -> str:

@@ -67,7 +67,7 @@ def _summaries(lab: Lab, connection: Connection, rows: Sequence[Mapping[Any, Any
     cites = records.citations(connection, [row["sequence"] for row in rows], lab.caller.owner)
     certificates = records.newest_certificates(connection, [row["id"] for row in rows])
     summaries = []
-    for row in rows:
+    for row, found in zip(rows, notices.of_headers(lab, connection, rows), strict=True):
         certificate: Mapping[Any, Any] = certificates.get(row["id"], {})
         withdrawn = row["withdrawn_at"] is not None
         summaries.append(
@@ -77,7 +77,7 @@ def _summaries(lab: Lab, connection: Connection, rows: Sequence[Mapping[Any, Any
                 cites=cites[row["sequence"]],
                 withdrawn=withdrawn,
                 withdrawal=Withdrawal(**row) if withdrawn else None,
-                doubts=[*notices.own_doubts(row), *notices.upstream_doubts(lab, connection, row)],
+                doubts=list(found.doubts),
                 certificate_id=certificate.get("id"),
                 certificate_number=certificate.get("number"),
             )

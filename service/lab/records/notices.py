@@ -1,8 +1,9 @@
 """The warnings that a record's header gives rise to: recalls and doubts, its own and its ancestors'."""
 
 import json
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 from sqlalchemy import Connection
 
@@ -17,45 +18,59 @@ Row = Mapping[Any, Any]
 _MAX_FINDINGS = 3  # that one warning quotes
 
 
-def recalls(lab: Lab, connection: Connection, row: Row) -> tuple[Notice, ...]:
-    """`withdrawn` for the record itself, and `upstream_withdrawn` for each of its ancestors that is."""
-    notices = []
-    if row["withdrawn_at"] is not None:
-        message = f"{row['kind']} {row['id']} {_was_withdrawn(row)}"
-        notices.append(Notice(code="withdrawn", message=message, severity="doubt"))
-    if row["upstream_withdrawn"]:
-        for ancestor in records.withdrawn_ancestors(connection, row["sequence"]):
-            if lab.may_see(ancestor["owner"]):
-                cause = f"{ancestor['kind']} {ancestor['record_id']}, which {_was_withdrawn(ancestor)}"
-            else:
-                cause = f"a reference that was withdrawn on {ancestor['withdrawn_at']:%Y-%m-%d}"
-            message = f"{row['kind']} {row['id']} rests on {cause}"
-            notices.append(Notice(code="upstream_withdrawn", message=message, severity="doubt"))
-    return tuple(notices)
+class Notices(NamedTuple):
+    """A record's warnings, which the fields of these names in `Record` explain."""
+
+    recalls: tuple[Notice, ...]
+    doubts: tuple[Notice, ...]
+    doubts_passed_on: tuple[Notice, ...]
 
 
-def own_doubts(row: Row) -> tuple[Notice, ...]:
-    """One warning for all the doubts that the record raised itself, if it raised any."""
-    if row["findings"] is None:
-        return ()
+def of_headers(lab: Lab, connection: Connection, rows: Sequence[Row]) -> list[Notices]:
+    """Those of each record, as the caller may see them. It takes no query unless something upstream is amiss."""
+    withdrawn = _ancestors(connection, records.withdrawn_ancestors, [row for row in rows if row["upstream_withdrawn"]])
+    doubtful = _ancestors(connection, records.doubtful_ancestors, [row for row in rows if row["rests_on_doubt"]])
+    found = []
+    for row in rows:
+        recalls = [_withdrawn(row)] if row["withdrawn_at"] else []
+        recalls += [_upstream_withdrawn(lab, row, ancestor) for ancestor in withdrawn[row["sequence"]]]
+        own, above = [row] if row["findings"] else [], doubtful[row["sequence"]]
+        doubts = (*map(_doubtful, own), *_upstream_doubts(lab, above))
+        found.append(Notices(tuple(recalls), doubts, _upstream_doubts(lab, above + own)))
+    return found
+
+
+def _ancestors(
+    connection: Connection, query: Callable[[Connection, list[int]], Sequence[Row]], rows: Sequence[Row]
+) -> defaultdict[int, list[Row]]:
+    ancestors = defaultdict(list)
+    for ancestor in query(connection, [row["sequence"] for row in rows]) if rows else ():
+        ancestors[ancestor["descendant"]].append(ancestor)
+    return ancestors
+
+
+def _withdrawn(row: Row) -> Notice:
+    return Notice(code="withdrawn", message=f"{row['kind']} {row['id']} {_was_withdrawn(row)}", severity="doubt")
+
+
+def _upstream_withdrawn(lab: Lab, row: Row, ancestor: Row) -> Notice:
+    if lab.may_see(ancestor["owner"]):
+        cause = f"{ancestor['kind']} {ancestor['record_id']}, which {_was_withdrawn(ancestor)}"
+    else:
+        cause = f"a reference that was withdrawn on {ancestor['withdrawn_at']:%Y-%m-%d}"
+    return Notice(code="upstream_withdrawn", message=f"{row['kind']} {row['id']} rests on {cause}", severity="doubt")
+
+
+def _doubtful(row: Row) -> Notice:
     message = f"{row['kind']} {row['id']} is in doubt: {_findings(row)}"
     advice = "Read that record's own warnings before relying on this result"
-    return (Notice(code="doubtful_calibration", message=message, severity="doubt", advice=advice),)
+    return Notice(code="doubtful_calibration", message=message, severity="doubt", advice=advice)
 
 
-def upstream_doubts(lab: Lab, connection: Connection, row: Row) -> tuple[Notice, ...]:
-    """The doubts of the record's ancestors, at any depth. It takes a query only if there are any."""
-    if not row["rests_on_doubt"]:
-        return ()
-    return as_upstream_doubts(lab, records.doubtful_ancestors(connection, row["sequence"]))
-
-
-def as_upstream_doubts(lab: Lab, rows: Iterable[Row]) -> tuple[Notice, ...]:
+def _upstream_doubts(lab: Lab, rows: Sequence[Row]) -> tuple[Notice, ...]:
     """What rests on these records is told this. Those that the caller may not see share one warning."""
     notices = {}
     for row in rows:
-        if row["findings"] is None:
-            continue
         message, advice = WITHHELD[UPSTREAM_DOUBT], None
         if lab.may_see(row["owner"]):
             message = f"the result rests on {row['kind']} {row['id']}, which is in doubt: {_findings(row)}"
