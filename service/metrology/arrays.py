@@ -10,6 +10,7 @@ Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 
 EPS = float(np.finfo(float).eps)
+HUGE = 1e150  # the square of anything much larger overflows
 
 
 def row_norms(matrix: Matrix) -> Vector:

@@ -1,17 +1,18 @@
 """What the points say about a fit: χ², suspect points, and a design that amplifies uncertainty."""
 
 import math
-from dataclasses import dataclass, field
-from statistics import NormalDist
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from service.errors import NoSolution
-from service.metrology.arrays import Array, Matrix, Vector, compressed, row_norms
+from service.metrology.arrays import EPS, Array, Matrix, Vector, compressed, row_norms
 from service.metrology.curves.inverse import newton
-from service.metrology.fitting.estimation import Fit, LeastSquaresFit
+from service.metrology.fitting.estimation import Fit, LeastSquaresFit, residuals_of
 from service.metrology.fitting.least_squares import rounding_error
+from service.metrology.fitting.pooling import pool
+from service.metrology.uncertainty.budget import effective_dof
 from service.metrology.uncertainty.structured import Series
 
 CHI_SQUARED_LEVEL = 0.05  # ISO/TS 28037, 6.3
@@ -19,6 +20,11 @@ SUSPECT_LEVEL = 0.01  # the chance that a sound data set has any point named
 TOO_SMALL_LEVEL = 0.001  # of χ²'s lower tail
 AMPLIFICATION_LIMIT = 1.5
 _MOST_SUSPECTS = 5
+_ABOVE_ROUNDING = 100  # residuals count as scatter when they are so many times their rounding error
+_LEAST_OWN = 1e-5  # the share of its u that a point with only common terms is given as its own, to divide by
+_NEGLIGIBLE_SCATTER = 1e-8  # as a share of the residuals
+_NO_FREEDOM = 1e-13  # 1 − leverage, of a point that the curve must pass through
+_LARGEST_T = 1e9  # of a point among others that fit exactly
 
 
 class Suspect(NamedTuple):
@@ -38,6 +44,8 @@ class ExcessScatter(NamedTuple):
 
 @dataclass(frozen=True)
 class Consistency:
+    """How well the points agree with the curve. χ² and its p are None where no stated uncertainty allows a test."""
+
     residual_sd: float | None = None
     chi_squared: float | None = None
     p_value: float | None = None
@@ -54,44 +62,70 @@ class Consistency:
         return self.p_value is not None and 1 - self.p_value < TOO_SMALL_LEVEL
 
 
-def consistency(fit: Fit) -> Consistency:
-    """Test the residuals against their stated covariance V.
+@dataclass(frozen=True, eq=False)
+class _Misfit:
+    """A fit's m residuals to first order, with their covariance V = D + K Kᵀ, where D is diagonal.
 
     χ² is the least of (r + J δ)ᵀ V⁻¹ (r + J δ) over δ, which has m − n degrees of freedom whatever estimator
-    made r. With V = D + K Kᵀ and D diagonal, that is an ordinary least-squares problem in δ and the
-    common terms z: the least of ‖(r + J δ + K z) / √D‖² + ‖z‖².
+    made r. That is an ordinary least-squares problem in δ and the k common terms z: the least of
+    ‖(r + J δ + K z) / √D‖² + ‖z‖².
     """
+
+    r: Vector
+    jacobian: Matrix
+    own: Vector  # √D
+    common: Matrix  # K
+    own_dof: Vector  # of D
+    by_reference: Vector  # ∂r/∂reference
+
+    @staticmethod
+    def of(fit: LeastSquaresFit) -> "_Misfit":
+        m = fit.count
+        problem = replace(fit.problem, reference=fit.adjusted[:m], reading=fit.adjusted[m:])
+        residuals = residuals_of(problem, fit.unknowns, pool(fit.propagated, fit.model.axes).for_tests, fit.held)
+        slopes = np.nan_to_num(problem.evaluate(problem.residual.slopes, fit.unknowns)[1:3], posinf=0, neginf=0)
+        r = residuals.values + (slopes * (fit.points.values - fit.adjusted).reshape(2, m)).sum(axis=0)
+        own, common = Series.uncorrelated(r, residuals.independent), residuals.common_root
+        jacobian = problem.evaluate(problem.residual.jacobian, fit.unknowns)[1:].T
+        common = common if common.shape[1] <= m else compressed(common)
+        return _Misfit(r, jacobian, own.u, common, effective_dof(own), slopes[0])
+
+    def least(self) -> tuple[Vector, Matrix]:
+        """The m + k terms whose squares add up to χ², and an orthonormal basis of what δ and z can take up."""
+        own, (n, k) = self.own[:, None], (self.jacobian.shape[1], self.common.shape[1])
+        orthonormal = np.linalg.qr(np.block([[self.jacobian / own, self.common / own], [np.zeros((k, n)), np.eye(k)]]))[
+            0
+        ]
+        remaining = np.append(self.r / self.own, np.zeros(k))
+        for _ in range(2):  # the second pass removes the rounding of the first
+            remaining -= orthonormal @ (orthonormal.T @ remaining)
+        return remaining, orthonormal
+
+
+def consistency(fit: Fit) -> Consistency:
+    """Test the residuals against their stated covariance. Variances from few repeats are moderated first."""
     if not isinstance(fit, LeastSquaresFit) or fit.dof == 0:
         return Consistency()
-    from scipy.special import chdtrc
+    misfit, m = _Misfit.of(fit), fit.count
+    size = float(np.linalg.norm(fit.problem.evaluate(fit.problem.residual.value, fit.unknowns)))
+    residual_sd = size / math.sqrt(fit.dof)
+    scattered = size > _ABOVE_ROUNDING * rounding_error(fit.problem, fit.unknowns, np.ones(m))
 
-    residuals, m = fit.residuals, fit.count
-    r = residuals.values
-    residual_sd = math.sqrt(r @ r / fit.dof)
-    jacobian = fit.problem.evaluate(fit.problem.residual.jacobian, fit.unknowns)[1:].T
-    scattered = math.sqrt(r @ r) > 100 * rounding_error(fit.problem, fit.unknowns, np.ones(m))
-
-    own, common = np.sqrt(residuals.independent.variances(m)), residuals.common_root
-    common = common if common.shape[1] <= m else compressed(common)
-    stated = _covers(own, np.hstack([jacobian, common]))
+    stated = _covers(misfit.own, np.hstack([misfit.jacobian, misfit.common]))
     if stated:
-        own = np.maximum(own, 1e-5 * np.where(residuals.u > 0, residuals.u, residuals.u[residuals.u > 0].min()))
+        u = np.hypot(misfit.own, row_norms(misfit.common))
+        misfit = replace(misfit, own=np.maximum(misfit.own, _LEAST_OWN * np.where(u > 0, u, u[u > 0].min())))
     else:
-        own, common = 1 / fit.weights, np.zeros((m, 0))
-    k = common.shape[1]
-    design = np.block([[jacobian / own[:, None], common / own[:, None]], [np.zeros((k, jacobian.shape[1])), np.eye(k)]])
-    orthonormal = np.linalg.qr(design)[0]
-    remaining = np.append(r / own, np.zeros(k))
-    for _ in range(2):  # the second pass removes the rounding of the first
-        remaining -= orthonormal @ (orthonormal.T @ remaining)
+        misfit = replace(misfit, own=1 / fit.weights, common=np.zeros((m, 0)))
+    remaining, orthonormal = misfit.least()
 
-    suspects = _suspects(remaining, orthonormal, m, fit.dof, stated) if scattered else []
+    suspects = _suspects(remaining, orthonormal, m, fit.dof, misfit.own_dof if stated else None) if scattered else []
     if not stated:
         return Consistency(residual_sd, suspect_points=suspects, unexplained=scattered)
-    chi_squared = float(remaining @ remaining) if fit.distance is None else fit.distance
+    chi_squared = float(remaining @ remaining)
     if not math.isfinite(chi_squared):
         return Consistency(residual_sd, unexplained=True)
-    return Consistency(residual_sd, chi_squared, float(chdtrc(fit.dof, chi_squared)), suspects)
+    return Consistency(residual_sd, chi_squared, _p_value(chi_squared, fit.dof, misfit.own_dof), suspects)
 
 
 def excess_scatter(fit: Fit) -> ExcessScatter:
@@ -103,26 +137,31 @@ def excess_scatter(fit: Fit) -> ExcessScatter:
         return ExcessScatter(0.0, 0)
     from scipy.optimize import brentq
 
-    residuals, m = fit.residuals, fit.count
-    r, common = residuals.values, residuals.common_root
-    common = common if common.shape[1] <= m else compressed(common)
-    jacobian = fit.problem.evaluate(fit.problem.residual.jacobian, fit.unknowns)[1:].T
-    slopes = np.abs(fit.problem.evaluate(fit.problem.residual.slopes, fit.unknowns)[1])
-    k = common.shape[1]
+    misfit = _Misfit.of(fit)
+    if not misfit.by_reference.all():
+        raise NoSolution(
+            "the curve is flat at this point, so its residual cannot be stated in the unit of the reference",
+            code="no_derivative",
+            pointer=f"/points/{np.argmin(np.abs(misfit.by_reference))}",
+        )
 
     def excess(u: float) -> float:
-        own = np.hypot(np.sqrt(residuals.independent.variances(m)), slopes * u)[:, None]
-        orthonormal = np.linalg.qr(
-            np.block([[jacobian / own, common / own], [np.zeros((k, len(jacobian.T))), np.eye(k)]])
-        )[0]
-        remaining = np.append(r / own[:, 0], np.zeros(k))
-        remaining -= orthonormal @ (orthonormal.T @ remaining)
+        remaining = replace(misfit, own=np.hypot(misfit.own, misfit.by_reference * u)).least()[0]
         return float(remaining @ remaining) - fit.dof
 
-    most = 2 * float(np.linalg.norm(r / slopes)) / math.sqrt(fit.dof)
-    if most == 0 or excess(1e-8 * most) <= 0:
+    ample = 2 * float(np.linalg.norm(misfit.r / misfit.by_reference)) / math.sqrt(fit.dof)  # χ² is then below dof/4
+    negligible = _NEGLIGIBLE_SCATTER * ample
+    if ample == 0 or excess(negligible) <= 0:
         return ExcessScatter(0.0, fit.dof)
-    return ExcessScatter(brentq(excess, 1e-8 * most, most, xtol=1e-14 * most), fit.dof)
+    return ExcessScatter(brentq(excess, negligible, ample, xtol=EPS * ample), fit.dof)
+
+
+def _p_value(chi_squared: float, dof: int, own_dof: Vector) -> float:
+    """χ²'s upper tail, or F's where the variances are estimates: those are taken to err together, which is cautious."""
+    from scipy.special import chdtrc, fdtrc
+
+    roughness = float(np.mean(1 / own_dof))
+    return float(fdtrc(dof, 1 / roughness, chi_squared / dof) if roughness else chdtrc(dof, chi_squared))
 
 
 def _covers(own: Vector, others: Matrix) -> bool:
@@ -136,22 +175,19 @@ def _covers(own: Vector, others: Matrix) -> bool:
     return bool(np.linalg.matrix_rank(bare, tol=1e-10) == len(bare))
 
 
-def _suspects(remaining: Vector, orthonormal: Matrix, m: int, dof: int, stated: bool) -> list[Suspect]:
+def _suspects(remaining: Vector, orthonormal: Matrix, m: int, dof: int, own_dof: Vector | None) -> list[Suspect]:
     """Set the worst point aside, again and again, so that one wrong point cannot mask another.
 
     A point is named when it stands out from the scatter of the rest (Student's t), or when it alone makes
-    χ² fail. With stated uncertainties it must also lie outside those (Baarda's w-test).
+    χ² fail. Stated uncertainties come with their `own_dof`, and it must then also lie outside those (Baarda's w-test).
     """
-    from scipy.special import chdtrc, ndtr, stdtr, stdtrit
-
-    level = 1 - SUSPECT_LEVEL / (2 * m)  # Bonferroni
     found: list[Suspect] = []
     named = 0
     for left in range(dof - 1, max(dof - 1 - _MOST_SUSPECTS, (dof - 1) // 2), -1):
         freedom = 1 - row_norms(orthonormal[:m]) ** 2
-        w = np.abs(remaining[:m]) / np.sqrt(np.where(freedom > 1e-13, freedom, np.inf))
+        w = np.abs(remaining[:m]) / np.sqrt(np.where(freedom > _NO_FREEDOM, freedom, np.inf))
         worst = int(np.argmax(w))
-        if w[worst] <= (NormalDist().inv_cdf(level) if stated else 0):
+        if w[worst] == 0 or (own_dof is not None and _chance(w[worst], own_dof[worst], m) >= SUSPECT_LEVEL):
             break
         direction = -orthonormal @ orthonormal[worst]
         direction[worst] += 1
@@ -159,14 +195,21 @@ def _suspects(remaining: Vector, orthonormal: Matrix, m: int, dof: int, stated: 
         orthonormal = np.column_stack([orthonormal, direction])
         remaining = remaining - direction * (direction @ remaining)
         rest = float(remaining @ remaining)
-        t = w[worst] / max(math.sqrt(rest / left), 1e-9 * w[worst])
-        tail = ndtr(-w[worst]) if stated else stdtr(left, -t)
-        found.append(Suspect(worst, float(w[worst] if stated else t), min(1.0, float(2 * m * tail))))
-        if stated and chdtrc(left, rest) > CHI_SQUARED_LEVEL:
+        t = w[worst] / max(math.sqrt(rest / left), w[worst] / _LARGEST_T)
+        deviations, deviations_dof = (t, left) if own_dof is None else (w[worst], own_dof[worst])
+        found.append(Suspect(worst, float(deviations), _chance(deviations, deviations_dof, m)))
+        if own_dof is not None and _p_value(rest, left, own_dof) > CHI_SQUARED_LEVEL:
             return found
-        if t > stdtrit(left, 1 - (1 - level) / m ** (len(found) - 1)):
+        if _chance(t, left, m ** len(found)) < SUSPECT_LEVEL:
             named = len(found)
     return found[:named]
+
+
+def _chance(deviations: float, dof: float, among: int) -> float:
+    """At most the chance that any of so many values of Student's t lies this far out (Bonferroni)."""
+    from scipy.special import stdtr
+
+    return min(1.0, 2 * float(among) * float(stdtr(dof, -deviations)))
 
 
 def reference_residuals(fit: Fit) -> Vector:

@@ -10,13 +10,15 @@ from typing import Literal
 import numpy as np
 
 from service.errors import InvalidInput, LimitExceeded, NoSolution, pointing_at
-from service.metrology.arrays import Indices, Matrix, Vector
+from service.metrology.arrays import HUGE, Indices, Matrix, Vector
+from service.metrology.curves.axes import Axes
 from service.metrology.curves.curve import Curve, Rows
 from service.metrology.curves.equation import Equation
 from service.metrology.curves.model import Model, NodeModel
 from service.metrology.fitting import gls, least_squares
 from service.metrology.fitting.fitted_model import FittedModel
 from service.metrology.fitting.least_squares import Linearisation, require_derivatives
+from service.metrology.fitting.pooling import pool
 from service.metrology.fitting.problem import Design, Problem
 from service.metrology.limits import MAX_CORRELATED_POINTS
 from service.metrology.uncertainty.sources import Origin, Uncertain, add
@@ -27,6 +29,9 @@ UncertaintyFrom = Literal["inputs", "residuals", "both"]
 PointsAt = Callable[[Vector], Series]
 
 _NOTHING_HELD = Uncertain.exact(np.zeros(0))
+_MOST_REWEIGHTINGS = 100
+_SETTLED = 1e-9  # the last relative change of a weight
+_SETTLED_COVARIANCE = 1e-7  # and of gls's covariance, as a correlation
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -86,7 +91,9 @@ class LeastSquaresFit(Fit):
     weights: Vector  # 1/u(r) for wls and gls
     linearisation: Linearisation
     scatter: Uncertain  # the noise that the residuals show, along `linearisation.noise`; empty unless used
-    distance: float | None  # the χ² that gls minimised
+    propagated: Series  # the points, with the sensitivities that reach the parameters: for gls, those at `adjusted`
+    adjusted: Vector  # where it is linearised: for gls the nearest points on the curve, and otherwise the points
+    covariance: Matrix | None  # (2m, 2m): what gls weighted by
 
     @property
     def problem(self) -> Problem:
@@ -95,11 +102,6 @@ class LeastSquaresFit(Fit):
     @property
     def dof(self) -> int:
         return self.count - len(self.unknowns)
-
-    @cached_property
-    def residuals(self) -> Series:
-        """r, with the uncertainty that the points and the held quantities give it at fixed parameters."""
-        return _residuals(self.problem, self.unknowns, self.points, self.held)
 
     def sensitivity_functions(self, rows: Rows) -> Matrix:
         residual, held = self.problem.residual, self.problem.held
@@ -140,18 +142,15 @@ def fit(
     if method == "gls" and m > MAX_CORRELATED_POINTS:
         raise LimitExceeded(f"gls takes at most {MAX_CORRELATED_POINTS} points", pointer="/points")
     method = method if m > n else "ols"  # every method gives the curve through the points
-    weights, distance = np.ones(m), None
+    weights = np.ones(m)
     unknowns = least_squares.solve(design, weights)
     if method != "ols":
-        unknowns, weights = _reweighted(design, unknowns, points, method)
+        unknowns, weights = _reweighted(design, unknowns, pool(points, model.axes).for_weights, method)
     if method == "gls":
-        unknowns, linearisation, distance, adjusted = gls.solve(problem, unknowns, points.covariance)
-        for _ in range(3):
-            if points_at is None:
-                break
-            points = replace(points_at(adjusted), values=points.values)
-            unknowns, linearisation, distance, adjusted = gls.solve(problem, unknowns, points.covariance)
+        solution, propagated, covariance = _generalised(problem, unknowns, points, model.axes, points_at)
+        unknowns, adjusted, distance, linearisation = solution
     else:
+        propagated, adjusted, distance, covariance = points, points.values, None, None
         linearisation = least_squares.linearise(problem, unknowns, weights, _moving(points, held))
 
     scatter = _NOTHING_HELD
@@ -163,12 +162,12 @@ def fit(
     values = problem.residual.parameters(unknowns, held.values)
     report = problem.residual.parameters_jacobian(unknowns, held.values)
     influence = report[:, :n] @ linearisation.to_points
-    parameters = Uncertain.exact(values) if chosen == "residuals" else points.propagate(values, influence)
+    parameters = Uncertain.exact(values) if chosen == "residuals" else propagated.propagate(values, influence)
     for part, jacobian in ((scatter, linearisation.to_scatter), (held, linearisation.to_held)):
         if part.sources:
             direct = report[:, n:] if part is held else 0
             parameters = add(parameters, part.propagate(0 * values, report[:, :n] @ jacobian + direct))
-    if not (parameters.u < 1e150).all():
+    if not (parameters.u < HUGE).all():
         raise NoSolution("the points leave the parameters all but undetermined", code="not_determined")
     return LeastSquaresFit(
         model=model,
@@ -184,7 +183,9 @@ def fit(
         weights=weights,
         linearisation=linearisation,
         scatter=scatter,
-        distance=distance,
+        propagated=propagated,
+        adjusted=adjusted,
+        covariance=covariance,
     )
 
 
@@ -220,20 +221,41 @@ def _reweighted(design: Design, unknowns: Vector, points: Series, method: Method
     """The solution whose own weights, 1/u(r), lead to it. For gls this is the start."""
     problem = design.problem
     weights = _weights(problem, unknowns, points, method)
-    for _ in range(100):
+    for _ in range(_MOST_REWEIGHTINGS):
         unknowns = least_squares.solve(Design(problem, [unknowns]), weights)
         previous, weights = weights, _weights(problem, unknowns, points, method)
-        if method == "gls" or np.abs(weights / previous - 1).max() < 1e-9:
+        if method == "gls" or np.abs(weights / previous - 1).max() < _SETTLED:
             return unknowns, previous
     raise NoSolution("the weights of the wls fit did not settle; try gls", code="not_converged")
 
 
+def _generalised(
+    problem: Problem, start: Vector, points: Series, axes: Axes, points_at: PointsAt | None
+) -> tuple[gls.Solution, Series, Matrix]:
+    """The gls solution, the points with their sensitivities there, and the covariance that it is weighted by.
+
+    A shared relative term that is taken at the observed values follows their noise, and the fit then explains that
+    noise by a smaller scale (Peelle's puzzle). So the covariance is taken at the adjusted points, until it settles.
+    """
+    covariance = pool(points, axes).for_weights.covariance
+    for _ in range(_MOST_REWEIGHTINGS):
+        solution = gls.solve(problem, start, covariance)
+        if points_at is None:
+            return solution, points, covariance
+        points = replace(points_at(solution.points), values=points.values)
+        previous, covariance, start = covariance, pool(points, axes).for_weights.covariance, solution.unknowns
+        u = np.sqrt(np.diag(covariance))
+        if (np.abs(covariance - previous) <= _SETTLED_COVARIANCE * np.outer(u, u)).all():
+            return solution, points, previous
+    raise NoSolution("the relative uncertainties of the gls fit did not settle; try wls", code="not_converged")
+
+
 def _weights(problem: Problem, unknowns: Vector, points: Series, method: Method) -> Vector:
-    u = _residuals(problem, unknowns, points, Uncertain.exact(problem.held)).u.copy()
+    u = residuals_of(problem, unknowns, points, Uncertain.exact(problem.held)).u.copy()
     if problem.determines is not None and method == "wls":  # a point that alone fixes an unknown needs no weight
         alone = problem.determines[:, problem.determines.sum(axis=0) == 1].any(axis=1)
         u[alone & (u == 0)] = u.max()
-    if u.min() < 1e-150:
+    if u.min() < 1 / HUGE:
         raise InvalidInput(
             f"{method} weights each point by its uncertainty, and this point has none",
             code="no_uncertainty",
@@ -242,7 +264,8 @@ def _weights(problem: Problem, unknowns: Vector, points: Series, method: Method)
     return 1 / u
 
 
-def _residuals(problem: Problem, unknowns: Vector, points: Series, held: Uncertain) -> Series:
+def residuals_of(problem: Problem, unknowns: Vector, points: Series, held: Uncertain) -> Series:
+    """r, with the uncertainty that the points and the held quantities give it at fixed parameters."""
     state = problem.evaluate(problem.residual.slopes, unknowns)
     slopes = require_derivatives(state[1:], _moving(points, held))
     residuals = points.paired(state[0], slopes[0], slopes[1])

@@ -23,9 +23,9 @@ class BatchSolver:
     def __init__(self, fit: LeastSquaresFit) -> None:
         self._fit = fit
         problem, linear, m = fit.problem, fit.linearisation, fit.count
-        points = Series.exact(fit.points.values) if fit.uncertainty_from == "residuals" else fit.points
+        points = Series.exact(fit.points.values) if fit.uncertainty_from == "residuals" else fit.propagated
         self.inputs = [points, Series.of(fit.held), Series.of(fit.scatter)]
-        self._covariance = fit.points.covariance if fit.method == "gls" else None
+        self._covariance = fit.covariance
         determines = np.ones((m, len(fit.unknowns))) if problem.determines is None else problem.determines
         self._weights = (determines.T * fit.weights**2)[:, :, None]
         self._plain = fit.method == "ols" and problem.determines is None
@@ -56,7 +56,7 @@ class BatchSolver:
             noise = linear.noise @ scatter
 
         if self._covariance is not None:
-            adjusted = gls.adjust(problem, start, self._covariance, deadline, noise)
+            adjusted = gls.adjust(problem, start, self._covariance, deadline, noise, _TOLERANCE)
             unknowns = np.where(adjusted.converged, adjusted.unknowns, np.nan)
         else:
             unknowns = self._with_fixed_curvature(problem, start.copy(), noise)

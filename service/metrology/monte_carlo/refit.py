@@ -29,7 +29,6 @@ def experiment(fit: Fit | None, curve: Curve, rows: Rows, exact_first: bool = Fa
         refit = refitter = BatchSolver(fit)
         inputs, cost, width = refitter.inputs, refitter.cost, refitter.width
     allowances = Series.of(Uncertain.standard([allowance.source for allowance in curve.allowances]))
-    profiles = np.array([allowance.u(rows.references.values) for allowance in curve.allowances]).T
 
     def outputs(draws: list[Matrix], deadline: Deadline) -> Matrix:
         readings, allowed, *rest = draws
@@ -39,7 +38,7 @@ def experiment(fit: Fit | None, curve: Curve, rows: Rows, exact_first: bool = Fa
         references = _references(curve, rows, readings, parameters)
         sound = equation.is_physical(parameters) & (references > equation.reference_floor)
         references = np.where(sound & (readings > equation.reading_floor), references, np.nan)
-        return references + profiles @ allowed if curve.allowances else references
+        return references + rows.by_allowances @ allowed if curve.allowances else references
 
     count = len(rows.readings)
     evaluations = 1 if equation.predicts == "reference" else 3
