@@ -1,7 +1,12 @@
-"""Names for the arrays that the computation layer passes around."""
+"""Names for the arrays that the computation layer passes around, and the linear algebra that all of it uses."""
 
 import numpy as np
 from numpy.typing import NDArray
+from threadpoolctl import threadpool_limits
+
+# Every computation imports this module. Its matrices are too small to gain from BLAS threads, which spin while they
+# wait for a busy core, and whose number would decide the last digits of a result.
+threadpool_limits(1, user_api="blas")
 
 Array = NDArray[np.float64]
 Vector = NDArray[np.float64]

@@ -134,6 +134,21 @@ def fit(
     if isinstance(model, NodeModel):
         return _through_nodes(model, points, chosen)
     assert isinstance(model, FittedModel)
+    try:
+        return _by_least_squares(model, points, origin, held, method, chosen, points_at)
+    except NoSolution as refusal:
+        raise model.explained(refusal, points.values[: len(points) // 2]) from None
+
+
+def _by_least_squares(
+    model: FittedModel,
+    points: Series,
+    origin: Origin,
+    held: Uncertain,
+    method: Method,
+    chosen: UncertaintyFrom,
+    points_at: PointsAt | None,
+) -> LeastSquaresFit:
     m = len(points) // 2
     design = model.design(points.values[:m], points.values[m:], held.values)
     problem, n = design.problem, len(design.problem.residual.unknowns)

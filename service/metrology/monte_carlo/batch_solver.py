@@ -17,9 +17,14 @@ from service.metrology.limits import Deadline
 from service.metrology.uncertainty.structured import Series
 
 _TOLERANCE = 1e-4  # the error left in a trial's parameters, relative to their uncertainty
+_MOST_FIXED_STEPS = 12
+_SLOWEST_RATE = 0.7  # a trial whose steps shrink more slowly than this has stalled
+_MOST_FULL_STEPS = 40
 
 
 class BatchSolver:
+    """Takes draws of its `inputs`. `cost` and `width` are those of one trial, as an `Experiment` states them."""
+
     def __init__(self, fit: LeastSquaresFit) -> None:
         self._fit = fit
         problem, linear, m = fit.problem, fit.linearisation, fit.count
@@ -37,6 +42,7 @@ class BatchSolver:
         rounding = rounding_error(problem, fit.unknowns, fit.weights)
         self._tolerance = float(_TOLERANCE * spread / np.sqrt(len(fit.unknowns)) + 4 * rounding)
 
+        # Rough figures from profiles. They set only the limit on trials and the length of a block.
         self.cost = 4 * m * (problem.residual.jacobian.cost + 2 * len(fit.unknowns))
         self.width = m * max(1, problem.residual.jacobian.width // 30)
         if self._covariance is not None:
@@ -65,36 +71,42 @@ class BatchSolver:
         return problem.residual.parameters(unknowns, held)
 
     def _with_fixed_curvature(self, problem: Problem, unknowns: Matrix, noise: Matrix | None) -> Matrix:
-        linear, program = self._fit.linearisation, problem.residual.jacobian
+        """Step the `unknowns` in place. They end as NaN in the trials that stall."""
+        linear, solved = self._fit.linearisation, unknowns
         active, last = np.arange(unknowns.shape[1]), np.inf
-        solved, gradient = np.full_like(unknowns, np.nan), np.empty_like(unknowns)
-        for iteration in range(12):
-            r, *jacobian = program(problem.inputs(unknowns))
-            r = r if noise is None else r + noise
-            for i, column in enumerate(jacobian):
-                weighted = r if self._plain else r * self._weights[i]
-                if np.shape(column) == r.shape:
-                    np.einsum("mt,mt->t", weighted, column, out=gradient[i])
-                else:
-                    gradient[i] = (weighted * column).sum(axis=0) if np.ndim(column) else column * weighted.sum(axis=0)
-            whitened = linear.basis.T @ gradient
+        for steps in range(1, _MOST_FIXED_STEPS + 1):
+            whitened = linear.basis.T @ self._gradient(problem, unknowns, noise)
             unknowns -= linear.newton @ whitened
             size = np.abs(whitened).max(axis=0)
-            # Steps that shrink at a rate ρ have ρ / (1 − ρ) times the last one still to go.
             settled = size <= self._tolerance
-            if iteration:
+            if steps > 1:  # steps that shrink at a rate ρ have ρ / (1 − ρ) times the last one still to go
                 settled |= size * size <= self._tolerance * (last - size)
-            going = ~settled & (size < 0.7 * last)
+            going = np.flatnonzero(~settled & (size < _SLOWEST_RATE * last) & (steps < _MOST_FIXED_STEPS))
             last = size
-            if 2 * going.sum() > len(going):  # cheaper to carry the rest along than to gather
+            if 2 * len(going) > len(active):  # cheaper to carry the rest along than to gather
                 continue
-            solved[:, active[settled]] = unknowns[:, settled]
-            if not going.any():
+            if unknowns is not solved:
+                solved[:, active] = unknowns
+            unknowns = unknowns[:, going]
+            solved[:, active[~settled]] = np.nan
+            if not len(going):
                 break
             problem, active, last = problem.only(going), active[going], size[going]
-            unknowns, gradient = unknowns[:, going], gradient[:, going]
             noise = None if noise is None else noise[:, going]
         return solved
+
+    def _gradient(self, problem: Problem, unknowns: Matrix, noise: Matrix | None) -> Matrix:
+        """(n, trials): the weighted Jᵀr. A column of J that is the same in every trial stays narrow."""
+        r, *jacobian = problem.residual.jacobian(problem.inputs(unknowns))
+        r = r if noise is None else r + noise
+        gradient = np.empty_like(unknowns)
+        for i, column in enumerate(jacobian):
+            weighted = r if self._plain else r * self._weights[i]
+            if np.shape(column) == r.shape:
+                np.einsum("mt,mt->t", weighted, column, out=gradient[i])
+            else:
+                gradient[i] = (weighted * column).sum(axis=0) if np.ndim(column) else column * weighted.sum(axis=0)
+        return gradient
 
     def _mend(
         self, problem: Problem, unknowns: Matrix, start: Matrix, noise: Matrix | None, deadline: Deadline
@@ -124,7 +136,7 @@ def _gauss_newton(
     """Full steps, cut back for any trial whose misfit rises above that of its start."""
     solved, active = np.full_like(unknowns, np.nan), np.arange(unknowns.shape[1])
     step, ceiling = np.zeros_like(unknowns), None
-    for _ in range(40):
+    for _ in range(_MOST_FULL_STEPS):
         deadline.check()
         state = problem.evaluate(problem.residual.jacobian, unknowns + step)
         state[0] += noise

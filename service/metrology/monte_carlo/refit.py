@@ -16,7 +16,10 @@ from service.metrology.uncertainty.structured import Series
 
 
 def experiment(fit: Fit | None, curve: Curve, rows: Rows, exact_first: bool = False) -> Experiment:
-    """The references of these rows, at their readings. `exact_first` holds the first parameter at the curve's."""
+    """The references of these rows, at their readings.
+
+    `curve` is the fit's, or that curve in use: then the conditions of use follow the fit's parameters.
+    """
     if fit is None:
         return _without_points(curve, rows)
     equation = curve.equation
@@ -28,11 +31,14 @@ def experiment(fit: Fit | None, curve: Curve, rows: Rows, exact_first: bool = Fa
         assert isinstance(fit, LeastSquaresFit)
         refit = refitter = BatchSolver(fit)
         inputs, cost, width = refitter.inputs, refitter.cost, refitter.width
+    conditions = Series.of(curve.parameters[len(fit.parameters) :])
     allowances = Series.of(Uncertain.standard([allowance.source for allowance in curve.allowances]))
 
     def outputs(draws: list[Matrix], deadline: Deadline) -> Matrix:
-        readings, allowed, *rest = draws
+        readings, allowed, in_use, *rest = draws
         parameters = refit(rest, deadline)
+        if len(in_use):
+            parameters = np.vstack([parameters, in_use])
         if exact_first:
             parameters[0] = curve.parameters.values[0]
         references = _references(curve, rows, readings, parameters)
@@ -43,7 +49,7 @@ def experiment(fit: Fit | None, curve: Curve, rows: Rows, exact_first: bool = Fa
     count = len(rows.readings)
     evaluations = 1 if equation.predicts == "reference" else 3
     return Experiment(
-        [rows.readings, allowances, *inputs],
+        [rows.readings, allowances, conditions, *inputs],
         outputs,
         rows.references,
         cost + count * (50 + evaluations * equation.cost),

@@ -1,14 +1,18 @@
 """Runs Monte Carlo trials, and judges the linear result by them (JCGM 101 and 102)."""
 
 import math
-from collections.abc import Callable, Sequence
+import os
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal
 
 import numpy as np
 
 from service.errors import InvalidInput, LimitExceeded, NoSolution
-from service.metrology.arrays import Mask, Matrix, Vector, blocks
+from service.metrology.arrays import HUGE, Mask, Matrix, Vector, blocks
 from service.metrology.limits import MAX_SAMPLES, MAX_WORK, MONTE_CARLO_SECONDS, Deadline
 from service.metrology.monte_carlo.sampling import Sampler, is_student
 from service.metrology.uncertainty.budget import effective_dof, student_factors
@@ -17,9 +21,17 @@ from service.metrology.uncertainty.structured import Series
 Interval = Literal["symmetric", "shortest"]
 Progress = Callable[[int, int], None]  # trials done, and trials in all
 
+_CACHED_ELEMENTS = 128_000  # arrays of this size stay in the cache, and keep a thread from the GIL long enough
+_LONGEST_BLOCK = 25_000
+_SHORTEST_BLOCK = 128  # fewer trials than this do not hide Python's overhead
+_MOST_ELEMENTS = 2_000_000  # in a block's array, even if that makes it shorter still
+_MOST_ELEMENTS_AT_ONCE = 8_000_000  # in one array of each thread, together
+
 
 @dataclass(frozen=True)
 class Run:
+    """What a user asks of a simulation."""
+
     trials: int
     seed: int
     probability: float
@@ -41,6 +53,8 @@ class Experiment:
 
 @dataclass(frozen=True)
 class Summary:
+    """One output's distribution, with the ends of its coverage interval and the count of trials that failed."""
+
     mean: float
     u: float
     low: float
@@ -51,6 +65,8 @@ class Summary:
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
+    """What a simulation found."""
+
     summaries: list[Summary]
     failed: int  # trials in which any output failed
     covariance: Matrix | None
@@ -58,27 +74,31 @@ class Outcome:
 
 
 def simulate(experiment: Experiment, run: Run) -> Outcome:
+    """Run the trials in blocks, on every core."""
     linear, sampler = experiment.linear, Sampler(experiment.inputs, run.seed)
     _require_limits(run, len(linear), experiment.cost + sampler.cost)
     deadline = Deadline("the Monte Carlo run", MONTE_CARLO_SECONDS)
     samples = np.empty((len(linear), run.trials))
     complete = np.empty(run.trials, dtype=bool)
-    # Blocks that stay in the processor's cache, but are long enough to hide Python's overhead.
     widest = max(experiment.width, len(sampler.sources) // 8, 1)
-    size = max(1, min(8000, max(32_000 // widest, min(128, 2_000_000 // widest))))
-    starts = range(0, run.trials, size)
-    drawn = sampler.blocks([min(size, run.trials - start) for start in starts])
-    for start in starts:
+    size = _block_size(widest)
+
+    def run_block(start: int) -> int:
         deadline.check()
         stop = min(start + size, run.trials)
         with np.errstate(all="ignore"):
-            block = experiment.outputs(next(drawn), deadline) - linear.values[:, None]
-            sound = np.abs(block) < 1e150
-        samples[:, start:stop] = block if sound.all() else np.where(sound, block, np.nan)
+            outputs = experiment.outputs(sampler.draw(start // size, stop - start), deadline)
+            block = np.subtract(outputs, linear.values[:, None], out=samples[:, start:stop])
+            sound = np.abs(block) < HUGE
         complete[start:stop] = sound.all(axis=0)
-        if run.progress:
-            run.progress(stop, run.trials)
-    drawn.close()
+        if not sound.all():
+            block[~sound] = np.nan
+        return stop
+
+    with _threads(widest * size) as threads:
+        for done in threads.map(run_block, range(0, run.trials, size)):
+            if run.progress:
+                run.progress(done, run.trials)
     if complete.sum() < _least_trials(run.probability):
         raise NoSolution(
             f"{run.trials - complete.sum()} of the {run.trials} Monte Carlo trials have no solution, which leaves "
@@ -88,12 +108,32 @@ def simulate(experiment: Experiment, run: Run) -> Outcome:
 
     covariance = _covariance(samples, complete) if run.covariance else None
     expanded = student_factors(run.probability, effective_dof(linear)) * linear.u
-    summaries = [
-        _summary(row, float(value), float(u), float(half), run)
-        for row, value, u, half in zip(samples, linear.values, linear.u, expanded, strict=True)
-    ]
+    with _threads(run.trials) as threads:
+        summaries = list(threads.map(partial(_summary, run), samples, linear.values, linear.u, expanded))
     heavy_tails = any(is_student(source) and source.dof <= 2 for source in sampler.sources)
     return Outcome(summaries, int(run.trials - complete.sum()), covariance, heavy_tails)
+
+
+def core_count() -> int:
+    """The cores that this process may run on."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _block_size(widest: int) -> int:
+    """Trials at a time. It depends on the problem alone, so that a seed gives one result on any number of cores."""
+    in_cache = min(_CACHED_ELEMENTS // widest, _LONGEST_BLOCK)
+    affordable = min(_SHORTEST_BLOCK, _MOST_ELEMENTS // widest)
+    return max(in_cache, affordable, 1)
+
+
+@contextmanager
+def _threads(elements: int) -> Iterator[ThreadPoolExecutor]:
+    """One for each core, as far as memory allows for work on arrays of this size. NumPy lets them run together."""
+    threads = ThreadPoolExecutor(max(1, min(core_count(), _MOST_ELEMENTS_AT_ONCE // elements)), "trials")
+    try:
+        yield threads
+    finally:
+        threads.shutdown(cancel_futures=True)
 
 
 def _least_trials(probability: float) -> int:
@@ -123,7 +163,7 @@ def _covariance(samples: Matrix, complete: Mask) -> Matrix:
     return (products - np.outer(sums, sums) / count) / (count - 1)
 
 
-def _summary(deviations: Vector, value: float, linear_u: float, expanded: float, run: Run) -> Summary:
+def _summary(run: Run, deviations: Vector, value: float, linear_u: float, expanded: float) -> Summary:
     deviations.sort()  # NaN goes last
     ordered = deviations[: np.searchsorted(deviations, np.inf)]
     count, failed = len(ordered), len(deviations) - len(ordered)

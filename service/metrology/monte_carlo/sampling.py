@@ -1,8 +1,7 @@
 """Draws sources from their own distributions (JCGM 101, 6.4), and carries them linearly to series."""
 
 import math
-from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -10,9 +9,28 @@ from service.metrology.arrays import Indices, Matrix
 from service.metrology.uncertainty.sources import DIVISORS, Distribution, Source
 from service.metrology.uncertainty.structured import Series
 
+_DRAW_COST = 20  # in additions
+
+
+def _normal(random: np.random.Generator, shape: tuple[int, int]) -> Matrix:
+    """The Box–Muller transform (JCGM 101, C.4), which is vectorised where NumPy's own method is not.
+
+    Single precision gives each draw seven digits, and reaches 6.6 standard deviations.
+    """
+    count = math.prod(shape)
+    pairs = (count + 1) // 2
+    bits = random.bit_generator.random_raw(pairs).view(np.int32).reshape(2, pairs)
+    radius, angle = bits.astype(np.float32) * 2.0**-31  # each uniform from −1 to 1
+    radius = np.sqrt(-2 * np.log(np.abs(radius + 2.0**-32)))  # half a step keeps it from zero
+    angle *= math.pi
+    normal = np.empty((2, pairs))
+    normal[0], normal[1] = radius * np.cos(angle), radius * np.sin(angle)
+    return normal.ravel()[:count].reshape(shape)
+
+
 # Each has zero mean and unit variance.
 _DRAWS: dict[Distribution, Callable[[np.random.Generator, tuple[int, int]], Matrix]] = {
-    "normal": lambda random, shape: random.standard_normal(shape),
+    "normal": _normal,
     "rectangular": lambda random, shape: DIVISORS["rectangular"] * random.uniform(-1, 1, shape),
     "triangular": lambda random, shape: DIVISORS["triangular"] * random.triangular(-1, 0, 1, shape),
     "arcsine": lambda random, shape: DIVISORS["arcsine"] * np.cos(random.uniform(0, math.pi, shape)),
@@ -23,7 +41,7 @@ class Sampler:
     """Draws several series together, so that a source that they share has one value in each trial."""
 
     def __init__(self, series: Sequence[Series], seed: int) -> None:
-        self._random = np.random.Generator(np.random.SFC64(seed))
+        self._seed = seed
         unique = {source[:2]: source for each in series for source in each.sources}
         self.sources = sorted(unique.values(), key=lambda source: source.distribution)
         place = {source[:2]: i for i, source in enumerate(self.sources)}
@@ -39,23 +57,18 @@ class Sampler:
 
     @property
     def cost(self) -> int:
-        return 20 * (len(self.sources) + len(self._dof)) + sum(each.cost for each in self._maps)
+        """Of one trial, in additions."""
+        return _DRAW_COST * (len(self.sources) + len(self._dof)) + sum(each.cost for each in self._maps)
 
-    def blocks(self, sizes: Sequence[int]) -> Generator[list[Matrix], None, None]:
-        """Each series as (values, trials), for each size. A second thread draws the next block meanwhile."""
-        with ThreadPoolExecutor(1, "drawing") as thread:
-            coming = thread.submit(self._draw, sizes[0])
-            for size in (*sizes[1:], 0):
-                z, coming = coming.result(), thread.submit(self._draw, size)
-                yield [each(z) for each in self._maps]
-
-    def _draw(self, trials: int) -> Matrix:
-        parts = [_DRAWS[name](self._random, (count, trials)) for name, count in self._counts.items() if count]
+    def draw(self, block: int, trials: int) -> list[Matrix]:
+        """Each series as (values, trials). Each block has a random stream of its own, so they may come in any order."""
+        random = np.random.Generator(np.random.SFC64(np.random.SeedSequence(self._seed, spawn_key=(block,))))
+        parts = [_DRAWS[name](random, (count, trials)) for name, count in self._counts.items() if count]
         z = parts[0] if len(parts) == 1 else np.vstack([np.zeros((0, trials)), *parts])
         if len(self._students):  # one χ² for each group makes it a multivariate t (JCGM 102, 5.3.2)
-            chi_squared = self._random.chisquare(self._dof, (len(self._dof), trials))
+            chi_squared = random.chisquare(self._dof, (len(self._dof), trials))
             z[self._students] *= np.sqrt(self._dof / chi_squared)[self._group_of]
-        return z
+        return [each(z) for each in self._maps]
 
 
 def is_student(source: Source) -> bool:
@@ -74,9 +87,7 @@ class _Map:
         order = np.argsort(own.rows, kind="stable")
         depth = np.arange(len(order)) - np.searchsorted(own.rows[order], own.rows[order])
         layers = [order[depth == level] for level in range(depth.max(initial=-1) + 1)]
-        self._layers = [
-            (own.rows[k] if len(k) < len(series) else slice(None), own.weights[k, None], own_places[k]) for k in layers
-        ]
+        self._layers = [(_as_slice(own.rows[k]), own.weights[k, None], _as_slice(own_places[k])) for k in layers]
         self.cost = len(series) + 4 * len(order) + (series.jacobian.size + series.common.sensitivities.size) // 4
 
     def __call__(self, z: Matrix) -> Matrix:
@@ -87,3 +98,8 @@ class _Map:
         for rows, weights, places in self._layers:
             values[rows] += weights * z[places]
         return values
+
+
+def _as_slice(indices: Indices) -> Indices | slice:
+    """Consecutive indices as a slice, which selects without copying."""
+    return slice(indices[0], indices[-1] + 1) if (np.diff(indices) == 1).all() else indices
