@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Literal
 
-from pydantic import SecretStr, ValidationError
+from pydantic import HttpUrl, SecretStr, ValidationError
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from service.errors import InvalidInput
@@ -22,7 +22,11 @@ class Settings(BaseSettings):
     signing_key_password: SecretStr | None = None
     signing_certificate_file: Path | None = None
     signature_form: Literal["xades", "xmldsig"] = "xades"
+    time_stamp_url: HttpUrl | None = None
     trust_anchors_path: Path | None = None
+    time_stamp_anchors_path: Path | None = None
+    revocation_lists_path: Path | None = None
+
     fonts_path: Path | None = None
 
 

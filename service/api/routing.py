@@ -137,7 +137,7 @@ class GuardedRoute(APIRoute):
             raise
 
     def _takes_certificate(self, request: Request) -> bool:
-        return media_type(request) in CERTIFICATE_FILES and not self._media_types.isdisjoint(CERTIFICATE_FILES)
+        return media_type(request) != "application/json" and not self._media_types.isdisjoint(CERTIFICATE_FILES)
 
     def _check_address(self, request: Request) -> None:
         """A misspelt `on` must not quietly mean today. PostgreSQL cannot be asked for a NUL."""

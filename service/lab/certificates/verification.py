@@ -1,18 +1,22 @@
-"""Says whether a certificate's file is sound, and whether it was issued here."""
+"""Says whether a certificate's file, a DCC or a PDF, is sound, and whether it was issued here and still stands."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 from lxml import etree
 
-from service.certificates.dcc import elements, reading
+from service.certificates.dcc import reading
 from service.certificates.dcc.elements import Element
 from service.errors import InvalidInput
 from service.lab.certificates.standing import as_it_stands
-from service.lab.context import Lab
+from service.lab.context import LOCAL, Lab
 from service.schemas.issued import Certificate
 from service.schemas.verification import Signature, Verification
 from service.store import certificates
+
+if TYPE_CHECKING:
+    from service.certificates.seals.examining import Examined
 
 
 @dataclass(frozen=True)
@@ -28,57 +32,111 @@ class Received:
     """Why nobody vouches for it; None if it was issued here, or has a trusted signature."""
 
 
+@dataclass(frozen=True)
+class _Original:
+    """The certificate of this service whose data a file has."""
+
+    certificate: Certificate
+    is_visible: bool  # to the caller
+    looks_the_same: bool  # which other pages, or a stylesheet, would undo
+
+
 def receive(lab: Lab, content: bytes) -> Received:
-    """Refuses a file whose signature is broken."""
-    signature, root = signed_content(lab, content)
-    if root is None:
-        raise InvalidInput(f"the certificate cannot be trusted: {signature.detail}", code="invalid_signature")
-    ours = issued_here(lab, root)
-    return Received(content, root, ours, None if ours or signature.status == "trusted" else signature.detail)
-
-
-def signed_content(lab: Lab, content: bytes) -> tuple[Signature, Element | None]:
-    from service.certificates.dcc import signing
-
-    return signing.check(elements.parse(content), signing.load_anchors(lab.settings))
-
-
-def issued_here(lab: Lab, root: Element) -> Certificate | None:
-    """The certificate of this service that says exactly what this document does."""
-    with lab.read() as connection:
-        row = certificates.by_number(connection, reading.header(root).number or "")
-        if row is None or not lab.may_see(row["owner"]):
-            return None
-        issued = elements.parse(certificates.file(connection, row["id"], "dcc"))
-    return as_it_stands(lab, row) if _canonical(issued) == _canonical(root) else None
+    """For an import, which staff make. Refuses a file with a broken signature."""
+    examined = _examine(lab, content)
+    if examined.dcc is None:
+        raise InvalidInput(f"the certificate cannot be trusted: {_findings(examined)}", code="invalid_signature")
+    original = _original(lab, content, examined)
+    trusted = any(each and each.status == "trusted" for each in (examined.signature, examined.attached))
+    return Received(
+        examined.dcc.content,
+        examined.dcc.root,
+        original.certificate if original else None,
+        None if original or trusted else _findings(examined),
+    )
 
 
 def verify(lab: Lab, content: bytes) -> Verification:
-    signature, root = signed_content(lab, content)
-    header = None if root is None else reading.header(root)
-    ours = None if root is None else issued_here(lab, root)
-    findings = [signature.detail]
-    if ours:
-        findings += ["it was issued here", *(warning.message for warning in ours.warnings)]
-    elif header:
-        findings.append("its content is not that of any certificate issued here")
+    """Whoever holds a file is told how it stands. Its id, and the reasons, are for those who may see it."""
+    examined = _examine(lab, content)
+    dcc, original = examined.dcc, _original(lab, content, examined)
+    header = reading.header(dcc.root) if dcc else None
+    ours = original.certificate if original else None
+    issued_here = original is not None and original.looks_the_same
+    authentic = issued_here or (dcc is not None and examined.signature.status == "trusted")
     return Verification(
-        valid=ours.status == "in_force" if ours else signature.status == "trusted",
-        detail="; ".join(findings),
-        signature=signature,
+        valid=authentic and (ours is None or ours.status == "in_force"),
+        detail="; ".join([_findings(examined), *(_standing(original) if dcc else ())]),
+        signature=examined.signature,
+        dcc_signature=examined.attached,
         sha256=hashlib.sha256(content).hexdigest(),
+        dcc_sha256=hashlib.sha256(dcc.content).hexdigest() if dcc else None,
         number=header.number if header else None,
         issuer=header.issuer if header else None,
         performed_on=header.performed_on if header else None,
-        issued_here=ours is not None,
-        certificate_id=ours.id if ours else None,
+        issued_here=issued_here,
+        certificate_id=original.certificate.id if original and original.is_visible and issued_here else None,
         status=ours.status if ours else None,
         replaced_by=ours.replaced_by.number if ours and ours.replaced_by else None,
     )
 
 
-def _canonical(root: Element) -> list[bytes]:
-    """Whatever the encoding and the line ends, and with or without the signature."""
-    signatures = elements.find_all(root, "ds:Signature")
-    parts = [each for each in root if each not in signatures and isinstance(each.tag, str)]
-    return [etree.tostring(part, method="c14n", exclusive=True) for part in parts]
+def signed_content(lab: Lab, content: bytes) -> tuple[Signature, Element | None]:
+    examined = _examine(lab, content)
+    return examined.signature, examined.dcc.root if examined.dcc else None
+
+
+def issued_here(lab: Lab, root: Element) -> Certificate | None:
+    return receive(lab, etree.tostring(root)).ours
+
+
+def _examine(lab: Lab, content: bytes) -> "Examined":
+    from service.certificates.seals.examining import examine
+    from service.certificates.seals.trust import load_trust
+
+    return examine(content, load_trust(lab.settings))
+
+
+def _original(lab: Lab, content: bytes, examined: "Examined") -> _Original | None:
+    """A DCC is recognised whatever its encoding and line ends, and with or without its signature."""
+    from service.certificates.seals.examining import unsigned_root
+
+    if examined.dcc is None:
+        return None
+    root = examined.dcc.root
+    with lab.read() as connection:
+        row = certificates.by_number(connection, reading.header(root).number or "")
+        if row is None or _data(unsigned_root(certificates.file(connection, row["id"], "dcc"))) != _data(root):
+            return None
+    certificate = as_it_stands(replace(lab, caller=LOCAL), row)
+    if examined.attached:
+        looks_the_same = hashlib.sha256(content).hexdigest() == certificate.pdf_sha256
+    else:
+        looks_the_same = not root.xpath("//processing-instruction()")
+    if lab.may_see(row["owner"]):
+        return _Original(as_it_stands(lab, row), True, looks_the_same)
+    return _Original(certificate, False, looks_the_same)
+
+
+def _data(root: Element) -> list[bytes]:
+    return [etree.tostring(part, method="c14n", exclusive=True) for part in root.iterchildren("*")]
+
+
+def _findings(examined: "Examined") -> str:
+    signature, attached = examined.signature, examined.attached
+    if attached is None or attached.status == signature.status:
+        return signature.detail
+    return f"of the PDF, {signature.detail}; of the DCC attached to it, {attached.detail}"
+
+
+def _standing(original: _Original | None) -> list[str]:
+    if original is None:
+        return ["its content is not that of any certificate issued here"]
+    certificate = original.certificate
+    findings = ["it was issued here" if original.looks_the_same else "its data were issued here, but not in this file"]
+    if certificate.status == "in_force":
+        return findings
+    if original.is_visible:
+        return [*findings, *(warning.message for warning in certificate.warnings)]
+    successor = certificate.replaced_by
+    return [*findings, f"it was replaced by {successor.number}" if successor else "it has been recalled"]
