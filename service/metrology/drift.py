@@ -2,17 +2,25 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import reduce
 
 import numpy as np
 
 from service.metrology.arrays import Vector
 from service.metrology.uncertainty.budget import effective_dof
-from service.metrology.uncertainty.structured import Series, assemble
+from service.metrology.uncertainty.sources import Source, add
+from service.metrology.uncertainty.structured import Series
+
+# What two computations of one curve may differ by: as a share of the values, and of their uncertainty.
+_ROUNDING = 1e-12
+_CONVERGENCE = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
 class Trend:
+    """Each row's rate of change, and whether its uncertainty is that of the scatter about the line."""
+
     rates: Vector
     u: Vector
     dof: Vector
@@ -20,10 +28,31 @@ class Trend:
 
 
 def combination(terms: Sequence[Series], weights: Sequence[float] | Vector) -> Series:
-    """Σ weight × term, row by row. The terms' independent sources must all differ."""
-    rows = np.arange(len(terms[0]))
-    scaled = [term.scaled(w * term.values, np.full(len(rows), w)) for term, w in zip(terms, weights, strict=True)]
-    return assemble(len(rows), [(rows, term) for term in scaled])
+    """Σ weight × term, row by row. The rows are few, so the sum is kept as one matrix of rows × sources."""
+    scaled = (term.propagate(w * term.values, w * np.eye(len(term))) for term, w in zip(terms, weights, strict=True))
+    return Series.of(reduce(add, scaled))
+
+
+def difference(later: Series, earlier: Series, magnitude: float) -> Series:
+    """later − earlier, and exactly zero where they differ only by the arithmetic on values of this magnitude.
+
+    Where all sources cancel, u is rounding error too, and the quotient of the two would be any number at all.
+    """
+    change = combination([earlier, later], [-1, 1])
+    noise = _ROUNDING * magnitude + _CONVERGENCE * np.maximum(later.u, earlier.u)
+    return replace(change, values=np.where(np.abs(change.values) <= noise, 0.0, change.values))
+
+
+def cancelled(source: Source, later: Series, earlier: Series) -> Vector:
+    """The part of this source's contribution that both have, and that their difference therefore lacks."""
+    first, second = (_contribution(source, each) for each in (earlier, later))
+    return np.where(first * second > 0, np.minimum(np.abs(first), np.abs(second)), 0.0)
+
+
+def _contribution(source: Source, series: Series) -> Vector:
+    is_source = [(each.origin, each.place) == (source.origin, source.place) for each in series.common.sources]
+    contribution: Vector = series.jacobian @ series.common.sensitivities @ np.array(is_source, dtype=float)
+    return contribution
 
 
 def trend(times: Vector, errors: Sequence[Series]) -> Trend:

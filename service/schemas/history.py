@@ -26,9 +26,12 @@ class Difference(Answer):
 class DriftStep(Answer):
     calibration_id: str
     performed_on: date
+    adjusted: bool
+    """Whether the instrument was then adjusted. The adjustment is in none of the figures."""
     since_previous: Difference
-    """The change in the instrument's error: positive where it has come to indicate too much."""
+    """The change in its error, from as last left to as now found: positive where it has come to indicate too much."""
     since_first: Difference
+    """The sum of the steps so far."""
 
 
 class DriftTrend(Answer):
@@ -47,7 +50,7 @@ class DriftTrend(Answer):
 class DriftRow(Answer):
     reference: float
     steps: list[DriftStep]
-    """One for each calibration after the first, oldest first."""
+    """One for each calibration after the first, oldest first; none for an adjustment with no curve as found."""
     trend: DriftTrend | None
     """Null unless the calibrations span more than one day."""
 

@@ -7,9 +7,9 @@ import numpy as np
 from service.lab.computing import reporting
 from service.lab.computing.reporting import Options
 from service.lab.context import Lab
-from service.lab.history.differences import anchor_rows, as_differences, seen_by
+from service.lab.history.differences import anchor_rows, as_differences, magnitude, seen_by
 from service.lab.records import results
-from service.metrology.drift import combination
+from service.metrology.drift import difference
 from service.schemas.base import Notice
 from service.schemas.history import Comparison, ComparisonRow
 
@@ -17,6 +17,7 @@ from service.schemas.history import Comparison, ComparisonRow
 def compare(
     lab: Lab, calibration_id: str, other_id: str, references: Sequence[float] | None, options: Options, ratio: bool
 ) -> Comparison:
+    """Both are taken as left, with their allowances as on the days on which they were performed."""
     this, other = results.calibration(lab, calibration_id), results.calibration(lab, other_id)
     warnings: list[Notice] = []
     if this.record.instrument_id != other.record.instrument_id:
@@ -24,9 +25,9 @@ def compare(
         warnings.append(Notice(code="different_instruments", message=message))
     anchor = anchor_rows(this, references, ratio)
     first, second = (seen_by(each, this, anchor, ratio, warnings) for each in (this, other))
-    difference = combination([first, second], [-1, 1])
+    change = difference(second, first, magnitude(this, anchor))
     with np.errstate(all="ignore"):
-        correlation = np.clip((first.u**2 + second.u**2 - difference.u**2) / (2 * first.u * second.u), -1, 1)
+        correlation = np.clip((first.u**2 + second.u**2 - change.u**2) / (2 * first.u * second.u), -1, 1)
     columns: reporting.Columns = {
         "reference": anchor.references.values.tolist(),
         "reading": anchor.readings.values.tolist(),
@@ -34,7 +35,7 @@ def compare(
         "other_reference": second.values.tolist(),
         "other_u": second.u.tolist(),
         "correlation": reporting.nullable(np.where(first.u * second.u > 0, correlation, np.nan)),
-        "difference": as_differences(difference, options),
+        "difference": as_differences(change, options),
     }
     return Comparison(
         calibration_id=calibration_id,

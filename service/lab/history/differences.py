@@ -19,14 +19,22 @@ from service.schemas.history import Difference
 
 
 def anchor_rows(calibration: StoredCalibration, references: Sequence[float] | None, ratio: bool) -> Rows:
+    """The readings at which calibrations are compared: those that this one gives for the references."""
     curve = curve_for(calibration, ratio, "/ratio")
     return curve.at_references(np.array(references)) if references else tables.default_rows(curve)
+
+
+def magnitude(home: StoredCalibration, anchor: Rows) -> float:
+    """The size of the numbers that are computed with, which for a temperature may be in kelvin."""
+    to_kelvin = home.model.axes.to_kelvin
+    zero = abs(to_kelvin.back(0.0)) if to_kelvin else 0.0
+    return zero + float(np.abs([*home.curve.range, *anchor.references.values]).max())
 
 
 def seen_by(
     calibration: StoredCalibration, home: StoredCalibration, anchor: Rows, ratio: bool, warnings: list[Notice]
 ) -> Series:
-    """What a calibration makes of the anchor's readings. Both are in the units of `home`."""
+    """What a calibration makes of the anchor's readings. Both are in the units of `home`. It adds to `warnings`."""
     record = calibration.record
     try:
         readings = anchor.readings.values
@@ -38,10 +46,11 @@ def seen_by(
         raise InvalidInput(
             f"the calibration {record.id} cannot be compared: {error.message}", code=error.code
         ) from None
-    warnings += record.recalls
+    found = [*record.recalls, *record.doubts]
     if rows.extrapolated.any():
         message = f"the calibration {record.id} is used outside its range at {rows.extrapolated.sum()} reference(s)"
-        warnings.append(Notice(code="extrapolated", message=message))
+        found.append(Notice(code="extrapolated", message=message))
+    warnings += [each for each in found if each not in warnings]
     return rows.references.scaled(back(rows.references.values), np.full(len(readings), back.scale))
 
 
@@ -50,6 +59,7 @@ def as_differences(series: Series, options: Options) -> list[Difference]:
 
 
 def judged(values: Vector, u: Vector, dof: Vector, options: Options) -> list[Difference]:
+    """Each value with its expanded uncertainty and its Eₙ."""
     k = options.factors.factors(dof)
     with np.errstate(all="ignore"):
         en = np.where(values == 0, 0.0, values / (k * u))  # ISO/IEC 17043, with the covariance allowed for

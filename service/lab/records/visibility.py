@@ -20,6 +20,8 @@ WITHHELD = {
     "reference_extrapolated": "one of the laboratory's references was used outside its calibrated range",
     "reference_expired": "one of the laboratory's references was used after its calibration had expired",
     "reference_not_yet_valid": "one of the laboratory's references was used before the day of its calibration",
+    "allowance_cancelled": "a large allowance of one of the laboratory's references has cancelled: any change in "
+    "that reference appears here as this instrument's",
     UPSTREAM_DOUBT: "the result rests on one of the laboratory's references whose value or uncertainty is in doubt",
 }
 
