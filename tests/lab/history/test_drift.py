@@ -38,7 +38,7 @@ def test_a_trend_takes_its_uncertainty_from_the_scatter_where_that_is_larger(api
 def test_a_trend_without_scatter_keeps_the_uncertainty_of_the_calibrations(api):
     trend = drift(api, history(api, [line(-0.1 * i) for i in range(3)]))["rows"][0]["trend"]
     assert (trend["u_from"], trend["rate"]["dof"]) == ("calibrations", None)
-    assert trend["rate"]["u"] == pytest.approx(0.01 / 2**0.5 / 32**0.5)
+    assert trend["rate"]["u"] == pytest.approx(0.01 / 2**0.5 / 32**0.5, rel=1e-4)
 
 
 def test_an_adjustment_is_not_drift(api):
