@@ -140,6 +140,17 @@ class Impact(Answer):
     """The doubts of the corrected record."""
 
 
+class KnownCorrection(Answer):
+    """A wrong result that a later version of calchain has corrected."""
+
+    code: str
+    """Stable, for programs."""
+    description: str
+    """What was wrong."""
+    of_certificates: bool
+    """Whether it concerns only certificates, and leaves the record's own figures as they are."""
+
+
 class Recomputation(Answer):
     id: str
     agrees: bool
@@ -151,5 +162,18 @@ class Recomputation(Answer):
     """The first hundred that do not agree."""
     error: Refusal | None
     """Why the stored request could not be computed."""
+    corrections: list[KnownCorrection]
+    """Those that can explain why it does not agree, and those that concern its certificates alone."""
+    new_doubts: list[Notice]
+    """The doubts that the same request raises today, and that the stored record lacks."""
+    certificates: list[str]
+    """The numbers of its certificates, unless an amendment has replaced them."""
+    dependent_certificates: list[str]
+    """Likewise, those of the records that rest on it."""
     software_version: str
     """That recomputed it."""
+
+    @property
+    def unexplained(self) -> bool:
+        """Whether it differs although no correction concerns its figures."""
+        return not self.agrees and all(each.of_certificates for each in self.corrections)

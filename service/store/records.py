@@ -165,7 +165,7 @@ def newest_certificates(connection: Connection, ids: Collection[str]) -> dict[st
 
 def unreplaced_certificates(connection: Connection, ids: Collection[str]) -> Sequence[RowMapping]:
     """Those of these calibrations that no amendment has replaced, oldest first."""
-    query = select(*certificates.c["calibration_id", "number", "answer"]).order_by(certificates.c.sequence)
+    query = select(*certificates.c["calibration_id", "number", "request", "answer"]).order_by(certificates.c.sequence)
     return connection.execute(query.where(certificates.c.calibration_id.in_(ids), _UNREPLACED)).mappings().all()
 
 

@@ -18,11 +18,13 @@ from service.schemas.paging import EVERYTHING
 from service.schemas.records import Kind
 from service.store import doubts, records
 
-FORMAT_VERSION = 1  # of the request, answer and state documents
+FORMAT_VERSION = 2  # of the request, answer and state documents; it also says which corrections a record has had
 
 
 @dataclass(frozen=True, slots=True)
 class Record:
+    """The header of a calibration or a measurement, and how it stands now."""
+
     id: str
     kind: Kind
     instrument_id: str | None
@@ -30,6 +32,7 @@ class Record:
     performed_on: date | None
     valid_until: date | None
     imported: bool
+    format_version: int
     withdrawn: bool
     replaced_by: str | None
     recalls: tuple[Notice, ...]
@@ -47,6 +50,8 @@ class Record:
 
 @dataclass(frozen=True)
 class NewRecord:
+    """A record to be stored, with its three documents as JSON."""
+
     id: str
     kind: Kind
     instrument_id: str | None
@@ -78,6 +83,7 @@ def save(lab: Lab, record: NewRecord) -> None:
 
 
 def find(lab: Lab, id: str, kind: Kind | None = None) -> Record:
+    """The record with this id, if the caller may see it."""
     with lab.read() as connection:
         return _records(lab, connection, [require_row(lab, connection, id, kind)])[0]
 
@@ -163,6 +169,7 @@ def _records(lab: Lab, connection: Connection, rows: Sequence[Mapping[Any, Any]]
             performed_on=row["performed_on"],
             valid_until=row["valid_until"],
             imported=row["imported"],
+            format_version=row["format_version"],
             withdrawn=row["withdrawn_at"] is not None,
             replaced_by=row["replaced_by"],
             **found._asdict(),
