@@ -63,7 +63,7 @@ def _findings(found: "Recomputation") -> Iterator[str]:
         # A customer reads the table, and not the parameters.
         rows = [each for each in found.differences if each.name.startswith("row ")] or found.differences
         worst = max(rows, key=lambda each: max(abs(each.shift), abs(each.new_u - each.u)))
-        yield f"Differs: {worst.name} shifts by {worst.shift:.3g}, and its u goes from {worst.u:.3g} to {worst.new_u:.3g}."
+        yield f"Differs: {worst.name} shifts by {worst.shift:.3g}; its u was {worst.u:.3g}, and is {worst.new_u:.3g}."
     if found.error:
         yield f"Not reproduced: {found.error.detail}."
     if found.unexplained:
