@@ -65,6 +65,7 @@ def axes(units: Units) -> Axes:
         _name(units.reading),
         reference.to_base if reference.dimension == TEMPERATURE else None,
         conversion(units.reading, units.reference) if convertible(units.reading, units.reference) else None,
+        conversion(units.reading, "V") if convertible(units.reading, "V") else None,
     )
 
 

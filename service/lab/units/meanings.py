@@ -24,12 +24,16 @@ class Meaning(NamedTuple):
 TEMPERATURE = "[temperature]"
 TEMPERATURE_DIFFERENCE = "temperature difference"
 HUMIDITY = "relative humidity"
+_VOLTAGE = "[current]^-1 [length]^2 [mass] [time]^-3"
 
 # Exact, and known without loading pint.
 _KNOWN = {
     "K": Meaning(TEMPERATURE),
     "degC": Meaning(TEMPERATURE, Affine(1.0, 273.15)),
     "degF": Meaning(TEMPERATURE, Affine(5 / 9, 459.67 * 5 / 9)),
+    "V": Meaning(_VOLTAGE),
+    "mV": Meaning(_VOLTAGE, Affine(1e-3)),
+    "uV": Meaning(_VOLTAGE, Affine(1e-6)),
     "1": Meaning(""),
     "count": Meaning("count"),
     "%RH": Meaning(HUMIDITY),
