@@ -75,6 +75,17 @@ def pointing_at(pointer: str) -> Iterator[None]:
         raise
 
 
+@contextmanager
+def pointing_within(parent: str, *fields: str) -> Iterator[None]:
+    """Put `parent` before the pointers of refusals that have none, or that point into one of these fields."""
+    try:
+        yield
+    except CalchainError as error:
+        if error.pointer is None or error.pointer.startswith(fields):
+            error.pointer = parent + (error.pointer or "")
+        raise
+
+
 def abridged(items: Sequence[object], most: int) -> str:
     """A list for a message, cut short after the first few."""
     return ", ".join(map(str, items[:most])) + (", …" if len(items) > most else "")

@@ -205,6 +205,13 @@ class Parameter(Answer):
     """Null where it is not known."""
 
 
+class Condition(Parameter):
+    """A condition of the calibration that its equation depends on, such as a thermopile's temperature."""
+
+    covariances: list[float]
+    """With each of the parameters."""
+
+
 class FitQuality(Answer):
     method: Method
     """The estimator."""
@@ -277,6 +284,8 @@ class CurveAnswer(Answer):
     """The lowest and highest calibrated reading."""
     parameters: list[Parameter]
     """Of the equation."""
+    conditions: list[Condition] | None = on_request()
+    """Further uncertain values in the equation, which were measured and not fitted."""
     readout: list[Parameter] | None = on_request()
     """The same curve in the coefficients that readouts and bridges take, where those differ."""
     covariance: list[list[float]]

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from service.metrology.limits import MAX_EQUATION_LENGTH, MAX_EQUATIONS_LENGTH, MAX_INPUTS, MAX_OUTPUTS
 from service.schemas.base import Answer, Day, Flag, LongText, Name, Notice, Number, Request
 from service.schemas.calibrations import require_order
-from service.schemas.quantities import QuantityObject, Rows, Scale, Unit
+from service.schemas.quantities import Dof, QuantityObject, Rows, Scale, Unit
 from service.schemas.uncertainty import (
     BudgetLine,
     CoverageRequest,
@@ -60,6 +60,8 @@ class MeasurementRequest(Request):
     """Between pairs of inputs."""
     covariance: Rows | None = None
     """Of the inputs, in their order; added to their own uncertainties."""
+    covariance_dof: Dof | None = None
+    """Of `covariance`, where it was estimated from data; infinite by default."""
     outputs: Annotated[list[OutputRequest], Field(max_length=MAX_OUTPUTS)] = []
     """What the equations are solved for."""
     equations: Annotated[
@@ -78,6 +80,8 @@ class MeasurementRequest(Request):
     @model_validator(mode="after")
     def _within_limits(self) -> Self:
         require_order(self.performed_on, self.valid_until)
+        if self.covariance_dof and self.covariance is None:
+            raise ValueError("`covariance_dof` describes a `covariance`, and none is given")
         if sum(map(len, self.equations)) > MAX_EQUATIONS_LENGTH:
             raise ValueError(f"the equations together are longer than the limit of {MAX_EQUATIONS_LENGTH} characters")
         return self

@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
+from service.metrology.thermometry.assigned import ASSIGNED_POINTS
 from service.metrology.thermometry.its90 import FIXED_POINTS
 from service.metrology.uncertainty.sources import DIVISORS, Distribution
 from service.schemas.base import Flag, Name, NonNegative, Number, Positive, Request
@@ -114,7 +115,7 @@ class QuantityObject(Uncertainty):
     """In the unit that the request gives for it."""
     observations: Annotated[list[Number], Field(min_length=2)] | None = None
     """Type A: their mean, with s/√n and n − 1 degrees of freedom."""
-    fixed_point: Literal[*FIXED_POINTS] | None = None  # type: ignore[valid-type]
+    fixed_point: Literal[*(FIXED_POINTS | ASSIGNED_POINTS)] | None = None  # type: ignore[valid-type]
     """The temperature of this point, in the request's unit. An uncertainty given here is that of its realisation."""
     calibration: RecordId | None = None
     """A stored calibration. The value is what it makes of `reading`, with all its correlations."""

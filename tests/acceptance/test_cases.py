@@ -10,7 +10,6 @@ import math
 import re
 from pathlib import Path
 
-import numpy as np
 import pytest
 
 CASES = sorted((Path(__file__).parent / "cases").glob("*.json"))
@@ -31,7 +30,7 @@ def at(node, path):
 
 
 def flat(value):
-    return np.array(value, dtype=object).ravel().tolist()
+    return [leaf for each in value for leaf in flat(each)] if isinstance(value, list) else [value]
 
 
 def near(want, rule):

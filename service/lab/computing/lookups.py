@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from service.errors import Conflict, InvalidInput, NotFound
-from service.lab.computing import fits, tables
+from service.lab.computing import solving, tables
 from service.lab.computing.reporting import Options
 from service.lab.context import Lab
 from service.lab.inputs.citations import Citations
@@ -15,9 +15,9 @@ from service.lab.records import archive, documents, results
 from service.lab.records.archive import Record
 from service.lab.records.instruments import instrument_by_serial
 from service.lab.records.results import StoredCalibration
-from service.lab.records.visibility import conceal
+from service.lab.records.visibility import as_staff, conceal
 from service.metrology.fitting.estimation import Fit
-from service.metrology.uncertainty.sources import Origin
+from service.metrology.uncertainty.sources import Origin, Uncertain
 from service.schemas.tables import Batch, BatchRequest, EvaluateRequest, Evaluation, Lookup, LookupOutcome, Refusal
 from service.schemas.uncertainty import CoverageRequest
 
@@ -26,22 +26,36 @@ def evaluate(lab: Lab, record: str | Record, request: EvaluateRequest) -> Evalua
     calibration = results.calibration(lab, record)
     options = Options(request.coverage, request.monte_carlo)
     tables.require_limits(request, options, "")
-    resolver = Resolver(Citations(lab, notices=list(calibration.record.recalls)), Origin())
+    notices, day = [*calibration.record.recalls, *calibration.record.doubts], request.on or date.today()
+    resolver = Resolver(Citations(lab, request.on, notices=notices), Origin())
     refit = cache(lambda: _refit(lab, calibration))
-    table = tables.tabulate(calibration, request, options, resolver, refit, "")
+    table = tables.tabulate(calibration, request, options, resolver, refit, "", day, request.target)
     answer = Evaluation(
-        **vars(table), calibration_id=calibration.record.id, units=calibration.units, warnings=resolver.notices
+        **vars(table),
+        calibration_id=calibration.record.id,
+        units=calibration.units,
+        scale=calibration.temperature_scale,
+        on=day if calibration.ages else None,
+        warnings=resolver.notices,
     )
     return conceal(lab, answer)
 
 
-def lookup(lab: Lab, request: Lookup, coverage: CoverageRequest | None = None) -> Evaluation:
+def in_force(lab: Lab, request: Lookup) -> Record:
+    """The calibration that answers a lookup."""
     instrument = request.instrument_id or instrument_by_serial(lab, request.serial or "", request.manufacturer)
-    record = archive.in_force(lab, instrument, request.on or date.today())
-    table = EvaluateRequest.model_validate(
-        {"references": request.references, "readings": request.readings, "coverage": coverage}
-    )
-    return evaluate(lab, record, table)
+    return archive.in_force(lab, instrument, request.on or date.today())
+
+
+def look_up_in(lab: Lab, record: Record, request: Lookup, coverage: CoverageRequest | None) -> Evaluation:
+    fields = {
+        name: getattr(request, name) for name in ("references", "readings", "on", "junction", "detector", "target")
+    }
+    return evaluate(lab, record, EvaluateRequest(**fields, coverage=coverage))
+
+
+def lookup(lab: Lab, request: Lookup, coverage: CoverageRequest | None = None) -> Evaluation:
+    return look_up_in(lab, in_force(lab, request), request, coverage)
 
 
 def lookup_many(lab: Lab, request: BatchRequest) -> Batch:
@@ -60,10 +74,14 @@ def _refit(lab: Lab, calibration: StoredCalibration) -> Fit | None:
     record = calibration.record
     if record.imported:
         return None
-    resolver = Resolver(Citations(lab, record.performed_on, again=True), Origin(record.id))
-    fit, _ = fits.solve(documents.fit_request(lab, record.id), resolver)
-    kept, again = calibration.curve.parameters, fit.parameters
-    same = np.abs(again.values - kept.values) <= 1e-4 * kept.u + 1e-9 * np.abs(kept.values)
-    if not (same.all() and set(kept.sources) <= set(again.sources)):
+    citations = Citations(as_staff(lab), record.performed_on, again=True)
+    fit = solving.solve(documents.fit_request(lab, record.id), citations, record.id).fit
+    if not _is_same(calibration.curve.parameters, fit.parameters):
         raise Conflict("the stored request no longer gives the stored result; recompute it", code="not_reproduced")
     return fit
+
+
+def _is_same(kept: Uncertain, again: Uncertain) -> bool:
+    if len(kept) != len(again) or not set(kept.sources) <= set(again.sources):
+        return False
+    return bool((np.abs(again.values - kept.values) <= 1e-4 * kept.u + 1e-9 * np.abs(kept.values)).all())

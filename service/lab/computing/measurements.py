@@ -1,17 +1,16 @@
 """Evaluates a measurement model, and stores it so that others can cite its outputs."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
-from service.errors import InvalidInput, abridged, pointing_at
+from service.errors import InvalidInput, pointing_at
 from service.lab import units
-from service.lab.computing import reporting
+from service.lab.computing import measurement_warnings, reporting
 from service.lab.computing.reporting import Options
 from service.lab.context import Lab, new_id
 from service.lab.inputs import covariances
 from service.lab.inputs.citations import Citations
-from service.lab.inputs.quantities import Entry, Resolver
+from service.lab.inputs.entries import Entry
+from service.lab.inputs.quantities import Resolver
 from service.lab.records import archive
 from service.lab.records.archive import NewRecord
 from service.lab.records.results import Measured
@@ -21,7 +20,6 @@ from service.metrology.measurement.solution import Solution, solution_experiment
 from service.metrology.monte_carlo.run import Experiment
 from service.metrology.uncertainty.sources import Origin
 from service.metrology.uncertainty.structured import Series
-from service.schemas.base import Notice
 from service.schemas.measurements import Measurement, MeasurementRequest
 
 
@@ -29,41 +27,53 @@ def measure(lab: Lab, request: MeasurementRequest, dry_run: bool = False) -> Mea
     record = None if dry_run else new_id()
     answer, measured = solve_measurement(request, Citations(lab, request.performed_on), record)
     if record is not None:
-        new = NewRecord(
-            id=record,
-            kind="measurement",
-            instrument_id=None,
-            name=request.name,
-            performed_on=request.performed_on,
-            valid_until=request.valid_until,
-            imported=False,
-            model=None,
-            cites=answer.cites,
-            request=request.model_dump_json(exclude_unset=True),
-            answer=answer.model_dump_json(),
-            state=measured.dump(),
-        )
-        archive.save(lab, new)
+        store(lab, record, request.model_dump_json(exclude_unset=True), answer, measured)
     return answer
+
+
+def store(lab: Lab, record: str, request: str, answer: Measurement, measured: Measured) -> None:
+    """`request` is the JSON that it can be computed from again."""
+    new = NewRecord(
+        id=record,
+        kind="measurement",
+        instrument_id=None,
+        name=answer.name,
+        performed_on=answer.performed_on,
+        valid_until=answer.valid_until,
+        imported=False,
+        model=None,
+        cites=answer.cites,
+        request=request,
+        answer=answer.model_dump_json(),
+        state=measured.dump(),
+    )
+    archive.save(lab, new)
 
 
 def solve_measurement(
     request: MeasurementRequest, citations: Citations, record: str | None
 ) -> tuple[Measurement, Measured]:
-    options, resolver = Options(request.coverage, request.monte_carlo), Resolver(citations, Origin(record))
-    system = _system(request)
-    x, input_units = _inputs(request, resolver)
+    options = Options(request.coverage, request.monte_carlo)
+    resolver, system = Resolver(citations, Origin(record), request.scale), _system(request)
+    entries = _entries(request, resolver)
+    x, input_units = _inputs(request, entries, resolver), [resolver.unit(entry) for entry in entries]
+    scale = resolver.settle_scale(entries)
+    resolver.notices += measurement_warnings.of_units(request, input_units)
     if system is None:
-        measured = Measured([each.name for each in request.inputs], input_units, x.dense())
+        differences = [entry.name for entry in entries if entry.difference]
+        measured = Measured([entry.name for entry in entries], input_units, x.dense(), differences, scale)
         solution = Solution(measured.outputs, np.eye(len(x)), -np.eye(len(x)), np.eye(len(x)), None)
     else:
         solution = solve(system, x, [output.start for output in request.outputs])
-        measured = Measured(system.outputs, [output.unit for output in request.outputs], solution.outputs)
-        resolver.notices += [*_idle_inputs(system, x, solution), *_mixed_units(request, input_units)]
-        resolver.notices += _other_root(system, solution)
+        differences = [output.name for output in request.outputs if output.difference]
+        measured = Measured(
+            system.outputs, [each.unit for each in request.outputs], solution.outputs, differences, scale
+        )
+        resolver.notices += measurement_warnings.of_solution(request, system, x, input_units, solution)
 
     outputs = Series.of(measured.outputs)
     columns: reporting.Columns = {"name": measured.names, "value": outputs.values.tolist(), "unit": measured.units}
+    columns["difference"] = [name in differences or None for name in measured.names]
     columns |= reporting.uncertainty_columns(outputs, options, with_budget=True)
     run = None
     if request.monte_carlo:
@@ -75,6 +85,8 @@ def solve_measurement(
         "name": request.name,
         "performed_on": request.performed_on,
         "valid_until": request.valid_until,
+        "used_on": citations.assumed_day,
+        "scale": scale,
         "cites": citations.ids,
         "outputs": reporting.as_rows(columns),
         "covariance": measured.outputs.covariance.tolist(),
@@ -102,45 +114,21 @@ def _system(request: MeasurementRequest) -> System | None:
     return System(request.equations, inputs, outputs) if has_equations else None
 
 
-def _inputs(request: MeasurementRequest, resolver: Resolver) -> tuple[Series, list[str | None]]:
-    entries = [Entry(each, each.unit, each.name, f"/inputs/{i}") for i, each in enumerate(request.inputs)]
+def _entries(request: MeasurementRequest, resolver: Resolver) -> list[Entry]:
+    """An input that cites a difference is one too, and the `C` of one that cites a temperature is degrees."""
+    entries = []
+    for i, each in enumerate(request.inputs):
+        entry = Entry(each, each.unit, each.name, f"/inputs/{i}", each.difference)
+        if each.unit and units.is_temperature(resolver.unit_at_source(entry)):
+            entry = entry._replace(unit=units.as_temperature(each.unit))
+        entries.append(entry._replace(difference=resolver.cited.is_difference(entry)))
+    return entries
+
+
+def _inputs(request: MeasurementRequest, entries: list[Entry], resolver: Resolver) -> Series:
     x = resolver.series(entries)
     if request.correlations:
         x = covariances.in_pairs(x, request.correlations, [entry.name for entry in entries], resolver)
     if request.covariance is not None:
-        x = covariances.of_inputs(x, request.covariance, resolver)
-    return x, [resolver.unit(entry) for entry in entries]
-
-
-def _idle_inputs(system: System, x: Series, solution: Solution) -> Iterator[Notice]:
-    """Uncertain inputs that leave no trace in the result."""
-    idle = np.flatnonzero((x.u > 0) & ~solution.sensitivities.any(axis=0))
-    for code, used, cause in (
-        ("unused_input", False, "occur(s) in no equation"),
-        ("zero_sensitivity", True, "do(es) not act to first order at these values; Monte Carlo shows any other effect"),
-    ):
-        if found := [i for i in idle if (system.inputs[i] in system.used) == used]:
-            names = abridged([system.inputs[i] for i in found], 10)
-            yield Notice(code=code, message=f"{names} {cause}", pointer=f"/inputs/{found[0]}")
-
-
-def _mixed_units(request: MeasurementRequest, resolved: list[str | None]) -> Iterator[Notice]:
-    """A cited value comes in its record's unit, which the request does not show."""
-    for i, (each, unit) in enumerate(zip(request.inputs, resolved, strict=True)):
-        if each.unit is not None or unit is None or units.dimension(unit) is None:
-            continue
-        for other in dict.fromkeys(filter(None, resolved)):
-            if units.dimension(other) == units.dimension(unit) and units.conversion(unit, other) != (1, 0):
-                message = f"{each.name!r} comes in {unit} and another input in {other}; give it a `unit` to convert it"
-                yield Notice(code="mixed_units", message=message, pointer=f"/inputs/{i}")
-                return
-
-
-def _other_root(system: System, solution: Solution) -> Iterator[Notice]:
-    if solution.other_root is not None:
-        i = int(np.argmax(np.abs(solution.other_root - solution.outputs.values)))
-        message = (
-            f"the equations have more than one solution: {system.outputs[i]} = {solution.outputs.values[i]:.7g} was "
-            f"taken, and {solution.other_root[i]:.7g} is another. Give a `start` to choose"
-        )
-        yield Notice(code="several_solutions", message=message, pointer=f"/outputs/{i}")
+        x = covariances.of_inputs(x, request.covariance, request.covariance_dof, resolver)
+    return x

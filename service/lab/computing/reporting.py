@@ -1,7 +1,9 @@
 """States uncertainty the same way for a table's rows and a measurement's outputs."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from service.errors import pointing_at
@@ -53,16 +55,21 @@ def uncertainty_columns(series: Series, options: Options, with_budget: bool) -> 
 
 
 def monte_carlo(
-    experiment: Experiment, options: Options, covariance: bool, columns: Columns, notices: list[Notice]
+    experiment: Experiment,
+    options: Options,
+    covariance: bool,
+    columns: Columns,
+    notices: list[Notice],
+    what: str = "value",
 ) -> MonteCarloRun:
-    """Run it, and add its column and its warnings."""
+    """Run it, and add its column and its warnings, which say `what` its outputs are."""
     request, probability = options.monte_carlo, options.factors.probability
     assert request is not None
     run = Run(request.trials, request.seed, probability, request.interval, covariance, options.progress)
     with pointing_at("/monte_carlo"):
         outcome = simulate(experiment, run)
     columns["monte_carlo"] = [vars(summary) for summary in outcome.summaries]
-    notices += [Notice(code=code, message=text, pointer="/monte_carlo") for code, text in _findings(outcome, run)]
+    notices += [each for each in _warnings(outcome, run, what) if each not in notices]
     return MonteCarloRun(
         **request.model_dump(),
         probability=probability,
@@ -71,18 +78,18 @@ def monte_carlo(
     )
 
 
-def _findings(outcome: Outcome, run: Run) -> list[tuple[str, str]]:
-    findings = []
+def _warnings(outcome: Outcome, run: Run, what: str) -> Iterator[Notice]:
+    about = partial(Notice, pointer="/monte_carlo")
     if invalid := sum(not summary.linear_valid for summary in outcome.summaries):
         message = (
             f"Monte Carlo does not confirm the linear coverage interval of {invalid} of {len(outcome.summaries)} "
-            "value(s) (JCGM 101, clause 8); use the Monte Carlo interval there"
+            f"{what}(s) (JCGM 101, clause 8)"
         )
-        findings.append(("linear_not_valid", message))
+        advice = "Use the Monte Carlo interval there. Whatever cites this result takes the linear one."
+        yield about(code="linear_not_valid", message=message, severity="doubt", advice=advice)
     if outcome.failed:
-        message = f"{outcome.failed} of {run.trials} Monte Carlo trials had no solution for some value"
-        findings.append(("trials_failed", f"{message}, and are left out of its figures"))
+        message = f"{outcome.failed} of {run.trials} Monte Carlo trials had no solution for some {what}"
+        yield about(code="trials_failed", message=f"{message}, and are left out of its figures")
     if outcome.heavy_tails:
         message = "a source has at most two degrees of freedom, so its t-distribution has no variance"
-        findings.append(("heavy_tails", f"{message}: rely on the Monte Carlo interval, not on its u"))
-    return findings
+        yield about(code="heavy_tails", message=message, advice="Rely on the Monte Carlo interval, not on its u.")

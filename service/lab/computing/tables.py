@@ -3,23 +3,25 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from datetime import date
 from decimal import Decimal
 
 import numpy as np
 
 from service.errors import InvalidInput, LimitExceeded, NoSolution, pointing_at
-from service.lab.computing import reporting
+from service.lab.computing import reporting, targets
 from service.lab.computing.reporting import Options
-from service.lab.inputs.quantities import Entry, Resolver, curve_for, naming_the_row
+from service.lab.inputs.entries import Entry, naming_the_row
+from service.lab.inputs.quantities import Resolver
 from service.lab.records.results import Calibrated
 from service.metrology.arrays import Vector
 from service.metrology.curves.curve import Curve, Range, Rows
 from service.metrology.fitting.estimation import Fit
 from service.metrology.limits import MAX_DETAILED_ROWS, MAX_FUNCTION_VALUES, MAX_ROWS
-from service.metrology.models.sprt import Sprt
 from service.metrology.monte_carlo import refit
 from service.metrology.uncertainty.structured import Series
 from service.schemas.base import Notice
+from service.schemas.radiation import Target
 from service.schemas.tables import Table, TableRequest
 
 
@@ -48,35 +50,44 @@ def tabulate(
     resolver: Resolver,
     fit: Callable[[], Fit | None],
     pointer: str,
+    on: date | None = None,
+    target: Target | None = None,
 ) -> Table:
-    """`fit` gives the fit behind the curve, if it has one and it is needed. Warnings go to the resolver's."""
-    curve = curve_for(calibrated, request.ratio, f"{pointer}/ratio")
-    unit = "1" if request.ratio else calibrated.units.reading
+    """The table `on` a day of use, and by default on the day of the calibration. Warnings go to the resolver's.
+
+    `fit` gives the fit behind the curve, if it has one and it is needed.
+    """
+    model, curve = calibrated.model, calibrated.curve_on(on) if on else calibrated.curve
+    curve = model.under(
+        curve, resolver.cited.conditions(calibrated, request, "the instrument in use", pointer), pointer
+    )
     with pointing_at(pointer):
-        rows = _rows(curve, request, unit, resolver, pointer)
-    references = rows.references
+        rows = _rows(curve, request, "1" if request.ratio else calibrated.units.reading, resolver, pointer)
+    references, readings, with_budget = rows.references, rows.readings.values, "budget" in request.include
     columns: reporting.Columns = {
         "reference": references.values.tolist(),
-        "reading": rows.readings.values.tolist(),
+        "reading": readings.tolist(),
         "extrapolated": rows.extrapolated.tolist(),
         "slope": rows.slopes.tolist(),
-        **reporting.uncertainty_columns(references, options, "budget" in request.include),
+        **reporting.uncertainty_columns(references, options, with_budget),
     }
-    if isinstance(calibrated.model, Sprt):
-        columns["ratio"] = (rows.readings.values / curve.parameters.values[0]).tolist()
+    if (ratios := readings if request.ratio else model.ratios(calibrated.curve, readings)) is not None:
+        columns["ratio"] = ratios.tolist()
     if rows.extrapolated.any():
         resolver.notices.append(_extrapolated(curve, rows, calibrated.units.reference, pointer))
     if "sensitivities" in request.include:
         with pointing_at(f"{pointer}/include"):
-            columns["sensitivities"] = _sensitivities(fit(), rows, request.ratio)
+            columns["sensitivities"] = _sensitivities(fit(), rows)
 
-    run, with_covariance = None, "covariance" in request.include
+    run, experiment, with_covariance = None, None, "covariance" in request.include
     if options.monte_carlo:
         if fit() is None:
             message = "imported parameters have no points to fit again, so Monte Carlo carries them linearly"
             resolver.notices.append(Notice(code="linear_parameters", message=message, pointer="/monte_carlo"))
-        experiment = refit.experiment(fit(), curve, rows, exact_first=request.ratio)
+        experiment = refit.experiment(fit(), curve, rows)
         run = reporting.monte_carlo(experiment, options, with_covariance, columns, resolver.notices)
+    if target:
+        columns["target"] = targets.column(target, calibrated, references, experiment, options, with_budget, resolver)
     return Table.model_validate(
         {
             "rows": reporting.as_rows(columns),
@@ -143,13 +154,12 @@ def _extrapolated(curve: Curve, rows: Rows, unit: str, pointer: str) -> Notice:
     return Notice(code="extrapolated", message=message, pointer=pointer or None)
 
 
-def _sensitivities(fit: Fit | None, rows: Rows, ratio: bool) -> list[dict[str, list[float]]]:
+def _sensitivities(fit: Fit | None, rows: Rows) -> list[dict[str, list[float]]]:
     if fit is None:
         raise InvalidInput("imported parameters have no points, and so no sensitivity functions")
     if len(rows.slopes) * fit.count > MAX_FUNCTION_VALUES:
         raise LimitExceeded(f"with `sensitivities`, rows × points may be at most {MAX_FUNCTION_VALUES}")
-    if ratio:  # R_tpw has dropped out
-        rows = replace(rows, by_parameters=rows.by_parameters * (np.arange(len(fit.parameters)) > 0))
+    rows = replace(rows, by_parameters=rows.by_parameters[:, : len(fit.parameters)])  # without the conditions of use
     with np.errstate(all="ignore"):
         functions = fit.sensitivity_functions(rows)
     if not np.isfinite(functions).all():

@@ -19,7 +19,9 @@ class Citations:
     on: date | None = None  # the day of use; today by default
     again: bool = False  # a stored request is computed again, so it may cite what has since been withdrawn
     replacements: Mapping[str, Calibrated | Measured] = field(default_factory=dict)
+    known: Mapping[str, Record] = field(default_factory=dict)  # headers that need not be read again
     notices: list[Notice] = field(default_factory=list)
+    assumed_day: date | None = None  # the day that an ageing standard was taken on, where the request gave none
     _found: dict[tuple[Kind, str], Calibrated | Measured] = field(default_factory=dict)
 
     @property
@@ -36,13 +38,33 @@ class Citations:
         assert isinstance(found, Measured)
         return found
 
+    def as_cited(self, record: str) -> Calibrated:
+        """A cited calibration itself, and not any that replaces it here."""
+        if record not in self.replacements or self.lab is None:
+            return self.calibration(record, "")
+        return results.calibration(self.lab, record)
+
+    def day_of_use(self, pointer: str) -> date:
+        """The day for an allowance `per_year`. The answer says which was taken, where the request gives none."""
+        if self.on:
+            return self.on
+        self.assumed_day = self.assumed_day or date.today()
+        message = f"a standard's uncertainty grows with time, and is taken as it is on {self.assumed_day}"
+        self.warn_once(Notice(code="day_assumed", message=message, pointer=pointer))
+        return self.assumed_day
+
+    def warn_once(self, notice: Notice) -> None:
+        """Add the warning, unless there is one with its code already."""
+        if all(each.code != notice.code for each in self.notices):
+            self.notices.append(notice)
+
     def _cite(self, kind: Kind, cited: str, pointer: str) -> Calibrated | Measured:
         if (kind, cited) in self._found:
             return self._found[kind, cited]
         if self.lab is None:
             raise InvalidInput(f"a {kind} can be cited only from a database", code="unknown_citation", pointer=pointer)
         try:
-            record = archive.find(self.lab, cited, kind)
+            record = self.known.get(cited) or archive.find(self.lab, cited, kind)
         except NotFound as error:
             raise InvalidInput(
                 f"there is no {kind} {cited} to cite", code="unknown_citation", pointer=pointer
@@ -51,6 +73,7 @@ class Citations:
             recall = record.recalls[0]
             raise Conflict(f"this {kind} cannot be cited: {recall.message}", code=recall.code, pointer=pointer)
         self._check_dates(record, pointer)
+        self.notices += [doubt for doubt in record.doubts_passed_on if doubt not in self.notices]
         found = self._found[kind, cited] = self.replacements.get(cited) or results.result(self.lab, record)
         return found
 

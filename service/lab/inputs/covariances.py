@@ -44,9 +44,11 @@ def of_points(points: Series, stated: PointCovariance, resolver: Resolver) -> Se
     return points
 
 
-def of_inputs(inputs: Series, stated: Rows, resolver: Resolver) -> Series:
+def of_inputs(inputs: Series, stated: Rows, dof: float | None, resolver: Resolver) -> Series:
     matrix = square(stated, len(inputs), "inputs", "/covariance")
-    return _add(inputs, np.arange(len(inputs)), matrix, resolver, "covariance of the inputs", "/covariance")
+    return _add(
+        inputs, np.arange(len(inputs)), matrix, resolver, "covariance of the inputs", "/covariance", dof or math.inf
+    )
 
 
 def in_pairs(inputs: Series, pairs: Sequence[Correlation], names: Sequence[str], resolver: Resolver) -> Series:
@@ -74,14 +76,14 @@ def in_pairs(inputs: Series, pairs: Sequence[Correlation], names: Sequence[str],
     return inputs
 
 
-def _add(series: Series, rows: Indices, matrix: Matrix, resolver: Resolver, name: str, pointer: str) -> Series:
+def _add(
+    series: Series, rows: Indices, matrix: Matrix, resolver: Resolver, name: str, pointer: str, dof: float = math.inf
+) -> Series:
     own, added = series.u[rows] ** 2, np.diag(matrix)
     if (own > 0).any() and np.allclose(own[added > 0], added[added > 0], rtol=0.01, atol=0) and added.any():
-        message = (
-            "the diagonal of the covariance repeats the values' own uncertainties, and is added to them; "
-            "if they are the same uncertainties, state them only once"
-        )
-        resolver.notices.append(Notice(code="counted_twice", message=message, pointer=pointer))
+        message = "the diagonal of the covariance repeats the values' own uncertainties, and is added to them"
+        advice = "If they are the same uncertainties, state them only once."
+        resolver.notices.append(Notice(code="counted_twice", message=message, pointer=pointer, advice=advice))
     with pointing_at(pointer):
         series, absorbed = with_covariance(series, rows, matrix, resolver.origin, name)
     resolver.notices += _losses(absorbed, pointer)

@@ -1,229 +1,203 @@
-"""Turns a request's Quantities into values with sources.
+"""Turns a request's Quantities into values with sources."""
 
-Sources are handed out in the order of the request, and a stored request must get the same ones again.
-"""
-
+import copy
 import math
 import statistics
-from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple, TypeVar
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from service.errors import InvalidInput, pointing_at
 from service.lab import units
+from service.lab.inputs import own_budget, scales
 from service.lab.inputs.citations import Citations
+from service.lab.inputs.cited_values import CitedValues, cited_together
+from service.lab.inputs.entries import Entry
+from service.lab.inputs.own_budget import RequestSources
 from service.lab.records.results import Calibrated
 from service.metrology.arrays import Indices, Vector
+from service.metrology.curves.conditions import Conditions
 from service.metrology.curves.curve import Curve
-from service.metrology.models.sprt import Sprt, for_ratios
-from service.metrology.thermometry.its90 import FIXED_POINTS
-from service.metrology.uncertainty.sources import Distribution, Origin, Source, Uncertain, require_size
-from service.metrology.uncertainty.structured import Independent, Series, assemble
+from service.metrology.uncertainty.sources import Origin, Uncertain
+from service.metrology.uncertainty.structured import Series, assemble
 from service.schemas.base import Notice
-from service.schemas.quantities import Component, Quantity, QuantityObject
+from service.schemas.quantities import LEAST_FACTOR, Component, QuantityObject, Scale
 
-Result = TypeVar("Result")
-Part = tuple[Indices, Series]
+__all__ = ["Entry", "Resolver", "curve_for"]
 
-
-class Entry(NamedTuple):
-    quantity: Quantity
-    unit: str | None  # None: whatever a cited value or a fixed point comes in
-    name: str  # in budgets
-    pointer: str
-
-
-class _Term(NamedTuple):
-    """One line of a value's own budget."""
-
-    name: str
-    u: float
-    distribution: Distribution
-    dof: float
-    shared: bool
-    pointer: str
+Part = tuple[Indices, Series]  # values, and the rows that they belong to
 
 
 class Resolver:
     """One for each request, so that its shared components are one source wherever they occur."""
 
-    def __init__(self, citations: Citations, origin: Origin) -> None:
-        self.citations, self.origin = citations, origin
+    def __init__(self, citations: Citations, origin: Origin, scale: Scale | None = None) -> None:
+        self.citations, self.scale = citations, scale
         self.notices = citations.notices
-        self._shared: dict[str, Source] = {}
+        self._sources = RequestSources(origin)
 
-    def series(self, entries: Sequence[Entry]) -> Series:
-        if not any(isinstance(entry.quantity, QuantityObject) for entry in entries):
-            return Series.exact(np.array([entry.quantity for entry in entries], dtype=float))
-        plain = np.zeros(len(entries))
-        cited: dict[tuple[str | None, str | None, bool], list[int]] = {}
-        for row, (quantity, unit, _, pointer) in enumerate(entries):
-            if not isinstance(quantity, QuantityObject):
-                plain[row] = quantity
-            elif quantity.calibration or quantity.measurement:
-                cited.setdefault((quantity.calibration, quantity.measurement, quantity.ratio), []).append(row)
-            else:
-                plain[row] = _value(quantity, unit, pointer)
-        parts = [(np.array(rows), self._cited([entries[row] for row in rows])) for rows in cited.values()]
-        for rows, part in parts:
-            plain[rows] = part.values
-        centred = [(rows, part.scaled(np.zeros(len(rows)), np.ones(len(rows)))) for rows, part in parts]
-        observed = assemble(len(entries), [*self._own(entries, plain), *centred])
-        divisors = np.array([_divisor(entry.quantity) for entry in entries])
-        return observed if (divisors == 1).all() else observed.scaled(observed.values / divisors, 1 / divisors)
+    @property
+    def origin(self) -> Origin:
+        return self._sources.origin
+
+    @property
+    def cited(self) -> CitedValues:
+        return CitedValues(self.citations, self._sources, self.series)
+
+    def copy(self) -> "Resolver":
+        """One that will hand out the very sources that this one hands out from now on. Its warnings are dropped."""
+        twin = copy.copy(self)
+        twin.citations = replace(self.citations, notices=[])
+        twin.notices, twin._sources = twin.citations.notices, self._sources.copy()
+        return twin
+
+    def series(self, entries: Sequence[Entry], shifts: Vector | None = None) -> Series:
+        """The entries' values. Relative terms and cited curves are linearised at the values plus any `shifts`."""
+        objects = {row: each.quantity for row, each in enumerate(entries) if isinstance(each.quantity, QuantityObject)}
+        values = np.array([self._typed_value(entry) for entry in entries], dtype=float)
+        if not objects:
+            return Series.exact(values)
+        divisors, cited_factors = self._divisors(entries, objects)
+        shifts = None if shifts is None else shifts * divisors
+
+        cited = [*self._cited_values(entries, objects, shifts), *self._cited_components(entries, objects)]
+        for rows, part in cited:
+            values[rows] += part.values
+        at = values if shifts is None else values + shifts
+        self._check(entries, objects)
+        own = own_budget.with_own_sources(entries, values, at, self._sources, self.scale)
+        parts = [(np.arange(len(entries)), own)]
+        parts += [(rows, _deviations(part, np.ones(len(rows)))) for rows, part in cited]
+        parts += [(rows, _deviations(part, -at[rows] / part.values)) for rows, part in cited_factors]
+        observed = assemble(len(entries), parts) if len(parts) > 1 else own
+        return observed if (divisors == 1).all() else observed.scaled(values / divisors, 1 / divisors)
+
+    def few(self, entries: Sequence[Entry]) -> Uncertain:
+        """A few values that all of a calculation has in common."""
+        return self.series(entries).dense() if entries else Uncertain.exact(np.zeros(0))
 
     def unit(self, entry: Entry) -> str | None:
         """The unit that the entry's value has once it is resolved."""
-        return entry.unit or self._unit_at_source(entry)
+        return entry.unit or self.unit_at_source(entry)
 
-    def _unit_at_source(self, entry: Entry) -> str | None:
+    def unit_at_source(self, entry: Entry) -> str | None:
+        """The unit of the record or the fixed point that the entry names, if it names one."""
         quantity = entry.quantity
         if not isinstance(quantity, QuantityObject):
             return None
-        if quantity.calibration:
-            return self.citations.calibration(quantity.calibration, entry.pointer).units.reference
-        if quantity.measurement:
-            measured = self.citations.measurement(quantity.measurement, entry.pointer)
-            if quantity.output not in measured.names:
-                raise InvalidInput(
-                    f"the measurement has no output {quantity.output!r}; it has {', '.join(measured.names[:20])}",
-                    code="unknown_output",
-                    pointer=f"{entry.pointer}/output",
-                )
-            return measured.units[measured.names.index(quantity.output)]
+        if quantity.calibration or quantity.measurement:
+            return self.cited.unit(entry)
         return "K" if quantity.fixed_point else None
 
-    def _cited(self, entries: list[Entry]) -> Series:
-        """Entries that all cite one record, each converted to its own unit."""
-        quantities = [entry.quantity for entry in entries if isinstance(entry.quantity, QuantityObject)]
-        scales, offsets = np.array([self._conversion(entry) for entry in entries]).T
-        first = quantities[0]
-        if first.calibration:
-            series = self._through_calibration(first.calibration, quantities, entries)
-        else:
-            measured = self.citations.measurement(first.measurement or "", entries[0].pointer)
-            require_size(len(entries), len(measured.names))
-            chosen = [measured.names.index(quantity.output or "") for quantity in quantities]
-            series = Series(measured.outputs.values[chosen], np.eye(len(measured.names))[chosen], measured.outputs)
-        return series.scaled(series.values * scales + offsets, scales)
+    def settle_scale(self, entries: Sequence[Entry]) -> Scale | None:
+        """The temperature scale of what rests on these entries. It warns where they are on another, or on both."""
+        found: dict[Scale, Entry] = {}
+        for entry in entries:
+            if scale := self._scale_of(entry):
+                found.setdefault(scale, entry)
+        scale, notices = scales.settle(self.scale, found)
+        self.notices += notices
+        return scale
 
-    def _conversion(self, entry: Entry) -> tuple[float, float]:
-        source = self._unit_at_source(entry)
-        if source is not None:
-            with pointing_at(entry.pointer):
-                return units.conversion(source, entry.unit or source)
-        if entry.unit not in (None, "1") and all(notice.code != "unit_assumed" for notice in self.notices):
-            message = f"a cited output has no unit, and is taken to be in {entry.unit}"
-            self.notices.append(Notice(code="unit_assumed", message=message, pointer=entry.pointer))
-        return 1.0, 0.0
+    def _scale_of(self, entry: Entry) -> Scale | None:
+        if not units.is_temperature(self.unit_at_source(entry)):
+            return None
+        quantity = entry.stated
+        if quantity.calibration:
+            return self.citations.calibration(quantity.calibration, entry.pointer).temperature_scale
+        if quantity.measurement:
+            measured = self.citations.measurement(quantity.measurement, entry.pointer)
+            return None if self.cited.is_difference(entry) else measured.scale
+        return scales.of_fixed_point(quantity.fixed_point or "", self.scale)
 
-    def _through_calibration(self, record: str, quantities: list[QuantityObject], entries: list[Entry]) -> Series:
-        calibrated, ratio = self.citations.calibration(record, entries[0].pointer), quantities[0].ratio
-        curve = curve_for(calibrated, ratio, f"{entries[0].pointer}/ratio")
-        unit = "1" if ratio else calibrated.units.reading
-        inner = [
-            Entry(quantity.reading or 0.0, unit, f"{entry.name}: reading of the standard", f"{entry.pointer}/reading")
-            for quantity, entry in zip(quantities, entries, strict=True)
-        ]
-        rows = naming_the_row(self.series(inner), curve.at_readings, lambda row: inner[row].pointer)
-        if rows.extrapolated.any():
-            row, (low, high) = int(np.argmax(rows.extrapolated)), curve.range
-            message = (
-                f"the calibration {record} covers {low:.10g} to {high:.10g} {calibrated.units.reference}, and is used "
-                f"outside that for {rows.extrapolated.sum()} value(s), first at {rows.references.values[row]:.7g}"
-            )
-            self.notices.append(Notice(code="reference_extrapolated", message=message, pointer=entries[row].pointer))
-        return rows.references
-
-    def _own(self, entries: Sequence[Entry], values: Vector) -> list[Part]:
-        """The values, with the sources that this request gives them."""
-        own: list[tuple[int, float, Source]] = []
-        shared: list[tuple[int, float, Source]] = []
-        for row, (entry, value) in enumerate(zip(entries, values.tolist(), strict=True)):
-            for term in self._terms(entry, value):
-                if not abs(term.u) < 1e120:
-                    raise InvalidInput("this uncertainty is too large to compute with", pointer=term.pointer)
-                if term.shared:
-                    shared.append((row, term.u, self._shared_source(term)))
-                elif term.u:
-                    own.append((row, term.u, self.origin.source(term.name, term.distribution, term.dof)))
-        rows = np.array([row for row, _, _ in own], dtype=np.intp)
-        independent = Independent(rows, np.array([u for _, u, _ in own]), tuple(source for _, _, source in own))
-        columns = {source: i for i, source in enumerate(dict.fromkeys(source for _, _, source in shared))}
-        require_size(len(entries), len(columns))
-        jacobian = np.zeros((len(entries), len(columns)))
-        for row, u, source in shared:
-            jacobian[row, columns[source]] += u
-        return [(np.arange(len(entries)), Series(values, jacobian, Uncertain.standard(list(columns)), independent))]
-
-    def _terms(self, entry: Entry, value: float) -> Iterator[_Term]:
-        quantity, _, name, pointer = entry
+    def _typed_value(self, entry: Entry) -> float:
+        """Zero for a cited value."""
+        quantity = entry.quantity
         if not isinstance(quantity, QuantityObject):
-            return
-        if quantity.factors or any(each.u_rel is not None for each in (quantity, *quantity.components)):
-            with pointing_at(pointer):
-                units.require_absolute(self.unit(entry))
-        if observations := quantity.observations:  # GUM 4.2
-            u = statistics.stdev(observations) / math.sqrt(len(observations))
-            yield _Term(name, u, "normal", len(observations) - 1, False, pointer)
-        else:
-            yield _Term(name, quantity.standard(value), quantity.shape, quantity.dof or math.inf, False, pointer)
-        for i, component in enumerate(quantity.components):
-            yield _term(component, name, component.standard(value), f"{pointer}/components/{i}")
-        for i, factor in enumerate(quantity.factors):
-            divisor = factor.value or 1.0
-            yield _term(factor, name, -value * factor.standard(divisor) / divisor, f"{pointer}/factors/{i}")
+            return quantity
+        if quantity.fixed_point:
+            return scales.fixed_point(entry, self.scale)
+        return statistics.fmean(quantity.observations) if quantity.observations else quantity.value or 0.0
 
-    def _shared_source(self, term: _Term) -> Source:
-        if term.name not in self._shared:
-            self._shared[term.name] = self.origin.source(term.name, term.distribution, term.dof)
-        source = self._shared[term.name]
-        if (source.distribution, source.dof) != (term.distribution, term.dof):
-            raise InvalidInput(
-                f"the shared component {term.name!r} is one source, so it needs the same distribution and degrees "
-                "of freedom wherever it occurs",
-                code="inconsistent_component",
-                pointer=term.pointer,
+    def _check(self, entries: Sequence[Entry], objects: dict[int, QuantityObject]) -> None:
+        for row, quantity in objects.items():
+            entry = entries[row]
+            if own_budget.is_relative(quantity) and not entry.difference:
+                with pointing_at(entry.pointer):
+                    units.require_absolute(self.unit(entry))
+            if own_budget.lacks_resolution(quantity):
+                self.citations.warn_once(_no_resolution(entry))
+
+    def _cited_values(
+        self, entries: Sequence[Entry], objects: dict[int, QuantityObject], shifts: Vector | None
+    ) -> list[Part]:
+        groups: dict[Hashable, list[int]] = {}
+        for row, quantity in objects.items():
+            if quantity.calibration or quantity.measurement:
+                groups.setdefault(cited_together(quantity), []).append(row)
+        return [
+            (
+                np.array(rows),
+                self.cited.series([entries[row] for row in rows], None if shifts is None else shifts[rows]),
             )
-        return source
+            for rows in groups.values()
+        ]
+
+    def _cited_components(self, entries: Sequence[Entry], objects: dict[int, QuantityObject]) -> list[Part]:
+        """Stored corrections, each as a difference in the unit of the value that it is added to."""
+        lines = [
+            (row, i, _citing(each, self.unit(entries[row]), f"{entries[row].pointer}/components/{i}"))
+            for row, quantity in objects.items()
+            for i, each in enumerate(quantity.components)
+            if each.measurement
+        ]
+        return self._cited_lines(lines)
+
+    def _divisors(self, entries: Sequence[Entry], objects: dict[int, QuantityObject]) -> tuple[Vector, list[Part]]:
+        """The product of each value's factors, and those of them that are cited."""
+        divisors, lines = np.ones(len(entries)), []
+        for row, quantity in objects.items():
+            if quantity.factors:
+                divisors[row] = math.prod(factor.value or 1.0 for factor in quantity.factors)
+                cited = ((i, factor) for i, factor in enumerate(quantity.factors) if factor.measurement)
+                lines += [(row, i, _citing(each, "1", f"{entries[row].pointer}/factors/{i}")) for i, each in cited]
+        parts = self._cited_lines(lines)
+        for rows, part in parts:
+            if not LEAST_FACTOR <= part.values.min() <= part.values.max() <= 1 / LEAST_FACTOR:
+                raise InvalidInput(
+                    f"the cited output is {part.values[0]:.6g}, which is no factor to divide by",
+                    pointer=f"{entries[rows[0]].pointer}/factors",
+                )
+            divisors[rows] *= part.values
+        return divisors, parts
+
+    def _cited_lines(self, lines: Sequence[tuple[int, int, Entry]]) -> list[Part]:
+        """From each line's row, its place in that row's list, and its citation. No part has a row twice."""
+        groups: dict[Hashable, dict[int, Entry]] = {}
+        for row, place, entry in lines:
+            groups.setdefault((entry.stated.measurement, place), {})[row] = entry
+        return [(np.array(list(group)), self.cited.series(list(group.values()))) for group in groups.values()]
 
 
 def curve_for(calibrated: Calibrated, ratio: bool, pointer: str) -> Curve:
-    if ratio and not isinstance(calibrated.model, Sprt):
-        raise InvalidInput("only an `its90-sprt` calibration takes a `ratio`", pointer=pointer)
-    return for_ratios(calibrated.curve) if ratio else calibrated.curve
+    return calibrated.model.under(calibrated.curve, Conditions(ratio), pointer.removesuffix("/ratio"))
 
 
-def naming_the_row(series: Series, compute: Callable[[Series], Result], pointer: Callable[[int], str]) -> Result:
-    """Compute on all rows at once; if that is refused, find the first row at fault by halving."""
-    try:
-        return compute(series)
-    except InvalidInput as error:
-        refusal, rows = error, np.arange(len(series))
-        while len(rows) > 1 and error.code != "limit_exceeded":
-            first, rows = np.array_split(rows, 2)
-            try:
-                compute(series.take(first))
-            except InvalidInput as nearer:
-                refusal, rows = nearer, first
-        refusal.pointer = refusal.pointer or pointer(int(rows[0]))
-        raise refusal from None
+def _citing(line: Component, unit: str | None, pointer: str) -> Entry:
+    quantity = QuantityObject.model_construct(measurement=line.measurement, output=line.output)
+    return Entry(quantity, unit, line.name, pointer, difference=True)
 
 
-def _term(component: Component, owner: str, u: float, pointer: str) -> _Term:
-    name = component.name if component.shared else f"{owner}: {component.name}"
-    return _Term(name, u, component.shape, component.dof or math.inf, component.shared, pointer)
+def _deviations(part: Series, slopes: Vector) -> Series:
+    return part.scaled(np.zeros(len(part)), slopes)
 
 
-def _value(quantity: QuantityObject, unit: str | None, pointer: str) -> float:
-    if quantity.fixed_point:
-        with pointing_at(f"{pointer}/fixed_point"):
-            return round(units.conversion("K", unit or "K")(FIXED_POINTS[quantity.fixed_point].kelvin), 10)
-    return statistics.fmean(quantity.observations) if quantity.observations else quantity.value or 0.0
-
-
-def _divisor(quantity: Quantity) -> float:
-    return (
-        math.prod(factor.value or 1.0 for factor in quantity.factors) if isinstance(quantity, QuantityObject) else 1.0
+def _no_resolution(entry: Entry) -> Notice:
+    return Notice(
+        code="no_resolution",
+        message=f"the observations of the {entry.name} are all equal, so it is taken as exact, whatever its resolution",
+        pointer=entry.pointer,
+        severity="doubt",
+        advice="Give the step of the display as `resolution`, here and wherever else it is missing.",
     )

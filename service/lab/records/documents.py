@@ -17,7 +17,7 @@ def fit_request(lab: Lab, record: str) -> CalibrationRequest:
 
 def calibration_answer(lab: Lab, record: str) -> Calibration:
     """As it was stored, without later recalls."""
-    return Calibration.model_validate_json(archive.document(lab, record, "answer"))
+    return Calibration.model_validate_json(archive.answer(lab, record))
 
 
 def received_dcc(lab: Lab, record: str) -> ReceivedDcc | None:
@@ -28,4 +28,4 @@ def received_dcc(lab: Lab, record: str) -> ReceivedDcc | None:
 
 def record_answer(lab: Lab, record: Record) -> Calibration | Measurement:
     form = Calibration if record.kind == "calibration" else Measurement
-    return form.model_validate_json(archive.document(lab, record.id, "answer"))
+    return form.model_validate_json(archive.answer(lab, record.id))

@@ -34,6 +34,7 @@ class Curve:
     reading_range: Range
     allowances: tuple[Allowance, ...] = ()
     years: float = 0.0  # from the calibration to the day of use
+    conditions: int = 0  # how many parameters, at the end, are conditions of use and not the calibration's
 
     @property
     def is_monotonic(self) -> bool:
@@ -125,8 +126,10 @@ class Curve:
     def _allowed(self, references: Vector, gradient: Matrix) -> Matrix:
         if not self.allowances:
             return gradient[:, :0]
-        has_floor = any(allowance.is_floor for allowance in self.allowances)
-        own_u = row_norms(gradient @ self.parameters.root) if has_floor else None
+        own_u = None
+        if any(allowance.is_floor for allowance in self.allowances):
+            own = len(self.parameters) - self.conditions
+            own_u = row_norms(gradient[:, :own] @ self.parameters.root[:own])
         return contributions(self.allowances, references, own_u, self.years)
 
     def _extrapolated(self, references: Vector, readings: Vector) -> Mask:

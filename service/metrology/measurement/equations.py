@@ -7,11 +7,27 @@ import numpy as np
 
 from service.errors import InvalidInput, pointing_at
 from service.metrology.algebra.compiled import Program
-from service.metrology.algebra.expression import Expr, names_in, partials, rounding_scale, substitute
+from service.metrology.algebra.expression import (
+    ADD,
+    DIVIDE,
+    FUNCTIONS,
+    MULTIPLY,
+    NEGATE,
+    SUBTRACT,
+    Expr,
+    in_order,
+    names_in,
+    partials,
+    rounding_scale,
+    substitute,
+)
 from service.metrology.algebra.parser import parse_equation
 from service.metrology.arrays import EPS, Array, Mask, Matrix, finite_along
 from service.metrology.limits import Deadline
 from service.metrology.scaled import solve_scaled
+
+_TRIGONOMETRIC = [FUNCTIONS[name] for name in ("sin", "cos", "tan")]
+_WHOLE_MULTIPLES = (0.25, 0.5, 2, 3, 4)
 
 
 class System:
@@ -42,6 +58,22 @@ class System:
             if undefined := (names_in(left) | names_in(right)).difference(self._names):
                 raise InvalidInput(f"{min(undefined)!r} is neither an input nor an output", code="undefined_name")
         return left, right
+
+    @cached_property
+    def taken_as_radians(self) -> set[str]:
+        """The variables that reach sin, cos or tan without a factor that could have converted them from degrees.
+
+        An output that an equation defines passes on what it is made of.
+        """
+        defined = {left.name: right for left, right in self._sides if left.name in self.outputs}
+        pending = [node.arguments[0] for node in in_order(self._h) if node.operation in _TRIGONOMETRIC]
+        reached: set[Expr] = set()
+        while pending:
+            node = pending.pop()
+            if node not in reached:
+                reached.add(node)
+                pending += [defined[node.name]] if node.name in defined else _unconverted(node)
+        return {node.name for node in reached if node.name is not None}
 
     @cached_property
     def explicit(self) -> Program | None:
@@ -115,6 +147,15 @@ class System:
             y[:, done], h[:, done], moved[done] = trial[:, better], there[:, better], True
             pending = pending[~better]
         return y, h, moved
+
+
+def _unconverted(node: Expr) -> Sequence[Expr]:
+    """The arguments that pass through a node in their own unit: the terms of a sum, or what is doubled or halved."""
+    if node.operation in (ADD, SUBTRACT, NEGATE):
+        return node.arguments
+    if node.operation in (MULTIPLY, DIVIDE) and any(each.number in _WHOLE_MULTIPLES for each in node.arguments):
+        return node.arguments
+    return ()
 
 
 class _Jacobian:
