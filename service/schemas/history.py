@@ -13,10 +13,15 @@ class Difference(Answer):
     """With an uncertainty in which shared sources have cancelled."""
 
     value: float
+    """In the unit of the reference. Zero where it is within rounding error."""
     u: float
+    """Its standard uncertainty."""
     dof: float | None
+    """Its effective degrees of freedom; null for infinitely many."""
     k: float
+    """The coverage factor."""
     expanded: float
+    """k times u."""
     en: float | None
     """The value over its expanded uncertainty; null where that is zero."""
     significant: bool
@@ -25,7 +30,9 @@ class Difference(Answer):
 
 class DriftStep(Answer):
     calibration_id: str
+    """The calibration that ends the step."""
     performed_on: date
+    """The day of that calibration."""
     adjusted: bool
     """Whether the instrument was then adjusted. The adjustment is in none of the figures."""
     since_previous: Difference
@@ -49,6 +56,7 @@ class DriftTrend(Answer):
 
 class DriftRow(Answer):
     reference: float
+    """Where the drift is taken: at the reading that the latest calibration gives for this."""
     steps: list[DriftStep]
     """One for each calibration after the first, oldest first; none for an adjustment with no curve as found."""
     trend: DriftTrend | None
@@ -57,52 +65,75 @@ class DriftRow(Answer):
 
 class Drift(Answer):
     instrument_id: str
+    """The instrument whose calibrations these are."""
     unit: str
+    """That of the latest calibration's reference, and of every figure here."""
     calibration_ids: list[str]
     """Those that are not withdrawn, oldest first."""
     first_on: date
+    """The day of the first of them."""
     rows: list[DriftRow]
+    """One for each reference."""
     coverage: CoverageStatement
+    """What the expanded uncertainties cover."""
     warnings: list[Notice]
+    """Recalls and doubts of the calibrations, and what the drift may miss."""
 
 
 class ComparisonRow(Answer):
     reference: float
+    """As this calibration has it."""
     reading: float
+    """What this calibration gives for that reference."""
     u: float
+    """This calibration's standard uncertainty there."""
     other_reference: float
     """What the other calibration makes of that reading."""
     other_u: float
+    """The other calibration's standard uncertainty there."""
     correlation: float | None
+    """Between the two references; null where either is exact."""
     difference: Difference
     """The other's reference, less this one's."""
 
 
 class Comparison(Answer):
     calibration_id: str
+    """The calibration whose references and units are used."""
     other_id: str
+    """The one that is compared with it."""
     unit: str
+    """That of the references and their differences."""
     rows: list[ComparisonRow]
+    """One for each reference."""
     coverage: CoverageStatement
+    """What the expanded uncertainties cover."""
     warnings: list[Notice]
+    """Recalls and doubts of either calibration, and use outside its range."""
 
 
 class Shift(Answer):
     name: str
+    """The point, row, parameter or output."""
     value: float
     """As stored."""
     u: float
+    """Its standard uncertainty, as stored."""
     shift: float
     """The new value, less the stored one."""
     new_u: float
+    """The standard uncertainty of the new value."""
 
 
 class ChangedDecision(Answer):
     certificate_number: str
+    """The certificate that states the decision."""
     point: int
     """Its index in the calibration's points."""
     was: str
+    """The outcome that it states."""
     becomes: str
+    """The outcome by the same rule, with the corrections."""
 
 
 class Replacement(Answer):
@@ -114,9 +145,13 @@ class Replacement(Answer):
 
 class Affected(Answer):
     id: str
+    """The dependent record."""
     kind: Kind
+    """Whether it is a calibration or a measurement."""
     instrument_id: str | None
+    """Null for a measurement."""
     withdrawn: bool
+    """Whether it has itself been withdrawn."""
     corrections: list[Replacement] = []
     """Every correction upstream that the new figures take in."""
     points: list[Shift] = []
@@ -126,14 +161,18 @@ class Affected(Answer):
     outputs: list[Shift] = []
     """Of a measurement."""
     changed_decisions: list[ChangedDecision] = []
+    """The conformity decisions of its certificates that would be different."""
     error: Refusal | None = None
     """Why it cannot be recomputed with the corrected record; or, as `upstream_withdrawn`, why it may shift further."""
 
 
 class Impact(Answer):
     id: str
+    """The record that is corrected."""
     corrected_id: str
+    """The record that is taken in its place: the last, if its replacement was replaced in turn."""
     items: list[Affected]
+    """The dependents, each after those that it cites."""
     next: str | None
     """Pass this as `cursor` for the next page; null on the last."""
     warnings: list[Notice]
@@ -153,9 +192,11 @@ class KnownCorrection(Answer):
 
 class Recomputation(Answer):
     id: str
+    """The record that was computed again."""
     agrees: bool
     """Whether every value and uncertainty came out again to 10⁻⁴ of its uncertainty."""
     compared: int
+    """How many values were compared."""
     largest_deviation: float | None
     """As a fraction of the uncertainty."""
     differences: list[Shift]

@@ -78,20 +78,31 @@ class RecordSummary(Answer):
     """A calibration or a measurement, without its results."""
 
     id: str
+    """Permanent, and unique among all laboratories."""
     kind: Kind
+    """Whether it is a calibration or a measurement."""
     name: str | None
+    """A measurement's name, if it was given one."""
     instrument_id: str | None
+    """Null for a measurement."""
     instrument_serial: str | None
+    """That instrument's serial number."""
     instrument_name: str | None
+    """That instrument's name, if it has one."""
     model: str | None
     """The type of a calibration's equation."""
     performed_on: date | None
+    """A measurement may have no date."""
     valid_until: date | None
+    """The last day on which it is in force, if one was given."""
     imported: bool
+    """Whether it is someone else's result."""
     cites: list[str]
     """The records that it cites itself: its links in the chain."""
     withdrawn: bool
+    """Whether it has itself been withdrawn."""
     withdrawal: Withdrawal | None
+    """Null unless it has been withdrawn."""
     upstream_withdrawn: bool
     """Whether it rests on a withdrawn record, at any depth."""
     doubts: list[Notice]
@@ -99,7 +110,10 @@ class RecordSummary(Answer):
     certificate_id: str | None
     """Its latest certificate."""
     certificate_number: str | None
+    """The number of that certificate."""
     stored_at: datetime
+    """When it was stored."""
     stored_by: str
+    """The name of the key that stored it."""
     software_version: str
     """The version of calchain that computed it."""

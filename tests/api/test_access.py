@@ -48,14 +48,17 @@ def test_every_route_with_every_role(client, key_for):
             assert status not in (401, 500)
 
 
-def test_a_customer_reaches_nothing_of_another_owner(api, key_for):
+@pytest.mark.parametrize("recalled", [False, True])
+def test_a_customer_reaches_nothing_of_another_owner(api, key_for, recalled):
+    """A recalled certificate reads its calibration, whose own check would hide a missing one on the certificate."""
     standard, own = api.chain(owner="Foundry")
     api.calibrate(client_of(standard["id"], performed_on="2025-06-01"), own["instrument_id"])
     rival = api.calibrate(client_of(standard["id"]), api.instrument(serial="RIVAL", owner="Rival"))
     below = api.post("/v1/measurements", {"inputs": [{"name": "t", "calibration": own["id"], "reading": 1500}]})
     own_certificate, rival_certificate = api.issue(own), api.issue(rival)
     rival_dcc = api.file(rival_certificate, "dcc")
-    api.withdraw(standard)
+    if recalled:
+        api.withdraw(standard)
     secrets = [
         standard["id"],
         standard["instrument_id"],
@@ -80,6 +83,10 @@ def test_a_customer_reaches_nothing_of_another_owner(api, key_for):
     [row] = customer.evaluate(own, references=[1500], include=["budget"])["rows"]
     assert {line["origin"] for line in row["budget"]} == {own["id"], None}
     assert sum(line["contribution"] ** 2 for line in row["budget"]) == pytest.approx(row["u"] ** 2)
+    for part in ("", "/dcc", "/pdf"):
+        customer.get(f"/v1/certificates/{own_certificate['id']}{part}", 200)
+        refusal = customer.get(f"/v1/certificates/{rival_certificate['id']}{part}", 404)
+        assert refusal["detail"] == f"there is no certificate {rival_certificate['id']}"
     citing = {"readings": [{"calibration": rival["id"], "reading": 1500}]}
     assert customer.post(f"/v1/calibrations/{own['id']}/evaluate", citing, 422)["code"] == "unknown_citation"
     customer.get(f"/v1/calibrations/{own['id']}/comparison", 404, other=rival["id"])

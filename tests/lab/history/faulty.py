@@ -6,12 +6,11 @@ python -m tests.lab.history.faulty
 
 import gzip
 import math
+import sqlite3
 import tempfile
+from contextlib import closing
 from pathlib import Path
 
-from service.lab.administration import backups
-from service.lab.opening import open_lab
-from service.settings import Settings
 from tests.calling import Api
 from tests.lab.history.lines import against, bowed, line
 from tests.serving import serving
@@ -64,9 +63,9 @@ def fill(api):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
-        url, backup = f"sqlite:///{folder}/calchain.db", Path(folder, "backup.db")
-        with serving(CALCHAIN_DATABASE_URL=url) as server:
+        database, backup = Path(folder, "calchain.db"), Path(folder, "backup.db")
+        with serving(CALCHAIN_DATABASE_URL=f"sqlite:///{database}") as server:
             fill(Api(server.http))
-        with open_lab(Settings(database_url=url)) as lab:
-            backups.backup(lab, backup)
+        with closing(sqlite3.connect(database)) as connection:
+            connection.execute("VACUUM INTO ?", [str(backup)])
         FILE.write_bytes(gzip.compress(backup.read_bytes()))
