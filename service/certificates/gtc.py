@@ -1,7 +1,9 @@
 """A calibration's parameters as an archive for GTC, the GUM Tree Calculator, in its JSON format 1.5.0.
 
 Each source is a leaf of unit uncertainty whose identifier is its origin and place. So archives that are
-loaded into one session share their common sources, and keep their correlation.
+loaded into one session share their common sources, and keep their correlation. GTC refuses a leaf that it
+already knows under another label, and one laboratory may know a name that was withheld from another. So a leaf
+holds only what follows from its source's identity, and the name is in a tag.
 """
 
 import json
@@ -39,8 +41,9 @@ def gtc_archive(calibration_id: str, curve: Curve) -> str:
             **_components(parameters.sources, parameters.sensitivities[i], leaves),
             "i_components": _vector([(uid, u)]),
         }
-    for i, source in enumerate(allowances):
-        tagged[f"allowance {i + 1}: {source.name}"] = {"CLASS": "ElementaryReal", "x": 0.0, "uid": str(_uid(source))}
+    for kind, sources in (("source", parameters.sources), ("allowance", allowances)):
+        for i, source in enumerate(sources):
+            tagged[f"{kind} {i + 1}: {source.name}"] = {"CLASS": "ElementaryReal", "x": 0.0, "uid": str(_uid(source))}
     archive = {
         "CLASS": "Archive",
         "version": _FORMAT,
@@ -69,8 +72,9 @@ def _leaves(sources: Sequence[Source]) -> dict[str, dict[str, Any]]:
     leaves = {}
     for source in sources:
         uid, group = str(_uid(source)), groups[source.origin, source.group]
-        leaf = {"CLASS": "LeafNode", "uid": uid, "label": source.name, "u": 1.0, "df": _dof(source.dof)}
-        if len(group) > 1 and math.isfinite(source.dof):
+        label = f"{source.origin}/{source.place}"
+        leaf = {"CLASS": "LeafNode", "uid": uid, "label": label, "u": 1.0, "df": _dof(source.dof)}
+        if math.isfinite(source.dof):
             leaves[uid] = leaf | {"independent": False, "correlation": {uid: 1.0}, "ensemble": group}
         else:
             leaves[uid] = leaf | {"independent": True}

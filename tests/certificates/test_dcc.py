@@ -185,6 +185,20 @@ def test_what_is_no_dcc_is_refused(shared_api, content):
         (["uV"], r"\micro\volt"),
         (["mV/psi"], "|mV*psi^-1"),
         ([None], r"\one"),
+        (["C"], "|C"),
+        (["F"], "|F"),
+        (["farad"], r"\farad"),
+        (["pF"], r"\pico\farad"),
+        (["pH"], "|pH"),
+        (["mV/pH"], "|mV*pH^-1"),
+        (["% RH"], r"\percent"),
+        (["deg C"], r"\degreecelsius"),
+        (["rpm"], "|rpm"),
+        (["psig"], "|psi"),
+        (["kPa g"], r"\kilo\pascal"),
+        (["Nm"], r"\newton\metre"),
+        (["pa"], r"\pascal"),
+        (["kOhm"], r"\kilo\ohm"),
     ],
 )
 def test_units(units, written):
@@ -194,6 +208,7 @@ def test_units(units, written):
 def test_a_unit_in_base_units_is_read_by_its_name():
     assert from_dsi(r"\kilogram\metre\tothe{2}\ampere\tothe{-2}\second\tothe{-3}") == "ohm"
     assert from_dsi(r"\milli\volt\per\volt") == "mV*V^-1"
+    assert list(map(from_dsi, (r"\farad", r"\pico\henry", r"\milli\bar"))) == ["farad", "picohenry", "mbar"]
 
 
 @pytest.mark.parametrize("name", ["simplified_v12", "typical_v12", "extensive_v12", "typical_v12_v3.2.0_signed"])
@@ -220,7 +235,8 @@ def test_a_covariance_is_read_in_either_layout(shared_api):
     root = etree.fromstring(outside("dcc/examples/minimal_covariance.xml").read_bytes())
     spread = shared_api.imported(etree.tostring(root))
     for element in root.xpath("//si:columnXMLList", namespaces=NAMESPACES):
-        element[0][0].text = " ".join(each[0].text for each in element)
+        for part in (0, 1):
+            element[0][part].text = " ".join(each[part].text for each in element)
         del element[1:]
     assert shared_api.imported(etree.tostring(root))["covariance"] == spread["covariance"]
     assert spread["covariance"][0] == pytest.approx([1e-20, -5e-18, -3e-16], rel=1e-12, abs=0)

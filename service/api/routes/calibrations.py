@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from fastapi import Query, Request, Response
 from pydantic import TypeAdapter
 
-from service.api.bodies import XML, file_body, json_body, media_type
+from service.api.bodies import CERTIFICATE_FILES, file_body, json_body, media_type
 from service.api.files import SVG, download, gives, picture
 from service.api.pools import answering, computing
 from service.api.routing import CurrentLab, allow, json_text, v1_router
@@ -13,13 +13,14 @@ from service.certificates.plots import Plot
 from service.errors import Conflict, InvalidInput
 from service.lab.certificates import exports
 from service.lab.computing import calibrations
-from service.lab.importing import coefficients, dcc
+from service.lab.importing import paper
+from service.lab.importing.dcc.certificate import import_dcc
 from service.schemas.calibrations import Calibration, CalibrationRequest
-from service.schemas.importing import DccOptions, ImportRequest
+from service.schemas.importing import DccOptions, ImportRequest, PointsImportRequest, TableFileOptions
 
 router = v1_router("Calibrations")
 _IMPORT = TypeAdapter(ImportRequest)
-_IMPORTED = file_body("application/xml")
+_IMPORTED = file_body("application/xml", "application/pdf")
 _IMPORTED["requestBody"]["content"]["application/json"] = {"schema": {"$ref": "#/components/schemas/ImportRequest"}}
 
 
@@ -43,14 +44,39 @@ async def calibrate(id: str, request: CalibrationRequest, lab: CurrentLab) -> Re
 async def import_calibration(
     id: str, http: Request, options: Annotated[DccOptions, Query()], lab: CurrentLab
 ) -> Response:
-    """Keep someone else's result, given as parameters with their covariance, or as a digital certificate (DCC)."""
-    if media_type(http) in XML:
+    """Keep someone else's result: a digital certificate (DCC), a PDF that holds one, or its parameters."""
+    if media_type(http) in CERTIFICATE_FILES:
         content = await http.body()
-        return await answering(lambda: dcc.import_dcc(lab, id, content, options), status=201)
+        return await answering(lambda: import_dcc(lab, id, content, options), status=201)
     request = await json_body(http, _IMPORT)
     if options != DccOptions():
         raise InvalidInput("the query's parameters are for a DCC, and the body is JSON")
-    return await answering(lambda: coefficients.import_calibration(lab, id, request), status=201)
+    return await answering(lambda: paper.import_typed(lab, id, request), status=201)
+
+
+@router.post(
+    "/instruments/{id}/calibrations/import/points",
+    status_code=201,
+    response_model=Calibration,
+    **allow("technician", stores=True, problems=[Conflict]),
+)
+async def import_points(id: str, request: PointsImportRequest, lab: CurrentLab) -> Response:
+    """Keep a paper certificate's table of points with U. At those points, the result never states less."""
+    return await answering(lambda: paper.import_typed(lab, id, request), status=201)
+
+
+@router.post(
+    "/instruments/{id}/calibrations/import/table",
+    status_code=201,
+    response_model=Calibration,
+    **allow("technician", stores=True, problems=[Conflict], openapi_extra=file_body("application/octet-stream")),
+)
+async def import_table(
+    id: str, http: Request, options: Annotated[TableFileOptions, Query()], lab: CurrentLab
+) -> Response:
+    """Keep a paper certificate's table of points with U, from CSV, plain text or a workbook."""
+    content = await http.body()
+    return await answering(lambda: paper.import_table(lab, id, content, options), status=201)
 
 
 @router.get("/calibrations/{id}/csv", **gives("text/csv"), **allow("customer"))

@@ -1,6 +1,7 @@
 """XML, read with entities and the network off, and the small elements that a DCC is made of."""
 
 from collections.abc import Iterable
+from io import BytesIO
 from typing import Any
 
 from lxml import etree
@@ -18,15 +19,23 @@ si = ElementMaker(namespace=NAMESPACES["si"], nsmap=_DECLARED)
 
 
 def parse(content: bytes) -> Element:
-    parser = etree.XMLParser(resolve_entities=False, no_network=True, load_dtd=False, remove_comments=True)
+    """The root of a DCC. Its sensitivities can be one text of over 10 MB, which needs `huge_tree`.
+
+    That also lifts the limits on entities, so a document type is refused first, with the limits still on.
+    """
+    safely = {"resolve_entities": False, "no_network": True, "load_dtd": False, "remove_comments": True}
     try:
-        root = etree.fromstring(content, parser)
+        _, first = next(etree.iterparse(BytesIO(content), events=("start",), **safely))
+        if first.getroottree().docinfo.doctype:
+            raise malformed("a DCC has no document type declaration, and one is never read")
+        root = etree.fromstring(content, etree.XMLParser(huge_tree=True, **safely))
     except etree.XMLSyntaxError as error:
         raise malformed(f"this is not well-formed XML: {error.msg}") from None
-    if root.getroottree().docinfo.doctype:
-        raise malformed("a DCC has no document type declaration, and one is never read")
-    if root.tag != ROOT:
-        raise malformed("this is XML, but not a digital calibration certificate")
+    found, wanted = etree.QName(root), etree.QName(ROOT)
+    if found.localname != wanted.localname:
+        raise malformed(f"this is XML, but not a digital calibration certificate: its root is `{found.localname[:80]}`")
+    if found.namespace != wanted.namespace:
+        raise malformed(f"its namespace is {(found.namespace or 'missing')[:200]}, and a DCC's is {wanted.namespace}")
     return root
 
 

@@ -5,6 +5,7 @@ from collections import Counter
 
 from service.certificates.dcc.elements import malformed
 from service.certificates.symbols import unit_symbol
+from service.spellings import LABELS, standard_spelling, without_qualifier
 
 _PREFIXES = {"f": "femto", "p": "pico", "n": "nano", "µ": "micro", "m": "milli", "c": "centi", "d": "deci"}
 _PREFIXES |= {"h": "hecto", "k": "kilo", "M": "mega", "G": "giga"}
@@ -14,8 +15,20 @@ _PREFIXED |= {"T": "tesla", "g": "gram", "mol": "mole", "cd": "candela", "lx": "
 _WORDS = {symbol: f"\\{name}" for symbol, name in _PREFIXED.items()}
 _WORDS |= {p + symbol: f"\\{prefix}\\{name}" for symbol, name in _PREFIXED.items() for p, prefix in _PREFIXES.items()}
 _WORDS |= {"kg": r"\kilogram", "°C": r"\degreecelsius", "sr": r"\steradian", "%": r"\percent", "ppm": r"\ppm"}
-_SPELLINGS = {"℃": "°C", "%RH": "%", "%rh": "%"} | dict.fromkeys(("", "count", "counts", "ADU", "a.u."), "1")
+_WORDS |= {"coulomb": r"\coulomb", "farad": r"\farad", "picohenry": r"\pico\henry"}
+_WORDS = {symbol: word for symbol, word in _WORDS.items() if symbol not in LABELS | {"F"}}  # pH is no picohenry
+_SPELLINGS = {"%RH": "%", "": "1", "count": "1", "a.u.": "1", "delta_degC": "K", "mdelta_degC": "mK"}
+
+# What is read, as a request spells it.
 _SYMBOLS = {word: symbol for symbol, word in _WORDS.items()}
+_ONLY_READ = ("bar", "weber", "lumen", "becquerel", "gray", "sievert", "tonne", "electron_volt")
+_SYMBOLS |= {
+    f"\\{prefix}" * bool(prefix) + f"\\{name.replace('_', '')}": prefix + name
+    for name in _ONLY_READ
+    for prefix in ("", *_PREFIXES.values())
+}
+_SYMBOLS |= {r"\milli\bar": "mbar", r"\degree": "deg", r"\arcminute": "arcmin", r"\arcsecond": "arcsec"}
+_SYMBOLS |= {r"\minute": "min", r"\hour": "h", r"\day": "day", r"\mmhg": "mmHg", r"\decibel": "dB"}
 _TOKEN = re.compile(r"(?:\^|\*\*)-?\d+|[*/·()]|[^\s*/·()^]+")
 
 # The units that certificates spell out in base units, by their powers of kg, m, s and A.
@@ -26,7 +39,7 @@ def to_dsi(*units: str | None) -> str:
     """The product of these units. Within a product or a power, °C is a difference and so kelvin."""
     powers: Counter[str] = Counter()
     for unit in units:
-        powers.update(_powers(unit or "1"))
+        powers.update(_powers(_spelt(unit or "1")))
     factors = {symbol: power for symbol, power in powers.items() if power}
     if "°C" in factors and (factors != {"°C": 1} or len(units) > 1):
         factors["K"] = factors.get("K", 0) + factors.pop("°C")
@@ -36,6 +49,11 @@ def to_dsi(*units: str | None) -> str:
     return (
         "".join(_WORDS[symbol] + f"\\tothe{{{power}}}" * (power != 1) for symbol, power in factors.items()) or r"\one"
     )
+
+
+def _spelt(unit: str) -> str:
+    """A qualifier such as `gauge` describes the quantity, and the SI allows none in a unit."""
+    return without_qualifier(standard_spelling(unit))[0]
 
 
 def _powers(unit: str) -> Counter[str]:

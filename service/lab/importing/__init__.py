@@ -1,4 +1,5 @@
 """Calibrations that other laboratories made, from their coefficients or their certificates.
 
-It may use certificates and the rooms below it.
+`dcc` and `paper` are the use cases, and `stored` computes an import again. Every kind becomes an `Imported`, by way
+of `coefficients` or `points`. It may use certificates and the rooms below it.
 """

@@ -1,0 +1,25 @@
+"""Computes a stored import again, from what was received."""
+
+import json
+
+from service.lab.context import Lab
+from service.lab.importing import paper, substitution
+from service.lab.importing.dcc import certificate
+from service.lab.importing.imported import Imported
+from service.lab.inputs.citations import Citations
+from service.lab.records import archive, documents, results
+from service.lab.records.results import Calibrated
+from service.schemas.fits import CurveAnswer
+from service.schemas.importing import ImportRequest, PointsImportRequest
+
+
+def reimport(lab: Lab, record: str, citations: Citations) -> tuple[CurveAnswer, Calibrated]:
+    """With the sources that it has: in the first release, those of typed coefficients were always the record's own."""
+    if file := documents.received_dcc(lab, record):
+        imported, curve, _ = certificate.interpret(substitution.stored_root(file), file.options, citations, record)
+        return curve, imported.calibrated
+    own = record in Imported(results.calibration(lab, record)).origins
+    text = archive.document(lab, record, "request")
+    request = (PointsImportRequest if "points" in json.loads(text) else ImportRequest).model_validate_json(text)
+    imported, curve = paper.interpret(request, citations, record, own)
+    return curve, imported.calibrated

@@ -1,0 +1,27 @@
+"""Archives for GTC, judged by GTC."""
+
+import GTC
+import pytest
+from GTC import persistence, reporting
+
+from service.settings import Settings
+from tests.calling import Api
+from tests.simulated import client_of, pyrometer
+
+
+def test_archives_load_together_where_one_withheld_a_shared_sources_name(api, open_client, tmp_path):
+    other = Api(open_client(Settings(database_url=f"sqlite:///{tmp_path / 'other.db'}")))
+    standard = api.calibrate(pyrometer())
+    open_one, closed = (api.calibrate(client_of(standard["id"], offset)) for offset in (0.5, -0.3))
+    imported = other.imported(api.file(api.issue(closed, withhold_upstream=True), "dcc"))
+    texts = [
+        each.http.get(f"/v1/calibrations/{one['id']}/gtc").text for each, one in ((api, open_one), (other, imported))
+    ]
+    assert "withheld" in texts[1] and "withheld" not in texts[0]
+    archives = [persistence.loads_json(text) for text in texts]
+    first, second = (each["c0"] + each["c1"] * 300 for each in archives)
+    wanted = api.difference(*({"calibration": each["id"], "reading": 1800} for each in (open_one, closed)))["u"]
+    assert GTC.uncertainty(first - second) == pytest.approx(wanted, rel=1e-9)
+
+    names = {archives[0][tag].uid: tag for tag in archives[0].keys() if tag.startswith("source ")}  # noqa: SIM118
+    assert any("point 1 reading" in names[line.uid] for line in reporting.budget(first))
