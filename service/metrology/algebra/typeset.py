@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from service.metrology.algebra.expression import PI, Expr, in_order
 from service.metrology.algebra.parser import parse
@@ -32,8 +32,16 @@ _FORMS = {
 }
 
 
+class _Piece(NamedTuple):
+    text: str
+    binding: int  # how tightly it holds together
+    starts_with_digit: bool = False  # as a factor it needs a dot: 2 · 10ˣ is not 2 10ˣ, and 2 · ⅓ is not 2⅓
+
+
 @dataclass(frozen=True)
 class Formula:
+    """One equation, for people to read."""
+
     text: str
     latex: str
     typst: str
@@ -52,10 +60,11 @@ def formula(left: str, right: str, note: str = "") -> Formula:
 
 
 def typeset(expression: Expr, markup: Markup) -> str:
-    done: dict[Expr, tuple[str, int]] = {}
+    """With no more brackets than its meaning needs."""
+    done: dict[Expr, _Piece] = {}
     for node in in_order([expression]):
         done[node] = _node(node, [done[argument] for argument in node.arguments], markup)
-    return done[expression][0]
+    return done[expression].text
 
 
 def typeset_name(name: str, markup: Markup) -> str:
@@ -74,39 +83,38 @@ def _form(construct: str, markup: Markup, *parts: str) -> str:
     return _FORMS[construct][markup == "typst"].format(*parts)
 
 
-def _number(value: float, markup: Markup) -> tuple[str, int]:
+def _number(value: float, markup: Markup) -> _Piece:
     mantissa, _, exponent = repr(value).removesuffix(".0").partition("e")
     text = _form("scientific", markup, mantissa, str(int(exponent))) if exponent else mantissa
-    return text, _SUM if value < 0 else _PRODUCT if exponent else _ATOM
+    return _Piece(text, _SUM if value < 0 else _PRODUCT if exponent else _ATOM, value >= 0)
 
 
-def _node(node: Expr, arguments: list[tuple[str, int]], markup: Markup) -> tuple[str, int]:
-    """The node's markup, and how tightly it binds."""
+def _node(node: Expr, arguments: list[_Piece], markup: Markup) -> _Piece:
     if node.operation is None:
         if node.number is None or node is PI:
-            return typeset_name(node.name or "pi", markup), _ATOM
+            return _Piece(typeset_name(node.name or "pi", markup), _ATOM)
         return _number(node.number, markup)
 
-    def bound(i: int, least: int) -> str:
-        text, binding = arguments[i]
-        return text if binding >= least else _form("brackets", markup, text)
+    def bound(i: int, least: int) -> _Piece:
+        piece = arguments[i]
+        return piece if piece.binding >= least else _Piece(_form("brackets", markup, piece.text), _ATOM)
 
-    plain = [text for text, _ in arguments]
+    plain = [piece.text for piece in arguments]
     match name := node.operation.name:
         case "+" | "-":
-            return f"{plain[0]} {name} {bound(1, _PRODUCT)}", _SUM
+            return _Piece(f"{plain[0]} {name} {bound(1, _PRODUCT).text}", _SUM, arguments[0].starts_with_digit)
         case "negate":
-            return f"-{bound(0, _PRODUCT)}", _SUM
+            return _Piece(f"-{bound(0, _PRODUCT).text}", _SUM)
         case "*":
             right = bound(1, _PRODUCT)
-            left = plain[0] if node.arguments[0].number is not None else bound(0, _PRODUCT)
-            return _form("dot" if right[0].isdigit() else "times", markup, left, right), (
-                _SUM if left.startswith("-") else _PRODUCT
-            )
+            left = arguments[0] if node.arguments[0].number is not None else bound(0, _PRODUCT)
+            text = _form("dot" if right.starts_with_digit else "times", markup, left.text, right.text)
+            return _Piece(text, _SUM if left.text.startswith("-") else _PRODUCT, left.starts_with_digit)
         case "/":
-            return _form("/", markup, *plain), _PRODUCT
+            return _Piece(_form("/", markup, *plain), _PRODUCT, arguments[0].starts_with_digit)
         case "^":
-            return _form("^", markup, bound(0, _ATOM), plain[1]), _POWER
+            base = bound(0, _ATOM)
+            return _Piece(_form("^", markup, base.text, plain[1]), _POWER, base.starts_with_digit)
         case "sqrt" | "abs":
-            return _form(name, markup, plain[0]), _ATOM
-    return _form("call", markup, "ln" if name == "log" else name, ", ".join(plain)), _POWER
+            return _Piece(_form(name, markup, plain[0]), _ATOM)
+    return _Piece(_form("call", markup, "ln" if name == "log" else name, ", ".join(plain)), _POWER)

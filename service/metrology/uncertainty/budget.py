@@ -14,9 +14,12 @@ from service.metrology.uncertainty.sources import Source
 from service.metrology.uncertainty.structured import Series
 
 TWO_SIGMA = math.erf(math.sqrt(2))  # 95.45 %
+_MOST_DOF = 1e12  # more count as infinite
 
 
 class Line(NamedTuple):
+    """One source of a budget, or one group of them, with the standard uncertainty that it gives."""
+
     origin: str | None
     name: str
     contribution: float
@@ -52,7 +55,7 @@ def coverage_probabilities(factors: Vector, dof: Vector) -> Vector:
     """The inverse of `student_factors`."""
     from scipy.special import ndtr, stdtr
 
-    probabilities: Vector = 2 * np.where(np.isfinite(dof), stdtr(np.minimum(dof, 1e12), factors), ndtr(factors)) - 1
+    probabilities: Vector = 2 * np.where(np.isfinite(dof), stdtr(np.minimum(dof, _MOST_DOF), factors), ndtr(factors)) - 1
     return probabilities
 
 
@@ -66,11 +69,11 @@ def effective_dof(series: Series) -> Vector:
     inverse = np.bincount(own.rows, (own.weights**2 / variance[own.rows]) ** 2 / own_dof, len(series)).astype(float)
 
     groups = _Groups(series, [i for i, source in enumerate(series.common.sources) if source.dof < math.inf])
-    if groups.leaders:
-        weights = np.array([1 / leader.dof for leader in groups.leaders])
+    if groups.representatives:
+        weights = np.array([1 / source.dof for source in groups.representatives])
         for rows, variances in groups.variances():
             inverse[rows] += (variances / variance[rows, None]) ** 2 @ weights
-    return np.where(inverse > 1e-12, 1 / np.maximum(inverse, 1e-12), math.inf)
+    return np.where(inverse > 1 / _MOST_DOF, 1 / np.maximum(inverse, 1 / _MOST_DOF), math.inf)
 
 
 def budgets(series: Series) -> list[list[Line]]:
@@ -81,13 +84,13 @@ def budgets(series: Series) -> list[list[Line]]:
         own[row].append(Line(source.origin, source.name, abs(weight)))
     groups = _Groups(series, range(len(series.common.sources)))
     common = (variances for _, block in groups.variances() for variances in block)
-    return [_budget(groups.leaders, variances, lines) for variances, lines in zip(common, own, strict=True)]
+    return [_budget(groups.representatives, variances, lines) for variances, lines in zip(common, own, strict=True)]
 
 
-def _budget(leaders: Sequence[Source], variances: Vector, own: list[Line]) -> list[Line]:
+def _budget(representatives: Sequence[Source], variances: Vector, own: list[Line]) -> list[Line]:
     order = np.argsort(-variances, kind="stable")
     largest, rest = order[:MAX_BUDGET_LINES], variances[order[MAX_BUDGET_LINES:]]
-    lines = own + [Line(leaders[i].origin, leaders[i].name, math.sqrt(variances[i])) for i in largest]
+    lines = own + [Line(representatives[i].origin, representatives[i].name, math.sqrt(variances[i])) for i in largest]
     lines = sorted((line for line in lines if line.contribution > 0), key=lambda line: -line.contribution)
     count = len(lines) + np.count_nonzero(rest)
     if count <= MAX_BUDGET_LINES:
@@ -98,14 +101,14 @@ def _budget(leaders: Sequence[Source], variances: Vector, own: list[Line]) -> li
 
 
 class _Groups:
-    """Some of a series' common sources, gathered by group; `leaders` has the first source of each."""
+    """Some of a series' common sources, gathered by group. A group's first source represents it."""
 
     def __init__(self, series: Series, columns: Sequence[int]) -> None:
         sources = series.common.sources
         members: dict[tuple[str | None, int], list[int]] = {}
         for column in columns:
             members.setdefault((sources[column].origin, sources[column].group), []).append(column)
-        self.leaders = [sources[group[0]] for group in members.values()]
+        self.representatives = [sources[group[0]] for group in members.values()]
         self._starts = np.cumsum([0, *map(len, members.values())])[:-1]
         self._sensitivities = series.common.sensitivities[:, [i for group in members.values() for i in group]]
         self._jacobian = series.jacobian
@@ -115,4 +118,4 @@ class _Groups:
         columns = self._sensitivities.shape[1]
         for rows in blocks(len(self._jacobian), columns):
             squares = (self._jacobian[rows] @ self._sensitivities) ** 2
-            yield rows, squares if columns == len(self.leaders) else np.add.reduceat(squares, self._starts, axis=1)
+            yield rows, squares if columns == len(self.representatives) else np.add.reduceat(squares, self._starts, axis=1)

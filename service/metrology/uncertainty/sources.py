@@ -22,6 +22,11 @@ Distribution = Literal["normal", "rectangular", "triangular", "arcsine"]
 # A half-width over the standard uncertainty (GUM 4.3.7, 4.3.9; JCGM 101, 6.4.6).
 DIVISORS: dict[Distribution, float] = {"rectangular": 3**0.5, "triangular": 6**0.5, "arcsine": 2**0.5}
 
+_WIDEST_ROOT = 8  # columns to a row, beyond which it pays to compress a matrix of sensitivities
+_ROUNDING = 1e-9  # of a correlation that a user states
+_INDEFINITE = 1e-10  # a negative eigenvalue beyond this share of the largest is not rounding
+_RANK = 4e-16  # an eigenvalue below this share of the largest is zero
+
 
 class Source(NamedTuple):
     """One independent cause of uncertainty, identified for good by (origin, place)."""
@@ -84,7 +89,7 @@ class Uncertain:
     def root(self) -> Matrix:
         """A matrix L with L Lᵀ = G Gᵀ, and not many more columns than rows."""
         rows, columns = self.sensitivities.shape
-        return self.sensitivities if columns <= 8 * rows else compressed(self.sensitivities)
+        return self.sensitivities if columns <= _WIDEST_ROOT * rows else compressed(self.sensitivities)
 
     @property
     def covariance(self) -> Matrix:
@@ -124,6 +129,7 @@ def stack(parts: Sequence[Uncertain]) -> Uncertain:
 
 
 def add(first: Uncertain, second: Uncertain) -> Uncertain:
+    """The sum of two vectors of one length, which may have sources in common."""
     both, n = stack([first, second]), len(first)
     return Uncertain(first.values + second.values, both.sensitivities[:n] + both.sensitivities[n:], both.sources)
 
@@ -157,26 +163,26 @@ def factor_covariance(covariance: Matrix) -> Matrix:
     scale = np.where(u > 0, u, 1.0)
     correlation = covariance / scale / scale[:, None]
     asymmetry = np.abs(correlation - correlation.T)
-    if asymmetry.max(initial=0) > 1e-9:
+    if asymmetry.max(initial=0) > _ROUNDING:
         i, j = np.unravel_index(np.argmax(asymmetry), asymmetry.shape)
         raise InvalidInput(
             f"the covariance matrix is not symmetric: [{i}][{j}] is {covariance[i, j]:g}, "
             f"but [{j}][{i}] is {covariance[j, i]:g}",
             code="covariance_asymmetric",
         )
-    if covariance[u == 0].any() or np.abs(correlation).max(initial=0) > 1 + 1e-9:
+    if covariance[u == 0].any() or np.abs(correlation).max(initial=0) > 1 + _ROUNDING:
         raise InvalidInput(
             "the covariance matrix is not positive semi-definite: it implies a correlation beyond ±1",
             code="covariance_indefinite",
         )
     eigenvalues, eigenvectors = np.linalg.eigh((correlation + correlation.T) / 2)
     largest = eigenvalues.max(initial=0)
-    if eigenvalues.min(initial=0) < -1e-10 * largest:
+    if eigenvalues.min(initial=0) < -_INDEFINITE * largest:
         raise InvalidInput(
             f"the covariance matrix is not positive semi-definite: its correlation matrix has the eigenvalue "
             f"{eigenvalues.min():.3g}. If it was copied from a certificate, more digits may be needed",
             code="covariance_indefinite",
         )
-    kept = eigenvalues > 4e-16 * largest
+    kept = eigenvalues > _RANK * largest
     factor: Matrix = u[:, None] * eigenvectors[:, kept] * np.sqrt(eigenvalues[kept])
     return factor
