@@ -10,13 +10,12 @@ A handful of points cannot fix the trend's shape, or the likeness d of the point
 counts by its posterior probability, and their disagreement lowers the degrees of freedom of the moderated s̃ᵢ².
 """
 
-import math
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from service.metrology.arrays import Array, Matrix, Vector
+from service.metrology.arrays import EPS, Array, Indices, Matrix, Vector
 from service.metrology.curves.axes import Axes
 from service.metrology.uncertainty.structured import Series
 
@@ -25,9 +24,11 @@ _FAR_NOISIER = 20  # a point with more than this times the trend's s loses weigh
 
 _LIKENESS = np.array([1.0, 2, 4, 10, 1000])  # d: from unrelated variances to equal ones
 _LIKENESS_PRIOR = np.array([0.05, 0.05, 0.1, 0.2, 0.6])
-_RISES = np.array([rise for rise in range(-12, 13) if rise])  # of ln σ², from one end of the range to the other
-_RISE_SCALE = 4  # a rise that is larger by this is e times less probable
-_POWERS = np.array([1.0, 2.0])  # of the value, in σ²: shot noise, and relative noise
+_RISES = np.arange(-12.0, 13)  # of ln σ², from one end of the range to the other
+_RISES_PRIOR = np.where(_RISES == 0, 7, np.exp(-np.abs(_RISES) / 4))  # no rise is as probable as all the others
+_POWERS = np.array([0.0, 1, 2])  # of the value, in σ²: even noise, shot noise and relative noise
+_POWERS_PRIOR = np.array([0.6, 0.1, 0.3])
+_MOST_ELEMENTS = 200_000  # shapes × points
 _LEVEL_STEPS = 10
 
 
@@ -81,17 +82,20 @@ def pool(points: Series, axes: Axes) -> Pooled:
 def _shapes(references: Vector, values: Vector | None) -> tuple[Matrix, Vector]:
     """The trends that ln σ² may have, as (shapes, points), and their prior probabilities.
 
-    Even noise, noise that rises or falls along the range, and noise that follows the value are equally probable.
+    Each is a power of the value, times a steady rise or fall along the range.
     """
-    shapes, priors = [np.zeros((1, len(references)))], [np.ones(1)]
-    if span := np.ptp(references):
-        odds = np.exp(-np.abs(_RISES) / _RISE_SCALE)
-        shapes.append(np.outer(_RISES, (references - references.min()) / span))
-        priors.append(odds / odds.sum())
-    if values is not None and values.all():
-        shapes.append(np.outer(_POWERS, np.log(np.abs(values) / np.abs(values).max())))
-        priors.append(np.full(len(_POWERS), 1 / len(_POWERS)))
-    return np.vstack(shapes), np.concatenate(priors)
+    along = (references - references.min()) / (np.ptp(references) or 1.0)
+    shapes, priors = np.outer(_RISES, along), _RISES_PRIOR
+    if values is None or not values.all():
+        return shapes, priors
+    powers = np.outer(_POWERS, np.log(np.maximum(np.abs(values) / np.abs(values).max(), EPS)))
+    return (powers[:, None] + shapes).reshape(-1, len(along)), np.outer(_POWERS_PRIOR, priors).ravel()
+
+
+def _likeliest(variances: Vector, dof: Vector, shapes: Matrix) -> Indices:
+    """As many of the shapes as memory allows. So many points leave no doubt about the others."""
+    misfit = dof.sum() * np.log((variances / np.exp(shapes)) @ dof) + shapes @ dof
+    return np.argsort(misfit)[: _MOST_ELEMENTS // len(variances)]
 
 
 def _estimates(variances: Vector, dof: Vector, shapes: Matrix, priors: Vector) -> _Estimates:
@@ -101,7 +105,8 @@ def _estimates(variances: Vector, dof: Vector, shapes: Matrix, priors: Vector) -
     from scipy.special import betaln
 
     d, largest = _LIKENESS[:, None], variances.max()
-    shape = np.exp(np.maximum(shapes, -math.log(1e100)))[:, None]
+    kept = _likeliest(variances / largest, dof, shapes)
+    shape = np.exp(shapes[kept, None])
     levelled = variances / largest / shape
     level = levelled.mean(axis=2, keepdims=True)
     for _ in range(_LEVEL_STEPS):  # towards the most likely level of each trend
@@ -111,7 +116,7 @@ def _estimates(variances: Vector, dof: Vector, shapes: Matrix, priors: Vector) -
     ratio = dof * levelled / (d * level)
     density = dof / 2 * np.log(ratio) - (dof + d) / 2 * np.log1p(ratio) - betaln(dof / 2, d / 2)  # of ln F
     evidence = density.sum(axis=2, keepdims=True) - np.log(level_dof) / 2  # the level integrated out, after Laplace
-    posterior = np.exp(evidence - evidence.max()) * priors[:, None, None] * _LIKENESS_PRIOR[:, None]
+    posterior = np.exp(evidence - evidence.max()) * priors[kept, None, None] * _LIKENESS_PRIOR[:, None]
 
     def expected(values: Array) -> Vector:
         mean: Vector = (posterior * values).sum(axis=(0, 1)) / posterior.sum()

@@ -55,8 +55,8 @@ def coverage_probabilities(factors: Vector, dof: Vector) -> Vector:
     """The inverse of `student_factors`."""
     from scipy.special import ndtr, stdtr
 
-    probabilities: Vector = 2 * np.where(np.isfinite(dof), stdtr(np.minimum(dof, _MOST_DOF), factors), ndtr(factors)) - 1
-    return probabilities
+    below: Vector = np.where(np.isfinite(dof), stdtr(np.minimum(dof, _MOST_DOF), factors), ndtr(factors))
+    return 2 * below - 1
 
 
 def effective_dof(series: Series) -> Vector:
@@ -118,4 +118,4 @@ class _Groups:
         columns = self._sensitivities.shape[1]
         for rows in blocks(len(self._jacobian), columns):
             squares = (self._jacobian[rows] @ self._sensitivities) ** 2
-            yield rows, squares if columns == len(self.representatives) else np.add.reduceat(squares, self._starts, axis=1)
+            yield rows, squares if columns == len(self._starts) else np.add.reduceat(squares, self._starts, axis=1)

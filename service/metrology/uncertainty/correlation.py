@@ -14,15 +14,16 @@ from service.metrology.uncertainty.structured import Independent, Series, assemb
 
 
 def with_covariance(
-    series: Series, rows: Indices, covariance: Matrix, origin: Origin, name: str
+    series: Series, rows: Indices, covariance: Matrix, origin: Origin, name: str, dof: float = math.inf
 ) -> tuple[Series, list[Source]]:
     """Add a covariance to these rows, and give the sources that it absorbed.
 
     A row with covariances but no variance correlates its value's own uncertainty, which joins the group.
+    The group has the least of their degrees of freedom and `dof`.
     """
     bare = rows[(np.diag(covariance) == 0) & covariance.any(axis=1)]
     rest, own = _split(series, bare)
-    dof = effective_dof(own)[bare].min(initial=math.inf)
+    dof = effective_dof(own)[bare].min(initial=dof)
     group = from_covariance(np.zeros(len(rows)), covariance + np.diag(own.u[rows] ** 2), origin, name, dof)
     parts = [(np.arange(len(series)), rest), (rows, Series.of(group))]
     return assemble(len(series), parts), list(own.independent.sources)
