@@ -2,8 +2,8 @@
 
 import uuid
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
-from dataclasses import dataclass
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 
 from sqlalchemy import Connection
@@ -30,13 +30,14 @@ class Lab:
     settings: Settings
     caller: Caller = LOCAL
     attempt: Attempt | None = None
+    writing: "Writing | None" = None  # the transaction that its reads and writes join
 
     def may_see(self, owner: str | None) -> bool:
         """Staff see everything; a customer sees what is that customer's own."""
         return self.caller.owner is None or self.caller.owner == owner
 
     def read(self) -> AbstractContextManager[Connection]:
-        return self.database.read()
+        return nullcontext(self.writing.connection) if self.writing else self.database.read()
 
     @contextmanager
     def write(self) -> Iterator["Writing"]:
@@ -48,8 +49,11 @@ class Lab:
                 writing.account("certificate.issued", id, answer.model_dump_json())
 
         An exception stores nothing. Reads through `lab` within the block see all that others have stored.
-        Writes do not nest.
+        To make another use case a part of the transaction, give it `writing.joined` as its Lab.
         """
+        if self.writing:
+            yield self.writing
+            return
         with self.database.write() as connection:
             schema.require_current(connection)
             self._refuse_retry(connection)
@@ -66,14 +70,8 @@ class Lab:
     def remember(self, subject: str, answer: str) -> None:
         """Keep the answer for a retry, where a request has written several times through a Lab with no `attempt`."""
         if self.attempt:
-            with self.database.write() as connection:
-                self._refuse_retry(connection)
-                self.keep_answer(connection, subject, answer)
-
-    def keep_answer(self, connection: Connection, subject: str, answer: str | None) -> None:
-        if self.attempt:
-            first = {"key": self.attempt.key, "fingerprint": self.attempt.fingerprint}
-            idempotency.add(connection, caller=self.caller.key_id or "", **first, subject=subject, answer=answer)
+            with self.write() as writing:
+                writing.enter("answer.kept", str(writing.keep_answer(subject, answer)))
 
     def _refuse_retry(self, connection: Connection) -> None:
         first = self.attempt and idempotency.find(connection, self.caller.key_id or "", self.attempt.key)
@@ -94,12 +92,30 @@ class Writing:
     now: datetime
     accounted: bool = False
 
+    @property
+    def joined(self) -> Lab:
+        """The caller's view from within this transaction."""
+        return replace(self.lab, writing=self)
+
     def account(self, action: audit.Action, subject: str, answer: str | None) -> None:
         """Once the rows are in: append the audit entry, and keep the JSON `answer` for a retry.
 
         `subject` is the row's id, or the laboratory's version. A record's answer is among its documents already,
         so it passes None.
         """
+        if self.lab.attempt:
+            self.keep_answer(subject, answer)
+        self.enter(action, subject)
+
+    def enter(self, action: audit.Action, subject: str) -> None:
+        """Append the audit entry for something that is stored along with what the request answers with."""
         audit.append(self.connection, action, subject, self.now, self.lab.caller.name, self.lab.caller.key_id)
-        self.lab.keep_answer(self.connection, subject, answer)
         self.accounted = True
+
+    def keep_answer(self, subject: str, answer: str | None) -> int:
+        """Gives the number of the next audit entry, which will cover it."""
+        attempt, entry = self.lab.attempt, audit.head(self.connection)[0] + 1
+        assert attempt is not None
+        first = {"caller": self.lab.caller.key_id or "", "key": attempt.key, "fingerprint": attempt.fingerprint}
+        idempotency.add(self.connection, **first, subject=subject, answer=answer, entry=entry)
+        return entry

@@ -3,14 +3,18 @@
 from datetime import datetime
 from typing import Literal
 
-from service.schemas.base import Answer, Notice
+from service.schemas.base import Answer, Day, Name, Notice, Request
 from service.schemas.conformity import Conformity
 from service.schemas.verification import SignatureForm
+
+Status = Literal["in_force", "replaced", "recalled"]
 
 
 class CertificateLink(Answer):
     id: str
+    """Of the other certificate."""
     number: str
+    """Of the other certificate."""
     reason: str
     """Why the earlier of the two was replaced."""
 
@@ -19,23 +23,67 @@ class IssuedCertificate(Answer):
     """What never changes."""
 
     id: str
+    """For the routes under /v1/certificates."""
     number: str
+    """As it is printed."""
     calibration_id: str
+    """The calibration that it certifies."""
     instrument_id: str
+    """The instrument of that calibration."""
     customer: str
+    """The name of the customer."""
+    order_number: str | None = None
+    """The customer's order."""
     signatory: str
+    """Who authorised it."""
     issued_at: datetime
+    """When it was issued."""
     signature: SignatureForm | None
     """Null where the DCC is unsigned."""
     dcc_sha256: str
+    """Of the DCC's file."""
     pdf_sha256: str
+    """Of the PDF's file."""
     replaces: CertificateLink | None
+    """The certificate that it amends."""
+    changes: list[str] = []
+    """What an amendment changed, as it is printed."""
     conformity: Conformity | None
+    """Of the instrument as it was left."""
+    as_found_conformity: Conformity | None = None
+    """Of the instrument as it was found, where the calibration has that series."""
+    warnings: list[Notice] = []
+    """Those that were known when it was issued."""
 
 
 class Certificate(IssuedCertificate):
-    status: Literal["in_force", "replaced", "recalled"]
+    status: Status
     """`recalled` where its calibration, or anything upstream, has been withdrawn."""
     replaced_by: CertificateLink | None
+    """The amendment that has taken its place."""
     warnings: list[Notice]
-    """`replaced`, `withdrawn` and `upstream_withdrawn`, as they stand now."""
+    """The doubts of its calibration and its chain; notes from its issue, such as `incomplete`; and `replaced`,
+    `withdrawn` and `upstream_withdrawn`, as they stand now."""
+
+
+class CertificateSearch(Request):
+    """A certificate must match all that is given. Texts match in any letter case."""
+
+    calibration_id: str | None = None
+    """Only those of this calibration."""
+    instrument_id: str | None = None
+    """Only those of this instrument."""
+    number: str | None = None
+    """The whole number."""
+    customer: Name | None = None
+    """Part of the customer's name."""
+    order_number: Name | None = None
+    """Part of the order's number."""
+    search: Name | None = None
+    """Words, each a part of the number, the customer, the order, or any of the instrument's texts."""
+    status: Status | None = None
+    """How it stands now."""
+    issued_from: Day | None = None
+    """The first day of issue, in UTC."""
+    issued_to: Day | None = None
+    """The last day of issue, in UTC."""

@@ -18,7 +18,9 @@ class Caller(Answer):
     model_config = ConfigDict(frozen=True)
 
     name: str
+    """The name of the key, or `local`."""
     role: Role
+    """What it may do."""
     owner: str | None
     """For a customer, whose instruments these are."""
     key_id: str | None
@@ -31,6 +33,7 @@ class KeyRequest(Request):
     name: Name
     """Who or what holds the key, as the audit trail will show it."""
     role: Role
+    """Each role may do all that those before it may."""
     owner: Name | None = None
     """For a customer, and only then: the `owner` of the instruments that the key may see."""
 
@@ -45,11 +48,17 @@ class KeyRequest(Request):
 
 class Key(Answer):
     id: str
+    """For revoking it. This is not the secret."""
     name: str
+    """Who or what holds it."""
     role: Role
+    """What it may do."""
     owner: str | None
+    """For a customer, whose instruments it may see."""
     created_at: datetime
+    """When it was created."""
     revoked_at: datetime | None
+    """Null while it works."""
 
 
 class NewKey(Key):
@@ -59,15 +68,20 @@ class NewKey(Key):
 
 class AuditEntry(Answer):
     sequence: int
+    """Counted from 1, without gaps."""
     at: datetime
+    """When it was stored."""
     actor: str
     """The name of the key, or `local`."""
     key_id: str | None
+    """Null where no key was used."""
     action: str
     """Such as `record.stored` or `certificate.issued`."""
     subject: str
     """The id of what was stored."""
     digest: str
     """SHA-256 of the rows that were stored."""
+    retry_digest: str | None
+    """SHA-256 of the answers that are kept for retries; null where there are none."""
     hash: str
     """SHA-256 of this entry and of the hash before it."""

@@ -11,28 +11,38 @@ MAX_LOGO_BYTES = 500_000
 
 class Address(Request):
     street: Name | None = None
+    """With the number of the house."""
     post_code: Name | None = None
+    """As the post writes it."""
     city: Name
+    """The town or city."""
     country: Name | None = None
     """An ISO 3166-1 code such as `DE`, or a name. The laboratory's own address needs one."""
 
 
 class Party(Request):
     name: Name
+    """As a certificate prints it."""
     address: Address
+    """The postal address."""
     email: Name | None = None
+    """For questions about a certificate."""
     phone: Name | None = None
+    """With the country's code."""
 
 
 class Accreditation(Request):
     body: Name
+    """The accreditation body."""
     number: Name
+    """Under which that body lists the laboratory."""
     statement: Text | None = None
     """The words that the accreditation body prescribes."""
 
 
 class Logo(Request):
     media_type: Literal["image/png", "image/jpeg"]
+    """The format of the picture."""
     data: Annotated[str, Field(min_length=4, max_length=MAX_LOGO_BYTES * 4 // 3)]
     """In base64."""
 
@@ -50,6 +60,11 @@ class Laboratory(Party):
     )
 
     accreditation: Accreditation | None = None
+    """Its ranges are stated apart, at /v1/laboratory/scope."""
     logo: Logo | None = None
+    """For the head of a certificate."""
+    verification_url: Annotated[Name, Field(pattern=r"^https?://[!-\"$->@-~]+$")] | None = None
+    """Where a certificate can be checked: an address in ASCII, without a query or a fragment. A certificate's QR
+    code links to it, with the number and the hash of the DCC as the query."""
     number_prefix: Annotated[str, Field(pattern=r"^([A-Za-z0-9][A-Za-z0-9._/-]{0,22})?[A-Za-z._/-]$")] = "C-"
     """Stands before the six digits of a certificate's number. Each prefix has its own count."""

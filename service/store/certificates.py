@@ -1,46 +1,46 @@
-"""Queries on certificates and on the laboratory's particulars."""
+"""Queries on certificates."""
 
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import UTC, datetime, time
 from typing import Any, Literal
 
-from sqlalchemy import Connection, RowMapping, func, insert, select
+from sqlalchemy import Connection, RowMapping, case, func, insert, select
 
 from service.errors import Conflict
+from service.schemas.issued import CertificateSearch
 from service.schemas.paging import Window
+from service.store import searching
+from service.store.searching import folded
 from service.store.database import next_number
 from service.store.paging import Order, Rows, fetch_page
 from service.store.records import RESTS_ON_WITHDRAWN
-from service.store.tables import certificates, instruments, laboratory, records, withdrawals
+from service.store.tables import certificate_terms, certificates, instrument_terms, instruments, records, withdrawals
 
 File = Literal["dcc", "pdf"]
 
 _DIGITS = 6
 _successor = certificates.alias("successor")
+_RECALLED = withdrawals.c.record_id.is_not(None) | RESTS_ON_WITHDRAWN
+_STATUS = case((_successor.c.id.is_not(None), "replaced"), (_RECALLED, "recalled"), else_="in_force")
 _HEADERS = select(
-    *certificates.c["id", "number", "calibration_id", "dcc_sha256", "answer"],
+    *certificates.c["id", "number", "calibration_id", "dcc_sha256", "request", "answer"],
     records.c.instrument_id,
     instruments.c.owner,
     _successor.c.id.label("successor_id"),
     _successor.c.number.label("successor_number"),
     _successor.c.reason.label("successor_reason"),
-    (withdrawals.c.record_id.is_not(None) | RESTS_ON_WITHDRAWN).label("recalled"),
+    _RECALLED.label("recalled"),
+    _STATUS.label("status"),
 ).select_from(
     certificates.join(records)
     .join(instruments)
     .outerjoin(withdrawals, withdrawals.c.record_id == records.c.id)
     .outerjoin(_successor, _successor.c.replaces_id == certificates.c.id)
 )
-_FILTERS = {
-    "calibration_id": certificates.c.calibration_id,
-    "instrument_id": records.c.instrument_id,
-    "number": certificates.c.number,
-    "owner": instruments.c.owner,
-}
 
 
 def next_in_series(connection: Connection, prefix: str) -> str:
-    """Each prefix has its own gap-free count. Call it within `Database.write`."""
+    """Each prefix has its own gap-free count. The number is still free only if it is asked for within a write."""
     number = certificates.c.number
     in_series = (func.substr(number, 1, len(prefix)) == prefix, func.length(number) == len(prefix) + _DIGITS)
     last = connection.scalar(select(number).where(*in_series).order_by(certificates.c.sequence.desc()).limit(1))
@@ -50,8 +50,11 @@ def next_in_series(connection: Connection, prefix: str) -> str:
     return f"{prefix}{count:0{_DIGITS}d}"
 
 
-def add(connection: Connection, **row: Any) -> None:
+def add(connection: Connection, customer: str, order_number: str | None, **row: Any) -> None:
+    """The customer and the order are kept for searching."""
     connection.execute(insert(certificates), row | {"sequence": next_number(connection, certificates.c.sequence)})
+    terms = {"number": folded(row["number"]), "customer": folded(customer), "order_number": folded(order_number)}
+    connection.execute(insert(certificate_terms), terms | {"certificate_id": row["id"]})
 
 
 def by_id(connection: Connection, id: str) -> RowMapping | None:
@@ -72,19 +75,27 @@ def unreplaced(connection: Connection, calibration_id: str) -> Sequence[RowMappi
     return connection.execute(query.order_by(certificates.c.sequence)).mappings().all()
 
 
-def page(connection: Connection, window: Window, **equal: str | None) -> Rows:
-    query = _HEADERS.where(*(_FILTERS[name] == value for name, value in equal.items() if value is not None))
-    return fetch_page(connection, query, Order([certificates.c.sequence], certificates.c.id, descending=True), window)
-
-
-def particulars(connection: Connection) -> str | None:
-    document: str | None = connection.scalar(
-        select(laboratory.c.document).order_by(laboratory.c.version.desc()).limit(1)
+def page(connection: Connection, window: Window, wanted: CertificateSearch, owner: str | None) -> Rows:
+    """The last issued first."""
+    terms, day = certificate_terms.c, certificates.c.issued_at
+    query = _HEADERS.join(certificate_terms, terms.certificate_id == certificates.c.id)
+    query = query.join(instrument_terms, instrument_terms.c.instrument_id == instruments.c.id)
+    if owner is not None:
+        query = query.where(instruments.c.owner == owner)
+    equal = (
+        (certificates.c.calibration_id, wanted.calibration_id),
+        (records.c.instrument_id, wanted.instrument_id),
+        (terms.number, wanted.number and folded(wanted.number)),
+        (_STATUS, wanted.status),
     )
-    return document
-
-
-def add_particulars(connection: Connection, document: str, at: datetime) -> int:
-    version = next_number(connection, laboratory.c.version)
-    connection.execute(insert(laboratory), {"version": version, "document": document, "stored_at": at})
-    return version
+    filters = [column == value for column, value in equal if value is not None]
+    parts = ((terms.customer, wanted.customer), (terms.order_number, wanted.order_number))
+    filters += [searching.holds(column, text) for column, text in parts if text is not None]
+    searched = (terms.number, terms.customer, terms.order_number, instrument_terms.c.texts)
+    filters += searching.each_word(wanted.search, *searched)
+    if wanted.issued_from:
+        filters.append(day >= datetime.combine(wanted.issued_from, time.min, UTC))
+    if wanted.issued_to:
+        filters.append(day <= datetime.combine(wanted.issued_to, time.max, UTC))
+    order = Order([certificates.c.sequence], certificates.c.id, descending=True)
+    return fetch_page(connection, query, order, window, *filters)

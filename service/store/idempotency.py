@@ -17,5 +17,5 @@ def find(connection: Connection, caller: str, key: str) -> Row[Any, Any] | None:
     return connection.execute(query).first()
 
 
-def add(connection: Connection, **row: str | None) -> None:
+def add(connection: Connection, **row: str | int | None) -> None:
     connection.execute(insert(idempotency), row)

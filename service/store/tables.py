@@ -56,8 +56,35 @@ instruments = Table(
     Column("name", Text),
     Column("owner", Text),
     Column("registered_at", Instant, nullable=False),
+    Column("retired_at", Instant),
     UniqueConstraint("serial", "manufacturer"),
     Index("ix_instruments_owner", "owner", "sequence"),
+)
+
+# An instrument's row is the only audited one that is ever updated. Each update is kept here, with the row as JSON.
+instrument_changes = Table(
+    "instrument_changes",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("sequence", Integer, nullable=False, unique=True),
+    Column("instrument_id", ForeignKey(instruments.c.id), nullable=False),
+    Column("before", Text, nullable=False),
+    Column("after", Text, nullable=False),
+    Column("reason", Text, nullable=False),
+    Column("changed_at", Instant, nullable=False),
+    Column("changed_by", Text, nullable=False),
+    Index("ix_instrument_changes_instrument", "instrument_id", "sequence"),
+)
+
+# Texts as `searching.folded` gives them, since neither database can be relied on to fold the case of every script.
+instrument_terms = Table(
+    "instrument_terms",
+    metadata,
+    Column("instrument_id", ForeignKey(instruments.c.id), primary_key=True),
+    Column("serial", Text, nullable=False),
+    Column("owner", Text, nullable=False),
+    Column("texts", Text, nullable=False),
+    Index("ix_instrument_terms_serial", "serial"),
 )
 
 # The headers of calibrations and measurements, kept narrow for lookups and lists.
@@ -121,13 +148,41 @@ withdrawals = Table(
     Column("withdrawn_by", Text, nullable=False),
 )
 
-# The laboratory's own particulars: the greatest version is the current one.
-laboratory = Table(
-    "laboratory",
+# Calibrations that found their instrument out of tolerance as it arrived.
+out_of_tolerance = Table(
+    "out_of_tolerance",
     metadata,
-    Column("version", Integer, primary_key=True, autoincrement=False),
+    Column("record_id", ForeignKey(records.c.id), primary_key=True),
+    Column("conformity", Text, nullable=False),
+)
+
+
+def _declaration(name: str) -> Table:
+    """Something that the laboratory states of itself. The greatest version is the current one."""
+    return Table(
+        name,
+        metadata,
+        Column("version", Integer, primary_key=True, autoincrement=False),
+        Column("document", Text, nullable=False),
+        Column("stored_at", Instant, nullable=False),
+    )
+
+
+laboratory = _declaration("laboratory")
+scope = _declaration("scope")
+policies = _declaration("policies")
+
+procedures = Table(
+    "procedures",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("sequence", Integer, nullable=False, unique=True),
+    Column("name", Text, nullable=False),
+    Column("version", Integer, nullable=False),
     Column("document", Text, nullable=False),
     Column("stored_at", Instant, nullable=False),
+    Column("stored_by", Text, nullable=False),
+    UniqueConstraint("name", "version"),
 )
 
 certificates = Table(
@@ -147,6 +202,39 @@ certificates = Table(
     Column("dcc", LargeBinary, nullable=False),
     Column("pdf", LargeBinary, nullable=False),
     Index("ix_certificates_calibration", "calibration_id", "sequence"),
+)
+
+certificate_terms = Table(
+    "certificate_terms",
+    metadata,
+    Column("certificate_id", ForeignKey(certificates.c.id), primary_key=True),
+    Column("number", Text, nullable=False),
+    Column("customer", Text, nullable=False),
+    Column("order_number", Text, nullable=False),
+    Index("ix_certificate_terms_number", "number"),
+)
+
+drafts = Table(
+    "drafts",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("sequence", Integer, nullable=False, unique=True),
+    Column("calibration_id", ForeignKey(records.c.id), nullable=False),
+    Column("request", Text, nullable=False),
+    Column("warnings", Text, nullable=False),
+    Column("submitted_at", Instant, nullable=False),
+    Column("submitted_by", Text, nullable=False),
+)
+
+# A draft was approved, and has its certificate; or it was returned, and has the reason.
+draft_decisions = Table(
+    "draft_decisions",
+    metadata,
+    Column("draft_id", ForeignKey(drafts.c.id), primary_key=True),
+    Column("certificate_id", ForeignKey(certificates.c.id)),
+    Column("reason", Text),
+    Column("decided_at", Instant, nullable=False),
+    Column("decided_by", Text, nullable=False),
 )
 
 keys = Table(
@@ -179,6 +267,7 @@ audit = Table(
     Column("subject", Text, nullable=False),
     Column("digest", Text, nullable=False),
     Column("hash", Text, nullable=False),
+    Column("retry_digest", Text),
     Index("ix_audit_subject", "subject", "sequence"),
 )
 
@@ -190,4 +279,9 @@ idempotency = Table(
     Column("fingerprint", Text, nullable=False),
     Column("subject", Text, nullable=False),
     Column("answer", Text),  # null where it is the answer in the subject's documents
+    Column("entry", Integer),  # the audit entry that covers it; null where it was kept in format 0001
+    Index("ix_idempotency_entry", "entry"),
 )
+
+# One row, where the database came from format 0001 with answers for retries: their digest at the upgrade.
+inherited_answers = Table("inherited_answers", metadata, Column("digest", Text, primary_key=True))

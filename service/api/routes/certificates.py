@@ -1,66 +1,57 @@
-"""The laboratory's particulars, and its certificates."""
+"""Certificates."""
 
 from fastapi import Request, Response
 
 from service.api.bodies import file_body
 from service.api.files import download, gives
-from service.api.pools import computing, reading
-from service.api.routing import CurrentLab, Paged, allow, v1_router
-from service.errors import Conflict, NotFound
-from service.lab.administration import laboratory
-from service.lab.certificates import issuing, standing, verification
+from service.api.pools import certifying, computing, reading
+from service.api.routing import CurrentLab, Paged, allow, json_text, v1_router
+from service.errors import Conflict
+from service.lab.certificates import issuing, reviewing, standing, verification
 from service.lab.certificates.standing import File
 from service.lab.context import Lab
 from service.schemas.base import Page
 from service.schemas.certificates import CertificateRequest
-from service.schemas.issued import Certificate
-from service.schemas.laboratory import Laboratory
+from service.schemas.issued import Certificate, CertificateSearch
+from service.schemas.drafts import Review
 from service.schemas.verification import Verification
 
 router = v1_router("Certificates")
 _XML, _PDF = "application/xml", "application/pdf"
 
 
-@router.put("/laboratory", **allow("admin", stores=True))
-async def describe_laboratory(request: Laboratory, lab: CurrentLab) -> Laboratory:
-    """Set the particulars that certificates state from now on."""
-    return await computing(laboratory.describe, lab, request)
-
-
-@router.get("/laboratory", **allow("customer", problems=[NotFound]))
-async def get_laboratory(lab: CurrentLab) -> Laboratory:
-    """The particulars as they stand."""
-    return await reading(laboratory.particulars, lab)
-
-
 @router.post("/calibrations/{id}/certificates", status_code=201, **allow("signatory", stores=True, problems=[Conflict]))
 async def issue_certificate(id: str, request: CertificateRequest, lab: CurrentLab) -> Certificate:
     """Take the next number, and make the DCC and the PDF, once and for good. `replaces` makes it an amendment."""
-    return await computing(issuing.issue, lab, id, request)
+    return await certifying(issuing.issue, lab, id, request)
 
 
 @router.post("/calibrations/{id}/certificates/preview", **gives(_PDF), **allow("technician", problems=[Conflict]))
 async def preview_certificate(id: str, request: CertificateRequest, lab: CurrentLab) -> Response:
-    """The PDF as a draft, with its DCC attached. It uses no number, and nothing is stored."""
-    return download(await computing(issuing.preview, lab, id, request), _PDF, "draft.pdf")
+    """The PDF as a draft, with its DCC attached. It uses no number, and nothing is stored.
+
+    The header Certificate-Incomplete lists the codes of what it lacks, and is left out where it lacks nothing.
+    """
+    pdf, review = await computing(issuing.preview, lab, id, request)
+    missing = ", ".join(omission.code for omission in review.missing)
+    return download(pdf, _PDF, "draft.pdf", {"Certificate-Incomplete": missing} if missing else None)
 
 
-@router.get("/certificates", **allow("customer"))
-async def list_certificates(
-    lab: CurrentLab,
-    window: Paged,
-    calibration_id: str | None = None,
-    instrument_id: str | None = None,
-    number: str | None = None,
-) -> Page[Certificate]:
+@router.post("/calibrations/{id}/certificates/review", **allow("technician", problems=[Conflict]))
+async def review_certificate(id: str, request: CertificateRequest, lab: CurrentLab) -> Review:
+    """What the certificate would lack, warn of and change, and what the policies would refuse. Nothing is stored."""
+    return await computing(lambda: reviewing.prepare(lab, id, request).review)
+
+
+@router.get("/certificates", **allow("customer", openapi_extra=described(CertificateSearch)))
+async def list_certificates(http: Request, lab: CurrentLab, window: Paged) -> Page[Certificate]:
     """Certificates, the last issued first."""
-    equal = {"calibration_id": calibration_id, "instrument_id": instrument_id, "number": number}
-    return await reading(standing.list_certificates, lab, window, **equal)
+    return await reading(standing.list_certificates, lab, window, read_query(CertificateSearch, http, ("cursor", "limit")))
 
 
-@router.post("/certificates/verify", **allow("customer", openapi_extra=file_body(_XML)))
+@router.post("/certificates/verify", **allow("customer", openapi_extra=file_body(_XML, _PDF)))
 async def verify_certificate(http: Request, lab: CurrentLab) -> Verification:
-    """Check a DCC's signature against the trust anchors, and whether it was issued here and still stands."""
+    """Check the signature of a DCC or a PDF, and whether it was issued here and still stands."""
     return await computing(verification.verify, lab, await http.body())
 
 
@@ -68,6 +59,12 @@ async def verify_certificate(http: Request, lab: CurrentLab) -> Verification:
 async def get_certificate(id: str, lab: CurrentLab) -> Certificate:
     """What was issued, and whether it has since been replaced or recalled."""
     return await reading(standing.find, lab, id)
+
+
+@router.get("/certificates/{id}/request", response_model=CertificateRequest, **allow("reader"))
+async def get_certificate_request(id: str, lab: CurrentLab) -> Response:
+    """All that it was asked to say, as the start of an amendment."""
+    return json_text(await reading(standing.request_as_issued, lab, id))
 
 
 @router.get("/certificates/{id}/dcc", **gives(_XML), **allow("customer"))

@@ -1,32 +1,56 @@
 """Registering instruments and finding them."""
 
+import json
 from collections.abc import Mapping
 from datetime import date
 from typing import Any
 
+from sqlalchemy import Connection
+
 from service.errors import Conflict, NotFound
-from service.lab.context import Lab, new_id
-from service.schemas.base import Page
-from service.schemas.instruments import DueInstrument, Instrument, InstrumentRequest
+from service.lab.context import Lab, Writing, new_id
+from service.schemas.base import Notice, Page
+from service.schemas.instruments import DueInstrument, Instrument, InstrumentEntry, InstrumentRequest, RegisteredInstrument, Standard
 from service.schemas.paging import Window
-from service.store import instruments
+from service.store import declarations, instruments
 
 
-def register(lab: Lab, request: InstrumentRequest) -> Instrument:
-    manufacturer = request.manufacturer or ""
+def register(lab: Lab, request: InstrumentRequest) -> RegisteredInstrument:
+    """Refuses a serial number that the same manufacturer's instrument has already."""
     with lab.write() as writing:
-        for twin in instruments.by_serial(writing.connection, request.serial):
-            if twin["manufacturer"] == manufacturer:
-                raise Conflict(
-                    f"instrument {twin['id']} already has serial number {request.serial} and "
-                    + (f"manufacturer {manufacturer}" if manufacturer else "no manufacturer"),
-                    code="duplicate_instrument",
-                    pointer="/serial",
-                )
-        instrument = Instrument(id=new_id(), registered_at=writing.now, **request.model_dump())
-        instruments.add(writing.connection, **instrument.model_dump() | {"manufacturer": manufacturer})
+        warnings = similar_serials(writing.connection, request.serial)
+        instrument = RegisteredInstrument(**dict(add(writing, new_id(), request)), warnings=warnings)
         writing.account("instrument.registered", instrument.id, instrument.model_dump_json())
     return instrument
+
+
+def add(writing: Writing, id: str, request: InstrumentRequest) -> InstrumentEntry:
+    """Put the instrument into the register. The caller makes the audit entry."""
+    require_unique(writing.connection, id, request.serial, request.manufacturer)
+    entry = InstrumentEntry(id=id, registered_at=writing.now, **request.model_dump())
+    instruments.add(writing.connection, **entry.model_dump() | {"manufacturer": request.manufacturer or ""})
+    return entry
+
+
+def require_unique(connection: Connection, id: str, serial: str, manufacturer: str | None) -> None:
+    """No instrument but this one may have that serial number and manufacturer."""
+    for twin in instruments.by_serial(connection, serial):
+        if twin["id"] != id and twin["manufacturer"] == (manufacturer or ""):
+            raise Conflict(
+                f"instrument {twin['id']} already has serial number {serial} and "
+                + (f"manufacturer {manufacturer}" if manufacturer else "no manufacturer"),
+                code="duplicate_instrument",
+                pointer="/serial",
+            )
+
+
+def similar_serials(connection: Connection, serial: str) -> list[Notice]:
+    """The warning names no other instrument, since a customer may come to read it."""
+    if all(row["serial"] == serial for row in instruments.by_serial_in_any_case(connection, serial)):
+        return []
+    message = f"the register has a serial number that differs from {serial} only by letter case"
+    advice = "Search the register for it. If the two are one instrument, retire this entry and use the other"
+    return [Notice(code="similar_serial", message=message, advice=advice)]
 
 
 def require_instrument(lab: Lab, id: str) -> Instrument:
@@ -35,7 +59,7 @@ def require_instrument(lab: Lab, id: str) -> Instrument:
         row = instruments.by_id(connection, id)
     if row is None or not lab.may_see(row["owner"]):
         raise NotFound(f"there is no instrument {id}")
-    return Instrument(**_fields(row))
+    return Instrument(**fields_of(row))
 
 
 def instrument_by_serial(lab: Lab, serial: str, manufacturer: str | None = None) -> str:
@@ -55,22 +79,30 @@ def instrument_by_serial(lab: Lab, serial: str, manufacturer: str | None = None)
     return str(rows[0]["id"])
 
 
-def list_instruments(lab: Lab, window: Window, search: str | None = None, **equal: str | None) -> Page[Instrument]:
+def list_instruments(lab: Lab, window: Window, search: str | None = None, retired: bool | None = None, **equal: str | None) -> Page[Instrument]:
     """`equal` may give a serial, a manufacturer and an owner."""
     if lab.caller.owner is not None:
         if equal.get("owner") not in (None, lab.caller.owner):
             return Page(items=[], next=None)
         equal["owner"] = lab.caller.owner
     with lab.read() as connection:
-        rows, cursor = instruments.page(connection, window, search, **equal)
-    return Page(items=[Instrument(**_fields(row)) for row in rows], next=cursor)
+        rows, cursor = instruments.page(connection, window, search, retired, **equal)
+    return Page(items=[Instrument(**fields_of(row)) for row in rows], next=cursor)
 
 
 def list_due(lab: Lab, by: date, window: Window) -> Page[DueInstrument]:
     """Instruments that will have no sound calibration after that day."""
     with lab.read() as connection:
         rows, cursor = instruments.due(connection, window, by, lab.caller.owner)
-    return Page(items=[DueInstrument(**_fields(row) | {"reason": _why_due(row)}) for row in rows], next=cursor)
+    return Page(items=[DueInstrument(**fields_of(row) | {"reason": _why_due(row)}) for row in rows], next=cursor)
+
+
+def list_standards(lab: Lab, on: date, window: Window) -> Page[Standard]:
+    """The laboratory's own instruments that are in use, and have a calibration that can be cited on that day."""
+    with lab.read() as connection:
+        name = json.loads(declarations.current(connection, "laboratory") or "{}").get("name")
+        rows, cursor = instruments.standards(connection, window, on, name)
+    return Page(items=[Standard(**fields_of(row)) for row in rows], next=cursor)
 
 
 def _why_due(row: Mapping[Any, Any]) -> str:
@@ -81,5 +113,6 @@ def _why_due(row: Mapping[Any, Any]) -> str:
     return "expired" if row["valid_until"] < date.today() else "expiring"
 
 
-def _fields(row: Mapping[Any, Any]) -> dict[str, Any]:
+def fields_of(row: Mapping[Any, Any]) -> dict[str, Any]:
+    """An unknown manufacturer is stored as empty, and shown as null."""
     return {**row, "manufacturer": row["manufacturer"] or None}

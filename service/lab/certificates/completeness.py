@@ -1,0 +1,70 @@
+"""What ISO/IEC 17025, 7.8 and ILAC P14 ask of a certificate, and a request may leave out."""
+
+from collections.abc import Iterator
+
+from service.certificates.view import View
+from service.lab.administration.scope import AccreditedRanges
+from service.lab.records.allowances import CMC_COVERAGE_FACTOR
+from service.schemas.base import Notice
+from service.schemas.drafts import Omission
+
+_ROUNDING = 1e-6  # by which an uncertainty that was raised to the CMC may fall short of it
+
+
+def omissions(view: View, accredited: AccreditedRanges | None) -> list[Omission]:
+    """`accredited` is None where the certificate claims no scope."""
+    request, calibration = view.request, view.calibration
+    says_if_adjusted = calibration.adjusted is not None or request.item_condition
+    shows_as_found = not calibration.adjusted or calibration.as_found or request.item_condition
+    asked = (
+        ("place", "/place", request.place, "the place of the calibration (7.8.2.1 c)"),
+        ("method", "/method", request.method or view.procedure, "the method (7.8.2.1 f)"),
+        (
+            "description",
+            None,
+            view.instrument.name or view.instrument.model,
+            "a name or a model for the instrument, in the register (7.8.2.1 g)",
+        ),
+        ("conditions", "/ambient", view.conditions, "the ambient or other conditions (7.8.4.1 b)"),
+        (
+            "traceability",
+            "/traceability",
+            view.chain or view.fixed_points or request.traceability,
+            "a cited standard, a fixed point or a statement of traceability (7.8.4.1 c)",
+        ),
+        ("adjustment", "/item_condition", says_if_adjusted, "whether the instrument was adjusted (7.8.4.1 d)"),
+        (
+            "as_found",
+            "/item_condition",
+            shows_as_found,
+            "the results before the adjustment, or why there are none (7.8.4.1 d)",
+        ),
+    )
+    missing = [Omission(code=code, pointer=pointer, what=what) for code, pointer, stated, what in asked if not stated]
+    return missing + list(_of_accreditation(view, accredited) if accredited else ())
+
+
+def warning(missing: list[Omission]) -> Notice:
+    """The note `incomplete`."""
+    return Notice(
+        code="incomplete",
+        message="the certificate lacks what ISO/IEC 17025 asks for: " + "; ".join(each.what for each in missing),
+        pointer=missing[0].pointer,
+        advice="Supply it before the certificate is issued, or in an amendment",
+    )
+
+
+def _of_accreditation(view: View, accredited: AccreditedRanges) -> Iterator[Omission]:
+    calibration = view.calibration
+    if not any(accredited.covers(point.reference) for point in calibration.points):
+        what = "any result within the scope, without which it cannot bear the accreditation's mark"
+        yield Omission(code="scope", pointer="/accreditation_mark", what=what)
+    stated = [(row.reference, row.u) for row in calibration.table.rows]
+    stated += [(point.reference, point.u_error or point.u_deviation) for point in calibration.points]
+    for reference, u in stated:
+        cmc = accredited.cmc(reference)
+        if u and cmc and CMC_COVERAGE_FACTOR * u < cmc * (1 - _ROUNDING):
+            at = f"{cmc:.3g} at {reference:.7g} {calibration.units.reference}"
+            what = f"an uncertainty no smaller than the CMC, {at}; calibrate with `scope` (ILAC P14)"
+            yield Omission(code="cmc", pointer=None, what=what)
+            return

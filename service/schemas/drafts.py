@@ -1,0 +1,81 @@
+"""A certificate before it is issued: its review, and drafts that await a signatory."""
+
+from datetime import datetime
+from typing import Annotated, Literal
+
+from pydantic import ConfigDict, Field
+
+from service.schemas.base import Answer, Name, Notice, Request
+from service.schemas.certificates import Acknowledgement, CertificateRequest
+from service.schemas.conformity import Conformity
+from service.schemas.tables import Refusal
+
+DraftStatus = Literal["submitted", "approved", "returned"]
+
+
+class Omission(Answer):
+    """Something that ISO/IEC 17025 or ILAC P14 asks for, and the certificate lacks."""
+
+    code: str
+    """Stable, for programs."""
+    what: str
+    """In words, with the clause that asks for it."""
+    pointer: str | None
+    """The field of the certificate's request that supplies it; null where the calibration must."""
+
+
+class Review(Answer):
+    """What issuing a certificate would give. Nothing is stored."""
+
+    request: CertificateRequest
+    """With what it takes from the procedure, and from the certificate that it replaces."""
+    missing: list[Omission]
+    """What the note `incomplete` lists."""
+    changes: list[str]
+    """What an amendment changes."""
+    conformity: Conformity | None
+    """Of the instrument as it was left."""
+    as_found_conformity: Conformity | None
+    """Of the instrument as it was found."""
+    warnings: list[Notice]
+    """As the issued certificate would have them."""
+    refusals: list[Refusal]
+    """Why the policies would refuse it, whoever signs."""
+
+
+class Approval(Request):
+    model_config = ConfigDict(json_schema_extra={"examples": [{}]})
+
+    signatory: Name | None = None
+    """By default the draft's; under the policy `bind_signatory`, the name of the key."""
+    acknowledgements: Annotated[list[Acknowledgement], Field(max_length=30)] = []
+    """Added to the draft's own. One with the same code takes the place of the draft's."""
+
+
+class Draft(Answer):
+    id: str
+    """For the routes under /v1/drafts."""
+    status: DraftStatus
+    """A draft is decided once. One that was returned is submitted again as a new draft."""
+    calibration_id: str
+    """The calibration to be certified."""
+    instrument_id: str
+    """The instrument of that calibration."""
+    instrument_serial: str
+    """Its serial number."""
+    request: CertificateRequest
+    """With what it took from the procedure, and from the certificate that it replaces."""
+    warnings: list[Notice]
+    """As they stood when it was submitted."""
+    submitted_at: datetime
+    """When it was submitted."""
+    submitted_by: str
+    """The name of the key that submitted it."""
+    decided_at: datetime | None = None
+    """When it was approved or returned."""
+    decided_by: str | None = None
+    """The name of the key that approved or returned it."""
+    reason: str | None = None
+    """Why it was returned."""
+    certificate_id: str | None = None
+    """The certificate that its approval issued."""
