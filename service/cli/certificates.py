@@ -58,6 +58,7 @@ def certificate(
     output: Folder = Path(),
 ) -> None:
     """Issue a calibration's certificate, and write its PDF and its DCC."""
+    from service.cli.printing import warn
     from service.lab.certificates import issuing
     from service.lab.opening import open_existing_lab
     from service.schemas.certificates import CertificateRequest
@@ -69,10 +70,13 @@ def certificate(
     output.mkdir(parents=True, exist_ok=True)
     with open_existing_lab() as lab:
         if preview:
-            (output / "draft.pdf").write_bytes(issuing.preview(lab, calibration, asked))
+            pdf, review = issuing.preview(lab, calibration, asked)
+            (output / "draft.pdf").write_bytes(pdf)
+            warn(review.warnings)
             print(f"Wrote {output / 'draft.pdf'}")
             return
         issued = issuing.issue(lab, calibration, asked)
+        warn(issued.warnings)
         print(f"Issued certificate {issued.number}, with the id {issued.id}")
         _write_files(lab, issued.id, output)
 

@@ -1,9 +1,10 @@
 """Certificates that have been issued, and how they stand."""
 
-from datetime import datetime
+from dataclasses import dataclass
+from datetime import date, datetime
 from typing import Literal
 
-from service.schemas.base import Answer, Day, Name, Notice, Request
+from service.schemas.base import Answer, Notice
 from service.schemas.conformity import Conformity
 from service.schemas.verification import SignatureForm
 
@@ -65,25 +66,22 @@ class Certificate(IssuedCertificate):
     """The doubts of its calibration and its chain; notes from its issue, such as `incomplete`; and `replaced`,
     `withdrawn` and `upstream_withdrawn`, as they stand now."""
 
+    @property
+    def lapses(self) -> list[Notice]:
+        """The warnings that say why it is no longer in force."""
+        return [each for each in self.warnings if each.code in ("replaced", "withdrawn", "upstream_withdrawn")]
 
-class CertificateSearch(Request):
-    """A certificate must match all that is given. Texts match in any letter case."""
+
+@dataclass(frozen=True)
+class CertificateSearch:
+    """A certificate must match all that is given. The route that lists certificates describes each field."""
 
     calibration_id: str | None = None
-    """Only those of this calibration."""
     instrument_id: str | None = None
-    """Only those of this instrument."""
     number: str | None = None
-    """The whole number."""
-    customer: Name | None = None
-    """Part of the customer's name."""
-    order_number: Name | None = None
-    """Part of the order's number."""
-    search: Name | None = None
-    """Words, each a part of the number, the customer, the order, or any of the instrument's texts."""
+    customer: str | None = None
+    order_number: str | None = None
+    search: str | None = None
     status: Status | None = None
-    """How it stands now."""
-    issued_from: Day | None = None
-    """The first day of issue, in UTC."""
-    issued_to: Day | None = None
-    """The last day of issue, in UTC."""
+    issued_from: date | None = None
+    issued_to: date | None = None

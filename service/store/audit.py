@@ -16,7 +16,7 @@ from typing import Any, Literal
 from sqlalchemy import Column, Connection, Integer, Select, Text, bindparam, cast, insert, literal, select, union_all
 
 from service.schemas.paging import Window
-from service.store import tables
+from service.store import doubts, tables
 from service.store.paging import Order, Rows, fetch_page
 from service.store.tables import audit, documents, idempotency, instrument_changes, instruments, lineage, records
 
@@ -134,6 +134,7 @@ def faults(connection: Connection) -> Iterator[str]:
     yield from _unaccounted_rows(connection)
     yield from _altered_instruments(connection)
     yield from _unaccounted_answers(connection)
+    yield from doubts.faults(connection)
 
 
 def _faulty_entries(connection: Connection) -> Iterator[str]:

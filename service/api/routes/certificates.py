@@ -1,6 +1,8 @@
 """Certificates."""
 
-from fastapi import Request, Response
+from typing import Annotated
+
+from fastapi import Depends, Query, Request, Response
 
 from service.api.bodies import file_body
 from service.api.files import download, gives
@@ -10,14 +12,15 @@ from service.errors import Conflict
 from service.lab.certificates import issuing, reviewing, standing, verification
 from service.lab.certificates.standing import File
 from service.lab.context import Lab
-from service.schemas.base import Page
+from service.schemas.base import Day, Page
 from service.schemas.certificates import CertificateRequest
-from service.schemas.issued import Certificate, CertificateSearch
+from service.schemas.issued import Certificate, CertificateSearch, Status
 from service.schemas.drafts import Review
 from service.schemas.verification import Verification
 
 router = v1_router("Certificates")
 _XML, _PDF = "application/xml", "application/pdf"
+_SEARCH = "Words, each a part of the number, the customer, the order, or any of the instrument's texts."
 
 
 @router.post("/calibrations/{id}/certificates", status_code=201, **allow("signatory", stores=True, problems=[Conflict]))
@@ -40,13 +43,32 @@ async def preview_certificate(id: str, request: CertificateRequest, lab: Current
 @router.post("/calibrations/{id}/certificates/review", **allow("technician", problems=[Conflict]))
 async def review_certificate(id: str, request: CertificateRequest, lab: CurrentLab) -> Review:
     """What the certificate would lack, warn of and change, and what the policies would refuse. Nothing is stored."""
-    return await computing(lambda: reviewing.prepare(lab, id, request).review)
+    return await computing(lambda: reviewing.review(lab, reviewing.prepare(lab, id, request)))
 
 
-@router.get("/certificates", **allow("customer", openapi_extra=described(CertificateSearch)))
-async def list_certificates(http: Request, lab: CurrentLab, window: Paged) -> Page[Certificate]:
-    """Certificates, the last issued first."""
-    return await reading(standing.list_certificates, lab, window, read_query(CertificateSearch, http, ("cursor", "limit")))
+async def _search(
+    *,
+    calibration_id: Annotated[str | None, Query(description="Only those of this calibration.")] = None,
+    instrument_id: Annotated[str | None, Query(description="Only those of this instrument.")] = None,
+    number: Annotated[str | None, Query(description="The whole number.")] = None,
+    customer: Annotated[str | None, Query(max_length=200, description="Part of the customer's name.")] = None,
+    order_number: Annotated[str | None, Query(max_length=200, description="Part of the order's number.")] = None,
+    search: Annotated[str | None, Query(max_length=200, description=_SEARCH)] = None,
+    status: Annotated[Status | None, Query(description="How it stands now.")] = None,
+    issued_from: Annotated[Day | None, Query(description="The first day of issue, in UTC.")] = None,
+    issued_to: Annotated[Day | None, Query(description="The last day of issue, in UTC.")] = None,
+) -> CertificateSearch:
+    return CertificateSearch(
+        calibration_id, instrument_id, number, customer, order_number, search, status, issued_from, issued_to
+    )
+
+
+@router.get("/certificates", **allow("customer"))
+async def list_certificates(
+    lab: CurrentLab, window: Paged, wanted: Annotated[CertificateSearch, Depends(_search)]
+) -> Page[Certificate]:
+    """The certificates that match all that is given, the last issued first. Texts match in any letter case."""
+    return await reading(standing.list_certificates, lab, window, wanted)
 
 
 @router.post("/certificates/verify", **allow("customer", openapi_extra=file_body(_XML, _PDF)))

@@ -1,0 +1,195 @@
+"""Makes a whole calibration request of a procedure and one job's readings."""
+
+import calendar
+from collections.abc import Sequence
+from datetime import date
+from typing import Any
+
+import numpy as np
+from pydantic import ValidationError
+
+from service.errors import Conflict, InvalidInput, NotFound, abridged
+from service.lab.context import Lab
+from service.lab.inputs.citations import Citations
+from service.lab.inputs.quantities import Entry, Resolver
+from service.lab.records import archive
+from service.lab.records.instruments import require_instrument
+from service.metrology.curves.allowances import from_expression
+from service.metrology.uncertainty.sources import Origin
+from service.schemas.base import Notice
+from service.schemas.calibrations import CalibrationRequest
+from service.schemas.fits import FitSettings
+from service.schemas.jobs import Conditions, JobPoint, JobRequest
+from service.schemas.procedures import ProcedureLine, ProcedurePoint, ProcedureRequest, ProcedureStandard
+from service.schemas.quantities import Quantity, QuantityObject, given
+
+Fields = dict[str, Any]
+
+
+class Expansion:
+    """One job under one procedure. `warnings` has the job's departures from the procedure, once it is expanded."""
+
+    def __init__(self, lab: Lab, procedure: ProcedureRequest, job: JobRequest) -> None:
+        self.lab, self.procedure, self.job = lab, procedure, job
+        self.warnings: list[Notice] = []
+        self._in_force: dict[str, str] = {}
+
+    def request(self) -> CalibrationRequest:
+        """It cites calibrations by their ids and has a figure for every line, so it stands without the procedure."""
+        procedure, job = self.procedure, self.job
+        fields = procedure.model_dump(exclude_unset=True, include={*FitSettings.model_fields, "scope"})
+        _set_conditions(fields, job.conditions)
+        fields |= job.model_dump(include={"performed_on", "valid_until", "adjusted"}, exclude_none=True)
+        if procedure.valid_for_months and job.valid_until is None:
+            fields["valid_until"] = _months_after(job.performed_on, procedure.valid_for_months)
+        try:
+            fields["points"] = self._series(job.points, "/points")
+            if job.as_found:
+                fields["as_found"] = {"points": self._series(job.as_found.points, "/as_found/points")}
+            return CalibrationRequest.model_validate(fields)
+        except ValidationError as error:
+            fault = error.errors()[0]
+            where = "/".join(map(str, fault["loc"]))
+            message = f"the procedure and these readings make no valid request: {fault['msg']} ({where})"
+            raise InvalidInput(message, pointer="/procedure") from None
+
+    def _series(self, points: Sequence[JobPoint], pointer: str) -> list[Fields]:
+        planned, resolution = self._planned(points, pointer), self.job.resolution or self.procedure.resolution
+        series = []
+        for i, (point, plan) in enumerate(zip(points, planned, strict=True)):
+            fields = point.model_dump(include={"label", "direction"}, exclude_none=True)
+            fields |= {"label": plan.label} if plan else {}
+            reference = self._reference(point, plan, f"{pointer}/{i}")
+            series.append(fields | {"reference": reference, "reading": _displayed(point.reading, resolution)})
+        self._add_budget(series, pointer)
+        return series
+
+    def _planned(self, points: Sequence[JobPoint], pointer: str) -> Sequence[ProcedurePoint | None]:
+        """The procedure's point for each of the job's."""
+        by_label = {point.label: point for point in self.procedure.points}
+        labels = abridged(list(by_label), 12)
+        if not by_label:
+            return [None] * len(points)
+        if all(point.label is None for point in points):
+            if len(points) != len(by_label):
+                message = f"the procedure has {len(by_label)} points, and this series {len(points)}: label each, of {labels}"
+                raise InvalidInput(message, code="unknown_point", pointer=pointer)
+            return self.procedure.points
+        for i, point in enumerate(points):
+            if point.label not in by_label:
+                message = f"this needs the label of one of the procedure's points: {labels}"
+                raise InvalidInput(message, code="unknown_point", pointer=f"{pointer}/{i}/label")
+        taken = {point.label for point in points}
+        if left_out := [label for label in by_label if label not in taken]:
+            message = f"points of the procedure were left out: {abridged(left_out, 12)}"
+            self.warnings.append(Notice(code="points_left_out", message=message, pointer=pointer))
+        return [by_label[point.label or ""] for point in points]
+
+    def _reference(self, point: JobPoint, plan: ProcedurePoint | None, pointer: str) -> Fields:
+        by_standard = ("standard_reading", "standard")
+        if plan and plan.reference is not None:
+            _refuse(point, ("reference", *by_standard), "the procedure has this point's reference", pointer)
+            return _fields(plan.reference)
+        if not self.procedure.standards:
+            _refuse(point, by_standard, "the procedure has no standard", pointer)
+            if point.reference is None:
+                raise InvalidInput("this point needs its `reference`", pointer=f"{pointer}/reference")
+            return _fields(point.reference)
+        if (shown := point.standard_reading) is None:
+            message = "a standard measures this point: give what it showed as `standard_reading`"
+            raise InvalidInput(message, pointer=f"{pointer}/standard_reading")
+        _refuse(point, ("reference",), "a standard measures this point", pointer)
+        standard = self._standard(point.standard or (plan.standard if plan else None), f"{pointer}/standard")
+        field = "indicated" if standard.shows == "indicated" else "reading"
+        cited = {"calibration": self._calibration(standard), field: _displayed(shown, standard.resolution)}
+        return cited | ({"ratio": True} if standard.shows == "ratio" else {})
+
+    def _standard(self, name: str | None, pointer: str) -> ProcedureStandard:
+        standards = self.procedure.standards
+        chosen = [standard for standard in standards if name in (None, standard.name)]
+        if len(chosen) != 1:
+            message = f"name one of the procedure's standards: {', '.join(each.name for each in standards)}"
+            raise InvalidInput(message, code="unknown_standard", pointer=pointer)
+        return chosen[0]
+
+    def _calibration(self, standard: ProcedureStandard) -> str:
+        """The id of the standard's calibration in force on the job's day."""
+        if standard.name not in self._in_force:
+            instrument, day = require_instrument(self.lab, standard.instrument_id or ""), self.job.performed_on
+            refusal = f"the standard {standard.name!r}, serial number {instrument.serial}, cannot be used"
+            if instrument.retired_at and instrument.retired_at.date() <= day:
+                message = f"{refusal}: it was retired on {instrument.retired_at:%Y-%m-%d}"
+                raise Conflict(message, code="standard_retired", pointer="/procedure")
+            try:
+                self._in_force[standard.name] = archive.in_force(self.lab, instrument.id, day).id
+            except NotFound as error:
+                raise Conflict(f"{refusal}: {error.message}", code=error.code, pointer="/performed_on") from None
+        return self._in_force[standard.name]
+
+    def _add_budget(self, series: list[Fields], pointer: str) -> None:
+        budget = self.procedure.budget
+        references = self._values(series, pointer) if any(line.expression for line in budget) else []
+        for line in budget:
+            for i, point in enumerate(series):
+                if line.points is None or point["label"] in line.points:
+                    part = line.at(_evaluated(line, references[i]) if line.expression else None)
+                    parts = point[line.of].setdefault("factors" if line.factor else "components", [])
+                    parts.append(part.model_dump(exclude_unset=True))
+
+    def _values(self, series: list[Fields], pointer: str) -> list[float]:
+        """Of the references, before any line of the budget corrects them."""
+        unit = self.procedure.units.reference
+        entries = [
+            Entry(QuantityObject.model_validate(point["reference"]), unit, "", f"{pointer}/{i}/reference")
+            for i, point in enumerate(series)
+        ]
+        resolver = Resolver(Citations(self.lab, self.job.performed_on), Origin())
+        return [float(value) for value in resolver.series(entries).values]
+
+
+def _refuse(point: JobPoint, fields: Sequence[str], because: str, pointer: str) -> None:
+    """A field that has no use at this point must not be dropped in silence."""
+    for stray in given(point, *fields):
+        raise InvalidInput(f"{because}, so leave out `{stray}`", pointer=f"{pointer}/{stray}")
+
+
+def _fields(quantity: Quantity) -> Fields:
+    return quantity.model_dump(exclude_unset=True) if isinstance(quantity, QuantityObject) else {"value": quantity}
+
+
+def _displayed(quantity: Quantity, resolution: float | None) -> Fields:
+    """A reading's own `resolution` comes first."""
+    fields = _fields(quantity)
+    return fields | {"resolution": resolution} if resolution and not fields.get("resolution") else fields
+
+
+def _evaluated(line: ProcedureLine, reference: float) -> float:
+    u = float(np.ravel(from_expression(line.expression or "")(np.array([reference])))[0])
+    if not 0 <= u < np.inf:
+        message = f"the line {line.name!r} gives {u:g} at {reference:g}, which is no standard uncertainty"
+        raise InvalidInput(message, pointer="/procedure")
+    return u
+
+
+def _set_conditions(fields: Fields, conditions: Conditions) -> None:
+    """Each is the procedure's `radiation`'s, or its model's."""
+    for name in given(conditions, *Conditions.model_fields):
+        holder = next((part for part in (fields.get("radiation") or {}, fields["model"]) if name in part), None)
+        if holder is None:
+            raise InvalidInput(f"the procedure has no `{name}` to replace", pointer=f"/conditions/{name}")
+        stated, usual = getattr(conditions, name), holder[name]
+        if isinstance(stated, QuantityObject) or not isinstance(usual, dict):
+            holder[name] = _fields(stated)
+        elif usual.get("value") is not None:
+            holder[name] = usual | {"value": stated}
+        else:
+            message = f"the procedure's `{name}` is no plain value, so give this one with its uncertainty"
+            raise InvalidInput(message, pointer=f"/conditions/{name}")
+
+
+def _months_after(day: date, months: int) -> date:
+    """The same day of the month, or the last where the month is shorter."""
+    year, month = divmod(day.year * 12 + day.month - 1 + months, 12)
+    if year > date.max.year:
+        return date.max
+    return date(year, month + 1, min(day.day, calendar.monthrange(year, month + 1)[1]))
