@@ -125,7 +125,9 @@ def _certificate_terms() -> None:
     )
     op.create_index("ix_certificate_terms_number", "certificate_terms", ["number"])
     rows = op.get_bind().exec_driver_sql("SELECT id, number, request FROM certificates")
-    op.bulk_insert(table, [{"certificate_id": row.id, "number": folded(row.number)} | _asked(row.request) for row in rows])
+    op.bulk_insert(
+        table, [{"certificate_id": row.id, "number": folded(row.number)} | _asked(row.request) for row in rows]
+    )
 
 
 def _asked(request: str) -> dict[str, str]:

@@ -77,11 +77,8 @@ class InstrumentEntry(Answer):
 class Instrument(InstrumentEntry):
     out_of_tolerance: bool = False
     """Whether its latest calibration found it out of tolerance as it arrived."""
-
-
-class RegisteredInstrument(Instrument):
-    warnings: list[Notice]
-    """`similar_serial` and `owner_changed`."""
+    warnings: list[Notice] = []
+    """Only in the answer to a registration or a correction: `similar_serial` and `owner_changed`."""
 
 
 class InstrumentChange(Answer):

@@ -63,13 +63,8 @@ class Certificate(IssuedCertificate):
     replaced_by: CertificateLink | None
     """The amendment that has taken its place."""
     warnings: list[Notice]
-    """The doubts of its calibration and its chain; notes from its issue, such as `incomplete`; and `replaced`,
-    `withdrawn` and `upstream_withdrawn`, as they stand now."""
-
-    @property
-    def lapses(self) -> list[Notice]:
-        """The warnings that say why it is no longer in force."""
-        return [each for each in self.warnings if each.code in ("replaced", "withdrawn", "upstream_withdrawn")]
+    """First `withdrawn`, `upstream_withdrawn` and `replaced`, as they stand now. Then the doubts of its calibration
+    and its chain, and the notes from its issue, such as `incomplete`. A customer is not shown those notes."""
 
 
 @dataclass(frozen=True)

@@ -162,5 +162,3 @@ class ExampleProcedure(Answer):
     """To be given the laboratory's own standards and figures, and then stored."""
     readings: Readings
     """Simulated, to show what a job sends."""
-
-

@@ -78,9 +78,7 @@ _STORED["record.stored"] += [
     .where(records.c.id == _SUBJECT)
     .order_by(lineage.c.ancestor),
 ]
-_STORED["answer.kept"] = [
-    select(idempotency).where(idempotency.c.entry == cast(_SUBJECT, Integer))
-]
+_STORED["answer.kept"] = [select(idempotency).where(idempotency.c.entry == cast(_SUBJECT, Integer))]
 _AS_REGISTERED = (
     select(instrument_changes.c.before)
     .where(instrument_changes.c.instrument_id == _SUBJECT)

@@ -10,10 +10,10 @@ from service.errors import Conflict
 from service.schemas.issued import CertificateSearch
 from service.schemas.paging import Window
 from service.store import searching
-from service.store.searching import folded
 from service.store.database import next_number
 from service.store.paging import Order, Rows, fetch_page
 from service.store.records import RESTS_ON_WITHDRAWN
+from service.store.searching import folded
 from service.store.tables import certificate_terms, certificates, instrument_terms, instruments, records, withdrawals
 
 File = Literal["dcc", "pdf"]

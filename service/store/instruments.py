@@ -66,9 +66,7 @@ def by_serial_in_any_case(connection: Connection, serial: str) -> Sequence[RowMa
     return connection.execute(query.order_by(instruments.c.sequence)).mappings().all()
 
 
-def page(
-    connection: Connection, window: Window, search: str | None, retired: bool | None, **equal: str | None
-) -> Rows:
+def page(connection: Connection, window: Window, search: str | None, retired: bool | None, **equal: str | None) -> Rows:
     """In the order of registration. Each word of `search` is looked for in all of an instrument's texts."""
     query = _INSTRUMENTS.join(instrument_terms).where(*_matching(equal))
     filters = searching.each_word(search, instrument_terms.c.texts)

@@ -14,8 +14,8 @@ from service.lab.certificates.standing import File
 from service.lab.context import Lab
 from service.schemas.base import Day, Page
 from service.schemas.certificates import CertificateRequest
-from service.schemas.issued import Certificate, CertificateSearch, Status
 from service.schemas.drafts import Review
+from service.schemas.issued import Certificate, CertificateSearch, Status
 from service.schemas.verification import Verification
 
 router = v1_router("Certificates")

@@ -14,13 +14,22 @@ from service.api.routing import CurrentLab, Paged, allow, v1_router
 from service.errors import Conflict
 from service.lab.records import instrument_changes, instruments, out_of_tolerance
 from service.schemas.base import Day, Page
-from service.schemas.instruments import DueInstrument, Instrument, InstrumentChange, InstrumentCorrection, InstrumentRequest, OutOfTolerance, Reason, RegisteredInstrument, Standard
+from service.schemas.instruments import (
+    DueInstrument,
+    Instrument,
+    InstrumentChange,
+    InstrumentCorrection,
+    InstrumentRequest,
+    OutOfTolerance,
+    Reason,
+    Standard,
+)
 
 router = v1_router("Instruments")
 
 
 @router.post("/instruments", status_code=201, **allow("technician", stores=True, problems=[Conflict]))
-async def register_instrument(request: InstrumentRequest, lab: CurrentLab) -> RegisteredInstrument:
+async def register_instrument(request: InstrumentRequest, lab: CurrentLab) -> Instrument:
     """Register an instrument, so that its calibrations can be kept."""
     return await writing(instruments.register, lab, request)
 
@@ -79,7 +88,7 @@ async def get_instrument(id: str, lab: CurrentLab) -> Instrument:
 
 
 @router.post("/instruments/{id}/correct", **allow("technician", stores=True, problems=[Conflict]))
-async def correct_instrument(id: str, request: InstrumentCorrection, lab: CurrentLab) -> RegisteredInstrument:
+async def correct_instrument(id: str, request: InstrumentCorrection, lab: CurrentLab) -> Instrument:
     """Correct the register. Issued certificates stay as they are. Only a signatory may change the `owner`."""
     return await writing(instrument_changes.correct, lab, id, request)
 

@@ -4,10 +4,10 @@ from service.certificates import pdf
 from service.certificates.countries import country_code
 from service.errors import InvalidInput, NotFound
 from service.lab import units
-from service.schemas.base import Request
-from service.schemas.rules import Policies, Scope
 from service.lab.context import Lab
+from service.schemas.base import Request
 from service.schemas.laboratory import Laboratory
+from service.schemas.rules import Policies, Scope
 from service.store import audit, declarations
 
 

@@ -59,7 +59,7 @@ def _of_accreditation(view: View, accredited: AccreditedRanges) -> Iterator[Omis
     if not any(accredited.covers(point.reference) for point in calibration.points):
         what = "any result within the scope, without which it cannot bear the accreditation's mark"
         yield Omission(code="scope", pointer="/accreditation_mark", what=what)
-    stated = [(row.reference, row.u) for row in calibration.table.rows]
+    stated: list[tuple[float, float | None]] = [(row.reference, row.u) for row in calibration.table.rows]
     stated += [(point.reference, point.u_error or point.u_deviation) for point in calibration.points]
     for reference, u in stated:
         cmc = accredited.cmc(reference)

@@ -88,7 +88,9 @@ def _undecided(lab: Lab, id: str) -> Draft:
 
 def _decide(writing: Writing, id: str, **outcome: str) -> None:
     _undecided(writing.joined, id)
-    drafts.decide(writing.connection, draft_id=id, decided_at=writing.now, decided_by=writing.lab.caller.name, **outcome)
+    drafts.decide(
+        writing.connection, draft_id=id, decided_at=writing.now, decided_by=writing.lab.caller.name, **outcome
+    )
 
 
 def _draft(row: Mapping[Any, Any]) -> Draft:

@@ -36,7 +36,9 @@ class Prepared:
         """By the policies that concern what it says, whoever signs it."""
         if policies.refuse_incomplete and self.missing:
             note = completeness.warning(self.missing)
-            yield InvalidInput(f"{note.message}; the laboratory's policy refuses it", code=note.code, pointer=note.pointer)
+            yield InvalidInput(
+                f"{note.message}; the laboratory's policy refuses it", code=note.code, pointer=note.pointer
+            )
         acknowledged = {each.code for each in self.view.request.acknowledgements}
         doubts = [doubt for doubt in self.view.doubts if doubt.code not in acknowledged]
         if policies.acknowledge_doubts and doubts:
@@ -116,7 +118,9 @@ def _require_known_doubts(view: View) -> None:
     codes = dict.fromkeys(doubt.code for doubt in view.doubts)
     for i, each in enumerate(view.request.acknowledgements):
         if each.code not in codes:
-            message = f"there is no doubt `{each.code}` to acknowledge; the calibration has {', '.join(codes) or 'none'}"
+            message = (
+                f"there is no doubt `{each.code}` to acknowledge; the calibration has {', '.join(codes) or 'none'}"
+            )
             raise InvalidInput(message, code="unknown_doubt", pointer=f"/acknowledgements/{i}/code")
 
 

@@ -60,11 +60,7 @@ def _require_row(lab: Lab, id: str) -> Mapping[Any, Any]:
 def as_it_stands(lab: Lab, row: Mapping[Any, Any]) -> Certificate:
     """A customer is shown the doubts and the recalls, and not the laboratory's own notes."""
     issued = _as_issued(row)
-    warnings = [each for each in issued.warnings if each.severity == "doubt" or lab.caller.owner is None]
-    if "warnings" not in issued.model_fields_set:  # format 0001 kept none
-        warnings += archive.find(lab, row["calibration_id"]).doubts
-    if row["recalled"]:
-        warnings += archive.find(lab, row["calibration_id"]).recalls
+    warnings = list(archive.find(lab, row["calibration_id"]).recalls) if row["recalled"] else []
     successor = None
     if row["successor_id"]:
         successor = CertificateLink(
@@ -72,6 +68,9 @@ def as_it_stands(lab: Lab, row: Mapping[Any, Any]) -> Certificate:
         )
         message = f"certificate {row['number']} was replaced by {successor.number}: {successor.reason}"
         warnings.append(Notice(code="replaced", message=message))
+    warnings += [each for each in issued.warnings if each.severity == "doubt" or lab.caller.owner is None]
+    if "warnings" not in issued.model_fields_set:  # format 0001 kept none
+        warnings += archive.find(lab, row["calibration_id"]).doubts
     certificate = Certificate(**dict(issued) | {"warnings": warnings}, status=row["status"], replaced_by=successor)
     return conceal(lab, certificate)
 

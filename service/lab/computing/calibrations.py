@@ -3,18 +3,18 @@
 from dataclasses import replace
 from typing import NamedTuple
 
+from service.lab.administration import scope
 from service.lab.computing import fits
 from service.lab.context import Lab, new_id
 from service.lab.inputs.citations import Citations
-from service.lab.administration import scope
 from service.lab.records import archive, filing
-from service.lab.records.filing import Filing
-from service.schemas.instruments import InstrumentRequest
 from service.lab.records.archive import NewRecord
+from service.lab.records.filing import Filing
 from service.lab.records.results import Calibrated
 from service.metrology.monte_carlo.run import Progress
 from service.schemas.base import Request
 from service.schemas.calibrations import Calibration, CalibrationRequest, ProcedureVersion
+from service.schemas.instruments import InstrumentRequest
 
 
 class NewCalibration(NamedTuple):

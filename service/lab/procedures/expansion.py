@@ -11,7 +11,8 @@ from pydantic import ValidationError
 from service.errors import Conflict, InvalidInput, NotFound, abridged
 from service.lab.context import Lab
 from service.lab.inputs.citations import Citations
-from service.lab.inputs.quantities import Entry, Resolver
+from service.lab.inputs.entries import Entry
+from service.lab.inputs.quantities import Resolver
 from service.lab.records import archive
 from service.lab.records.instruments import require_instrument
 from service.metrology.curves.allowances import from_expression
@@ -72,7 +73,9 @@ class Expansion:
             return [None] * len(points)
         if all(point.label is None for point in points):
             if len(points) != len(by_label):
-                message = f"the procedure has {len(by_label)} points, and this series {len(points)}: label each, of {labels}"
+                message = (
+                    f"the procedure has {len(by_label)} points, and this series {len(points)}: label each, of {labels}"
+                )
                 raise InvalidInput(message, code="unknown_point", pointer=pointer)
             return self.procedure.points
         for i, point in enumerate(points):

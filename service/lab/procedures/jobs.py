@@ -23,9 +23,7 @@ from service.schemas.procedures import Procedure
 _CITED_READING = re.compile(r"/reference/(reading|indicated|calibration)")
 
 
-def run(
-    lab: Lab, job: JobRequest, progress: Progress | None = None, *, dry_run: bool = False
-) -> Calibration:
+def run(lab: Lab, job: JobRequest, progress: Progress | None = None, *, dry_run: bool = False) -> Calibration:
     """The calibration, a new instrument and a finding of out of tolerance are stored together, or not at all."""
     procedure = library.named(lab, job.procedure, job.version)
     with library.known_instrument("/instrument" if job.instrument else "/instrument_id"):

@@ -11,7 +11,8 @@ from service.lab import units
 from service.lab.administration import scope
 from service.lab.context import Lab, new_id
 from service.lab.inputs.citations import Citations
-from service.lab.inputs.quantities import Entry, Resolver
+from service.lab.inputs.entries import Entry
+from service.lab.inputs.quantities import Resolver
 from service.lab.records import instruments
 from service.metrology.curves.allowances import from_expression
 from service.metrology.uncertainty.sources import Origin
@@ -104,7 +105,9 @@ def _check(lab: Lab, request: ProcedureRequest) -> None:
 
 def _by_id(lab: Lab, standard: ProcedureStandard, pointer: str) -> ProcedureStandard:
     with known_instrument(pointer):
-        id = standard.instrument_id or instruments.instrument_by_serial(lab, standard.serial or "", standard.manufacturer)
+        id = standard.instrument_id or instruments.instrument_by_serial(
+            lab, standard.serial or "", standard.manufacturer
+        )
         instruments.require_instrument(lab, id)
     kept = standard.model_dump(exclude_unset=True, exclude={"serial", "manufacturer"})
     return ProcedureStandard.model_validate(kept | {"instrument_id": id})

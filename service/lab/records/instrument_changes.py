@@ -7,13 +7,13 @@ from service.errors import Conflict, Forbidden, InvalidInput
 from service.lab.context import Lab, Writing, new_id
 from service.lab.records.instruments import fields_of, require_instrument, require_unique, similar_serials
 from service.schemas.base import Notice, Page
-from service.schemas.instruments import Instrument, InstrumentChange, InstrumentCorrection, RegisteredInstrument
+from service.schemas.instruments import Instrument, InstrumentChange, InstrumentCorrection
 from service.schemas.keys import ROLES
 from service.schemas.paging import Window
 from service.store import instruments
 
 
-def correct(lab: Lab, id: str, request: InstrumentCorrection) -> RegisteredInstrument:
+def correct(lab: Lab, id: str, request: InstrumentCorrection) -> Instrument:
     """Certificates that have been issued keep the particulars that they had."""
     with lab.write() as writing:
         before = require_instrument(lab, id)
@@ -31,7 +31,7 @@ def correct(lab: Lab, id: str, request: InstrumentCorrection) -> RegisteredInstr
             message = f"{after.owner} may now see all of this instrument's calibrations and certificates"
             advice = "If they are confidential to the earlier owner, undo this and register the instrument anew"
             warnings.append(Notice(code="owner_changed", message=message, pointer="/owner", advice=advice))
-        answer = RegisteredInstrument(**dict(after), warnings=warnings)
+        answer = after.model_copy(update={"warnings": warnings})
         writing.account("instrument.corrected", change, answer.model_dump_json())
     return answer
 

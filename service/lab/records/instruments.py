@@ -10,16 +10,22 @@ from sqlalchemy import Connection
 from service.errors import Conflict, NotFound
 from service.lab.context import Lab, Writing, new_id
 from service.schemas.base import Notice, Page
-from service.schemas.instruments import DueInstrument, Instrument, InstrumentEntry, InstrumentRequest, RegisteredInstrument, Standard
+from service.schemas.instruments import (
+    DueInstrument,
+    Instrument,
+    InstrumentEntry,
+    InstrumentRequest,
+    Standard,
+)
 from service.schemas.paging import Window
 from service.store import declarations, instruments
 
 
-def register(lab: Lab, request: InstrumentRequest) -> RegisteredInstrument:
+def register(lab: Lab, request: InstrumentRequest) -> Instrument:
     """Refuses a serial number that the same manufacturer's instrument has already."""
     with lab.write() as writing:
         warnings = similar_serials(writing.connection, request.serial)
-        instrument = RegisteredInstrument(**dict(add(writing, new_id(), request)), warnings=warnings)
+        instrument = Instrument(**dict(add(writing, new_id(), request)), warnings=warnings)
         writing.account("instrument.registered", instrument.id, instrument.model_dump_json())
     return instrument
 
@@ -79,7 +85,9 @@ def instrument_by_serial(lab: Lab, serial: str, manufacturer: str | None = None)
     return str(rows[0]["id"])
 
 
-def list_instruments(lab: Lab, window: Window, search: str | None = None, retired: bool | None = None, **equal: str | None) -> Page[Instrument]:
+def list_instruments(
+    lab: Lab, window: Window, search: str | None = None, retired: bool | None = None, **equal: str | None
+) -> Page[Instrument]:
     """`equal` may give a serial, a manufacturer and an owner."""
     if lab.caller.owner is not None:
         if equal.get("owner") not in (None, lab.caller.owner):
