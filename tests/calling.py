@@ -69,3 +69,7 @@ def column(table, field):
 
 def codes(answer):
     return [warning["code"] for warning in answer["warnings"]]
+
+
+def doubts(answer):
+    return [warning["code"] for warning in answer["warnings"] if warning["severity"] == "doubt"]
