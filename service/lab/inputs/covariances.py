@@ -85,7 +85,7 @@ def _add(
         advice = "If they are the same uncertainties, state them only once."
         resolver.notices.append(Notice(code="counted_twice", message=message, pointer=pointer, advice=advice))
     with pointing_at(pointer):
-        series, absorbed = with_covariance(series, rows, matrix, resolver.origin, name)
+        series, absorbed = with_covariance(series, rows, matrix, resolver.origin, name, dof)
     resolver.notices += _losses(absorbed, pointer)
     return series
 

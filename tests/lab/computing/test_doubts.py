@@ -50,7 +50,9 @@ def test_a_common_standard_covers_the_truth_and_an_averaged_one_does_not(shared_
 
 def test_a_common_standard_has_the_least_degrees_of_freedom_and_spares_components(shared_api):
     reference = {"u": 0.05, "dof": 8, "components": [{"name": "bath", "u": 0.02}]}
-    stated = line(ELEVEN, reference, 0, reference_correlation="full", table={"references": [100], "include": ["budget"]})
+    stated = line(
+        ELEVEN, reference, 0, reference_correlation="full", table={"references": [100], "include": ["budget"]}
+    )
     [row] = shared_api.fit(stated)["table"]["rows"]
     assert row["budget"][0] == {"origin": None, "name": "reference standard", "contribution": pytest.approx(0.05)}
     assert row["u"] == pytest.approx(math.sqrt(0.05**2 + 0.02**2 / 11), rel=1e-6)

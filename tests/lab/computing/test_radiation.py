@@ -145,7 +145,9 @@ def test_a_cited_radiation_thermometer_must_be_described_as_the_standard(api, st
     assert ("radiation_standard" in doubts(client)) == is_doubted
 
 
-@pytest.mark.parametrize(("kelvin", "a", "is_doubted"), [([300, 400, 600], 9.4e-6, True), ([1300, 1700, 2200], 6.5e-7, False)])
+@pytest.mark.parametrize(
+    ("kelvin", "a", "is_doubted"), [([300, 400, 600], 9.4e-6, True), ([1300, 1700, 2200], 6.5e-7, False)]
+)
 def test_an_emissivity_as_a_factor_is_doubted_only_where_the_room_matters(shared_api, kelvin, a, is_doubted):
     factor = {"u_rel": 1e-4, "factors": [{"name": "cavity", "value": 0.995, "u": 1e-4, "shared": True}]}
     stated = request("sakuma-hattori", ("K", "nA"), [(t, 0.995 * signal(t, a)) for t in kelvin], 0.02, factor)

@@ -55,7 +55,9 @@ def test_repeatability_and_hysteresis_are_lines_of_the_budget(shared_api):
 
     repeatability, hysteresis = s * math.sqrt(1 / 3 + 1 / 2) / 2, 0.007 / math.sqrt(12)
     lines = {line["name"]: line["contribution"] for line in row["budget"]}
-    assert (lines["point 2: repeatability"], lines["hysteresis"]) == pytest.approx((repeatability, hysteresis), rel=2e-3)
+    assert (lines["point 2: repeatability"], lines["hysteresis"]) == pytest.approx(
+        (repeatability, hysteresis), rel=2e-3
+    )
     u = math.hypot(0.002, 0.001 / math.sqrt(12), repeatability, hysteresis)  # the resolution is not averaged
     assert (point["u_error"], point["dof_error"]) == pytest.approx((u, 3 * (u / repeatability) ** 4))
 
@@ -76,7 +78,9 @@ def test_both_series_are_stated_and_lookups_take_the_one_as_left(api):
     found = stored["as_found"]["points"]
     assert stored["adjusted"]
     assert [(point["error"], point["u_error"]) for point in found] == [pytest.approx((e, 0.1)) for e in (0.8, 1.5)]
-    assert column(api.evaluate(stored, readings=[100.02], monte_carlo={"trials": 500}), "reference") == pytest.approx([100])
+    assert column(api.evaluate(stored, readings=[100.02], monte_carlo={"trials": 500}), "reference") == pytest.approx(
+        [100]
+    )
     assert api.get(f"/v1/calibrations/{stored['id']}/recomputation")["agrees"]
 
 

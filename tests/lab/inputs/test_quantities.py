@@ -23,7 +23,10 @@ def measured(api, *inputs, status=None, **more):
 def test_a_cited_factor_and_component_are_gtcs_quotient_and_sum(api):
     corrections = measured(api, {"value": 0.9, "u": 0.01}, {"value": 0.3, "u": 0.02, "unit": "mV"})["id"]
     cites = {
-        "factors": [{"name": "window", "measurement": corrections, "output": "x0"}, {"name": "gain", "value": 2, "u": 0.01}],
+        "factors": [
+            {"name": "window", "measurement": corrections, "output": "x0"},
+            {"name": "gain", "value": 2, "u": 0.01},
+        ],
         "components": [{"name": "dark", "measurement": corrections, "output": "x1"}],
         "unit": "uV",
     }
@@ -70,7 +73,9 @@ def test_a_standard_read_in_degrees_is_the_standard_read_in_ohms(api):
 
 def test_a_corrected_standard_moves_what_its_readout_showed(api):
     def thermometer(offset):
-        return request({"type": "polynomial", "degree": 1}, ("degC", "ohm"), [(offset, 100), (100 + offset, 140)], 0.01, 0)
+        return request(
+            {"type": "polynomial", "degree": 1}, ("degC", "ohm"), [(offset, 100), (100 + offset, 140)], 0.01, 0
+        )
 
     wrong = api.calibrate(thermometer(0))
     right = api.calibrate(thermometer(0.25), wrong["instrument_id"])
