@@ -5,6 +5,9 @@ from pathlib import Path
 
 import pytest
 
+from service.lab.planning.catalogue import example
+from service.metrology.models import MODELS
+
 ROOT = Path(__file__).parents[1]
 C2 = 0.014388
 KELVIN = [1234.93, 1357.77, 1597.39, 2011.05, 2747.84]
@@ -33,12 +36,23 @@ def request(model, units, pairs, u_reference, u_reading, **more):
 
     points = [{"reference": quantity(t, u_reference), "reading": quantity(r, u_reading)} for t, r in pairs]
     model = {"type": model} if isinstance(model, str) else model
-    return {"model": model, "units": dict(zip(("reference", "reading"), units, strict=True)), "points": points} | more
+    units = dict(zip(("reference", "reading"), units, strict=True))
+    return {"model": model, "units": units, "points": points, "reference_correlation": "none"} | more
 
 
 def pyrometer(kelvin=KELVIN, gain=1.0, noise=1e-4, **more):
     pairs = [(t, gain * signal(t) * (1 + noise * math.sin(t))) for t in kelvin]
     return request(more.pop("model", "sakuma-hattori"), ("K", "nA"), pairs, 0.1, {"u_rel": 5e-4}) | more
+
+
+def thermopile_signal(celsius, detector=23.0):
+    return signal(celsius + 273.15, 9.3e-6, 1.9e-4, 60) - signal(detector + 273.15, 9.3e-6, 1.9e-4, 60)
+
+
+def thermopile(**more):
+    pairs = [(t, thermopile_signal(t) + 1e-4 * math.sin(t)) for t in (-20, 10, 50, 100, 200, 300)]
+    model = more.pop("model", {"type": "sakuma-hattori", "detector": {"value": 23.0, "u": 0.1}})
+    return request(model, ("degC", "mV"), pairs, 0.05, 2e-4) | more
 
 
 def client_of(standard, offset=0.5, **more):
@@ -65,25 +79,20 @@ def sprt(**more):
 
 
 _INDICATOR = [(t, t + 0.05 + 2e-5 * t * t + 0.004 * math.sin(t)) for t in (0, 20, 45, 60, 80, 100)]
-_PT100 = [(t, 100 * (1 + 3.9083e-3 * t - 5.775e-7 * t * t) + 2e-4 * math.sin(t)) for t in (-40, 0, 50, 100, 200, 300)]
-_THERMISTOR = [(t, 1e4 * math.exp(3900 * (1 / (t + 273.15) - 1 / 298.15))) for t in (0, 15, 25, 40, 60)]
 _BAND = {"unit": "nm", "wavelengths": [640, 645, 655, 660], "values": [0, 1, 1, 0]}
 _DECAY = {"type": "expression", "expression": "a + b*x + lambda*x^2", "predicts": "reading"}
 _DECAY["parameters"] = [{"name": "a", "start": 0}, {"name": "b", "start": 1}, {"name": "lambda", "start": 0}]
 _PLANCK = {"type": "planck-integral", "responsivity": _BAND, "wavelength_shift": {"value": 0, "u": 3e-11}}
 
+# Each model's own example, and further kinds of calibration under their own names or in its place.
 EVERY_MODEL = {
+    **{name: example(name) for name in MODELS},
     "sakuma-hattori": pyrometer(),
     **{name: pyrometer(model={"type": "sakuma-hattori", "variant": name}) for name in ("inverse-t", "inverse-t-cubed")},
     "two-point": pyrometer(KELVIN[1::3], model={"type": "sakuma-hattori", "sigma": {"value": 4e-9, "u": 1e-10}}),
     "planck-integral": pyrometer([1357.77], model=_PLANCK, table={"references": [1357.77, 2000]}),
     "its90-sprt": sprt(allowances=[{"name": "non-uniqueness", "expression": "1e-4 + 5e-7*abs(x)"}]),
-    "callendar-van-dusen": request("callendar-van-dusen", ("degC", "ohm"), _PT100, 0.005, {"u": 1e-3, "dof": 8}),
-    "steinhart-hart": request("steinhart-hart", ("degC", "ohm"), _THERMISTOR, 0.005, {"u_rel": 1e-4}),
     "polynomial": request({"type": "polynomial", "degree": 2}, ("degF", "degF"), _INDICATOR, None, None),
     "expression": request(_DECAY, ("psi", "mV"), _INDICATOR, 0.01, 0.01),
-    **{
-        name: request(name, ("degC", "degC"), _INDICATOR, 0.01, {"half_width": 0.005})
-        for name in ("linear", "local-cubic", "lagrange", "natural-spline")
-    },
+    "thermopile": thermopile(),
 }

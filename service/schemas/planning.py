@@ -1,6 +1,6 @@
 """Choosing an equation and its points before anything is measured."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -182,16 +182,63 @@ class ResponsivityAnswer(Answer):
     warnings: list[Notice]
 
 
+class ModelField(Answer):
+    """One of a model's own fields in a request."""
+
+    name: str
+    """Its key."""
+    kind: Literal["number", "integer", "flag", "text", "choice", "quantity", "object"]
+    """Of its value, or of each value in its list. A `quantity` is a number, or an object with its uncertainty."""
+    description: str
+    """What it means."""
+    required: bool
+    """Otherwise it may be left out."""
+    default: Any = None
+    """What leaving it out means; null where only the description can say."""
+    choices: list[str] = []
+    """The values of a `choice`."""
+    minimum: float | None = None
+    """Of a number."""
+    maximum: float | None = None
+    """Of a number."""
+    unit: str | None = None
+    """Of a `quantity`: a unit, `the reference unit` or `the reading unit`."""
+    items: tuple[int, int] | None = None
+    """For a list, the least and the most values that it takes; null for one value."""
+    fields: list["ModelField"] = []
+    """Those of an `object`."""
+
+
+class SuitedUnits(Answer):
+    temperature: bool
+    """The reference must be a temperature, and the reading must not."""
+    readings: list[str]
+    """A unit of each dimension that is usual for the reading, the commonest first; empty if any will do."""
+    indication: bool
+    """The reading must have the dimension of the reference."""
+
+
 class ModelEntry(Answer):
     type: str
+    """As a request names it."""
     title: str
+    """Its name in words."""
+    description: str
+    """What it is for."""
     source: str
+    """Where it was published."""
     residual: str
     """What is minimised."""
     options: list[str]
-    """Its further fields in a request."""
+    """The names of its further fields in a request."""
+    fields: list[ModelField]
+    """Those that a fit takes, described so that a form can be built from them."""
+    suits: SuitedUnits
+    """The units that it is meant for."""
     equations: list[Equation]
-    """With the default options, or typical ones."""
+    """Those of the `example`."""
+    example: dict[str, Any]
+    """A simulated calibration, which `POST /v1/fits` takes as it is."""
 
 
 class AssignedValue(Answer):

@@ -1,6 +1,8 @@
 """Choosing an equation and its points."""
 
-from fastapi import Response
+from typing import Annotated
+
+from fastapi import Query, Response
 
 from service.api.pools import answering, computing
 from service.api.routing import CurrentLab, allow, v1_router
@@ -17,14 +19,21 @@ from service.schemas.planning import (
     SubsetsAnswer,
     SubsetsRequest,
 )
+from service.schemas.quantities import Unit
 
 router = v1_router("Planning")
 
 
 @router.get("/models", **allow("customer"))
-async def list_models() -> Page[ModelEntry]:
-    """The calibration equations that a request can name."""
-    return Page(items=await computing(catalogue.models), next=None)
+async def list_models(
+    reference: Annotated[Unit | None, Query(description="The unit of the references.")] = None,
+    reading: Annotated[Unit | None, Query(description="The unit of the readings.")] = None,
+) -> Page[ModelEntry]:
+    """The calibration equations that a request can name, each with its fields and an example.
+
+    With a calibration's two units, it lists only the models that are meant for them, and the likeliest first.
+    """
+    return Page(items=await computing(lambda: catalogue.models(reference, reading)), next=None)
 
 
 @router.get("/fixed-points", **allow("customer"))

@@ -6,7 +6,8 @@ from service.errors import InvalidInput, NoSolution, pointing_at
 from service.lab import units
 from service.lab.computing import reporting
 from service.lab.inputs.citations import Citations
-from service.lab.inputs.quantities import Entry, Resolver
+from service.lab.inputs.entries import Entry
+from service.lab.inputs.quantities import Resolver
 from service.metrology.arrays import Vector
 from service.metrology.curves.axes import KELVIN, Affine
 from service.metrology.fitting import estimation
@@ -21,6 +22,8 @@ _NARROW = 0.01  # σ/λ₀, below which Ramnath expects eqs. 17–19 to hold to 
 
 
 def analyse(request: ResponsivityRequest) -> ResponsivityAnswer:
+    """The effective wavelengths of a responsivity, and each Sakuma–Hattori variant's error between fixed points."""
+    request = request.model_copy(update={"unit": units.as_temperature(request.unit)})
     with pointing_at("/unit"):
         to_kelvin = units.conversion(request.unit, "K")
     with pointing_at("/responsivity"):
@@ -50,8 +53,8 @@ def analyse(request: ResponsivityRequest) -> ResponsivityAnswer:
 
     warnings, variants = [], []
     if sigma > _NARROW * mean:
-        message = f"σ/λ₀ is {sigma / mean:.2g}, so the estimates of A, B and C are only a start; fit the points"
-        warnings.append(Notice(code="wide_band", message=message, pointer="/responsivity"))
+        message = f"σ/λ₀ is {sigma / mean:.2g}, so the estimates of A, B and C are only a start"
+        warnings.append(Notice(code="wide_band", message=message, pointer="/responsivity", advice="Fit the points."))
     for variant in VARIANTS if len(fixed) else ():
         try:
             points = np.concatenate([fixed, fixed_signal])

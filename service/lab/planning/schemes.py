@@ -1,18 +1,20 @@
 """Compares schemes, and ranks choices of fixed points, by the uncertainty that they would give."""
 
 import math
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from itertools import combinations
 
 import numpy as np
 
-from service.errors import CalchainError, InvalidInput, LimitExceeded
+from service.errors import InvalidInput, LimitExceeded, pointing_within
 from service.lab import units
 from service.lab.computing import fits
+from service.lab.computing.solving import resolve_held
 from service.lab.context import Lab
 from service.lab.inputs.citations import Citations
-from service.lab.inputs.quantities import Entry, Resolver
+from service.lab.inputs.entries import Entry
+from service.lab.inputs.points import labels as labels_of
+from service.lab.inputs.quantities import Resolver
 from service.metrology import planning
 from service.metrology.arrays import Vector
 from service.metrology.curves.model import Model
@@ -21,6 +23,7 @@ from service.metrology.fitting.estimation import Fit
 from service.metrology.limits import MAX_SUBSETS, Deadline
 from service.metrology.uncertainty.sources import Origin
 from service.metrology.uncertainty.structured import Series, concatenate
+from service.schemas.models import AnyModel
 from service.schemas.planning import (
     ErrorBound,
     Plan,
@@ -33,20 +36,23 @@ from service.schemas.planning import (
     SubsetsRequest,
 )
 from service.schemas.quantities import Quantity, QuantityObject
+from service.schemas.tables import Units
 
 
 def compare_schemes(lab: Lab | None, request: SchemesRequest) -> SchemesAnswer:
+    """Fits each scheme to the same planned points, and states the u that it would give."""
+    request = request.model_copy(update={"units": _settled(request, [each.model for each in request.schemes])})
     resolver, axes, models = Resolver(Citations(lab), Origin()), units.axes(request.units), []
     for i, scheme in enumerate(request.schemes):
-        with _within(f"/schemes/{i}"):
+        with pointing_within(f"/schemes/{i}", "/model"):
             models.append(scheme.model.build(axes))
     points = _points(request, models, resolver)
     references = _references(request, points, request.rows)
     bounds = {each.order: each.bound for each in request.derivative_bounds}
     results = []
     for i, (scheme, model) in enumerate(zip(request.schemes, models, strict=True)):
-        with _within(f"/schemes/{i}"):
-            held = fits.resolve_held(scheme.model, resolver)
+        with pointing_within(f"/schemes/{i}", "/model"):
+            held = resolve_held(scheme.model, resolver)
             fit = estimation.fit(model, points, resolver.origin, held, scheme.method, "inputs")
             results.append(_assess(scheme, fit, references, bounds))
     chebyshev = planning.chebyshev(references[0], references[-1], len(request.points))
@@ -56,10 +62,12 @@ def compare_schemes(lab: Lab | None, request: SchemesRequest) -> SchemesAnswer:
 
 
 def rank_subsets(lab: Lab | None, request: SubsetsRequest) -> SubsetsAnswer:
-    labels = fits.labels(request.points)
+    """Fits every subset of the given size, and ranks them by their worst u."""
+    request = request.model_copy(update={"units": _settled(request, [request.model])})
+    labels = labels_of(request.points)
     subsets = _subsets(request, labels)
     resolver, model = Resolver(Citations(lab), Origin()), request.model.build(units.axes(request.units))
-    points, held = _points(request, [model], resolver), fits.resolve_held(request.model, resolver)
+    points, held = _points(request, [model], resolver), resolve_held(request.model, resolver)
     references, deadline = _references(request, points, 101), Deadline("the search")
     ranked, refusals = [], []
     for subset in subsets:
@@ -76,6 +84,12 @@ def rank_subsets(lab: Lab | None, request: SubsetsRequest) -> SubsetsAnswer:
         raise InvalidInput(f"no subset of {request.size} points can be used: {refusals[0]}", pointer="/size")
     best = sorted(ranked, key=lambda each: each.worst_u)[: request.best]
     return SubsetsAnswer(subsets=best, searched=len(subsets), unusable=len(refusals), warnings=resolver.notices)
+
+
+def _settled(plan: Plan, specs: Sequence[AnyModel]) -> Units:
+    """A thermometer's model shows that `C` and `F` are degrees."""
+    is_thermometer = any(spec.suits.temperature for spec in specs)
+    return units.settled(plan.units, temperature=is_thermometer, signal=is_thermometer)
 
 
 def _subsets(request: SubsetsRequest, labels: list[str]) -> list[list[int]]:
@@ -96,7 +110,7 @@ def _subsets(request: SubsetsRequest, labels: list[str]) -> list[list[int]]:
 
 
 def _points(plan: Plan, models: Sequence[Model], resolver: Resolver) -> Series:
-    labels = fits.labels(plan.points)
+    labels = labels_of(plan.points)
 
     def resolve(side: str, quantities: Sequence[Quantity]) -> Series:
         unit, named = getattr(plan.units, side), enumerate(zip(quantities, labels, strict=True))
@@ -157,14 +171,3 @@ def _assess(scheme: Scheme, fit: Fit, references: Vector, bounds: dict[int, floa
         exact_powers=planning.exact_powers(nodes, at.values, functions),
         error_bound=error_bound,
     )
-
-
-@contextmanager
-def _within(scheme: str) -> Iterator[None]:
-    """Refusals that concern the model point into this scheme."""
-    try:
-        yield
-    except CalchainError as error:
-        if error.pointer is None or error.pointer.startswith("/model"):
-            error.pointer = scheme + (error.pointer or "")
-        raise

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple, TypeVar
 
+from service.errors import InvalidInput
 from service.metrology.algebra.expression import Expr
 from service.metrology.arrays import Array
 
@@ -31,6 +32,11 @@ class Axes:
     to_kelvin: Affine | None = None  # of the reference, where it is a temperature
     reading_as_reference: Affine | None = None  # where both have one dimension
     to_volts: Affine | None = None  # of the reading, where it is a voltage
+
+    def no_correction(self, pointer: str) -> InvalidInput:
+        """The refusal of a model that needs `reading_as_reference`."""
+        message = f"a correction is reference − reading, but {self.reference} and {self.reading} differ in dimension"
+        return InvalidInput(message, code="wrong_unit", pointer=pointer)
 
 
 KELVIN = Axes("K", "1", Affine())

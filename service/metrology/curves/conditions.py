@@ -33,4 +33,4 @@ def with_condition(curve: Curve, equation: Equation, value: Uncertain) -> Curve:
     parameters, ends = stack([curve.parameters, value]), np.array(curve.range)
     shift = equation.predict(ends, parameters.values) - curve.equation.predict(ends, curve.parameters.values)
     low, high = (shift + curve.reading_range).tolist()
-    return replace(curve, equation=equation, parameters=parameters, reading_range=(low, high))
+    return replace(curve, equation=equation, parameters=parameters, reading_range=(low, high), conditions=len(value))

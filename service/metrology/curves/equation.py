@@ -45,6 +45,10 @@ class Equation(ABC):
     def names(self) -> list[str]:
         return [parameter.name for parameter in self.parameters]
 
+    def by_name(self, p: Vector) -> dict[str, float]:
+        """These values of its parameters, by their names."""
+        return dict(zip(self.names, p.tolist(), strict=True))
+
     @property
     @abstractmethod
     def cost(self) -> int:

@@ -4,7 +4,7 @@ With one point at silver, gold or copper, this is ITS-90 above the silver point.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -12,11 +12,15 @@ import numpy as np
 from service.errors import InvalidInput, NoSolution
 from service.metrology.algebra.compiled import Program
 from service.metrology.algebra.expression import Expr, Operation, exp, expm1, gradient, log, symbols
-from service.metrology.algebra.typeset import Formula, formula
+from service.metrology.algebra.typeset import Formula, formula, typeset_name
 from service.metrology.arrays import Array, Vector, blocks
+from service.metrology.curves.curve import Curve
 from service.metrology.curves.equation import READING, REFERENCE, Equation, Parameter, SymbolicEquation
+from service.metrology.curves.model import Example, Remark
 from service.metrology.fitting.problem import Design, Problem, Residual
+from service.metrology.models.sakuma_hattori import SakumaHattori
 from service.metrology.models.thermometer import Thermometer
+from service.metrology.thermometry import linearity
 from service.metrology.thermometry.its90 import C2
 from service.metrology.thermometry.radiometry import C1, Pyrometer, Responsivity
 
@@ -25,31 +29,64 @@ _ARGUMENTS = ("T", "n", "delta")
 
 @dataclass(frozen=True, kw_only=True)
 class PlanckIntegral(Thermometer):
-    """`held` is the refractive index n, then the shift δ of the wavelength scale."""
+    """`held` is the refractive index n, then the shift δ of the wavelength scale, and then any non-linearity."""
 
     title = "Planck's law, integrated over the spectral responsivity"
     source = "Ramnath 2022, eqs. 14–15"
     residual_in = "ln S"
+    suits = SakumaHattori.suits
+    example = Example(
+        units=("K", "nA"),
+        points=[(1357.77, 0.30035)],
+        reference_uncertainty={"u": 0.02},
+        reading_uncertainty={"u_rel": 1e-4},
+        options={
+            "responsivity": {"unit": "nm", "wavelengths": [640, 645, 655, 660], "values": [0, 1, 1, 0]},
+            "refractive_index": 1.00027,
+            "wavelength_shift": {"value": 0, "u": 3e-11},
+        },
+    )
 
     responsivity: Responsivity
     c2: float = C2
+    has_linearity: bool = False
+    index_is_stated: bool = True
 
     def equation(self, count: int) -> Equation:
         return _residual(self).equation
 
     def design(self, reference: Vector, reading: Vector, held: Vector) -> Design:
         self.require_domain(reference, reading)
+        self.require_held(S_high=self.has_linearity)
         if not 0.99 <= held[0] < 5:
             raise InvalidInput(f"{held[0]:g} is no refractive index", pointer="/model/refractive_index")
         if abs(held[1]) > 0.1 * self.responsivity.wavelengths[0]:
             raise InvalidInput(
                 f"the shift is in metres, so {held[1]:g} is too large", pointer="/model/wavelength_shift"
             )
-        unscaled = self.equation(3).predict(reference, np.append(1.0, held))
+        unscaled = _linear_equation(self).predict(reference, np.append(1.0, held[:2]))
         if not (unscaled > 1e-200).all():
             raise NoSolution("this responsivity sees no signal at these temperatures", pointer="/model/responsivity")
         start = np.log(reading / unscaled).mean(keepdims=True)
         return Design(Problem(_residual(self), reference, reading, held), [start])
+
+    def remarks(self, curve: Curve, reference: Vector) -> list[Remark]:
+        remarks = []
+        if not self.index_is_stated:
+            message = (
+                "the refractive index is taken as exactly 1, so the responsivity's wavelengths are taken to be those "
+                "in vacuum. Air would make a difference of about 1.5 K at 3000 °C, for a scale from the silver point"
+            )
+            advice = "Give `refractive_index`: about 1.00027 for wavelengths in air, and 1 for those in vacuum."
+            remarks.append(Remark("vacuum_assumed", message, advice=advice))
+        if self.has_linearity:
+            low, high = curve.parameters.values[-2:]
+            remarks += linearity.remarks(low, high, np.array(curve.reading_range), self.axes.reading)
+        return remarks
+
+    def blackbody_reading(self, curve: Curve, kelvin: float) -> float:
+        reference = self.kelvin.back(np.array([kelvin]))
+        return float(_linear_equation(self).predict(reference, curve.parameters.values[:3])[0])
 
     def typical_readings(self, reference: Vector, wavelength: float | None) -> Vector:
         return Pyrometer(self.responsivity, 1.0, self.c2).signal(self.kelvin(reference))
@@ -88,6 +125,10 @@ class _Integrals:
         return integrals.reshape(shape)
 
 
+def _linear_equation(model: PlanckIntegral) -> Equation:
+    return _residual(replace(model, has_linearity=False)).equation
+
+
 @lru_cache(maxsize=16)
 def _residual(model: PlanckIntegral) -> Residual:
     nominal, t, n, delta, k, log_k = symbols(["lambda", *_ARGUMENTS, "K", "ln K"])
@@ -95,6 +136,7 @@ def _residual(model: PlanckIntegral) -> Residual:
     radiance = C1 / (n * n * wavelength**5) / expm1(model.c2 / (n * wavelength) / t)  # eq. 15
     integral = _Integrals(model.responsivity, radiance).derivative(())(model.kelvin(REFERENCE), n, delta)
     mean, sigma = model.responsivity.moments
+    left = "S_lin" if model.has_linearity else "S"
     equation = SymbolicEquation(
         predicts="reading",
         function=k * integral,  # eq. 14
@@ -105,9 +147,9 @@ def _residual(model: PlanckIntegral) -> Residual:
         ),
         formulas=(
             Formula(
-                "S = K * integral of s(lambda) * L(lambda + delta) over lambda",
-                r"S = K \int s(\lambda) \, L(\lambda + \delta) \, \mathrm{d}\lambda",
-                "S = K integral s(lambda) thin L(lambda + delta) dif lambda",
+                f"{left} = K * integral of s(lambda) * L(lambda + delta) over lambda",
+                typeset_name(left, "latex") + r" = K \int s(\lambda) \, L(\lambda + \delta) \, \mathrm{d}\lambda",
+                typeset_name(left, "typst") + " = K integral s(lambda) thin L(lambda + delta) dif lambda",
                 f"s is the measured responsivity, with λ₀ = {mean * 1e9:.3f} nm and σ = {sigma * 1e9:.3f} nm",
             ),
             formula(
@@ -119,6 +161,14 @@ def _residual(model: PlanckIntegral) -> Residual:
         reference_floor=model.absolute_zero,
         reading_floor=0,
     )
-    return Residual(
-        equation, log(READING) - log_k - log(integral), ["ln K"], ["n", "delta"], reported={"K": exp(log_k)}
-    )
+    signal = READING
+    if model.has_linearity:
+        signal = linearity.linear(READING)
+        equation = replace(
+            equation,
+            function=linearity.observed(equation.function),
+            parameters=(*equation.parameters, *linearity.parameters(model.axes.reading)),
+            formulas=(*equation.formulas, linearity.stated()),
+        )
+    misfit = log(signal) - log_k - log(integral)
+    return Residual(equation, misfit, ["ln K"], equation.names[1:], reported={"K": exp(log_k)})

@@ -1,9 +1,8 @@
 """The three ways in which a function of x can be a calibration equation."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Literal
 
-from service.errors import InvalidInput
 from service.metrology.algebra.expression import Expr
 from service.metrology.algebra.typeset import formula
 from service.metrology.curves.axes import Axes
@@ -14,6 +13,11 @@ Predicts = Literal["reference", "reading", "correction"]
 
 def argument(predicts: Predicts) -> Literal["reference", "reading"]:
     return "reference" if predicts == "reading" else "reading"
+
+
+def power_series(x: str, powers: Iterable[int]) -> str:
+    """The text of c0 + c1*x + c2*x^2 …, with these powers only."""
+    return " + ".join({0: "c0", 1: f"c1*{x}"}.get(power, f"c{power}*{x}^{power}") for power in powers)
 
 
 def predicting(
@@ -33,11 +37,7 @@ def predicting(
     reference = function(READING)
     if predicts == "correction":
         if axes.reading_as_reference is None:
-            raise InvalidInput(
-                f"a correction is reference − reading, but {axes.reference} and {axes.reading} differ in dimension",
-                code="wrong_unit",
-                pointer="/model/predicts",
-            )
+            raise axes.no_correction("/model/predicts")
         reference = axes.reading_as_reference(READING) + reference
     return SymbolicEquation(predicts="reference", function=reference, parameters=parameters, formulas=formulas)
 

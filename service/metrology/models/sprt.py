@@ -18,7 +18,7 @@ from service.metrology.curves.conditions import Conditions
 from service.metrology.curves.curve import Curve, Range
 from service.metrology.curves.equation import READING, REFERENCE, Equation, Parameter, SymbolicEquation
 from service.metrology.curves.inverse import newton
-from service.metrology.curves.model import Remark
+from service.metrology.curves.model import Example, Remark, Suits
 from service.metrology.curves.readout import Readout
 from service.metrology.fitting.fitted_model import require_distinct
 from service.metrology.fitting.problem import Design, Problem, Residual
@@ -32,7 +32,6 @@ from service.metrology.thermometry.its90 import (
     Subrange,
     reference_ratio,
 )
-from service.metrology.uncertainty.sources import Uncertain
 
 _AT_WATER = 0.05  # K: a point this near, the ice point too, is a water point
 _NEAR = 1.0  # K: a point this near a fixed point stands for it
@@ -46,6 +45,14 @@ class Sprt(Thermometer):
     title = "ITS-90 deviation function"
     source = "Preston-Thomas 1990, section 3.3; White 2001"
     residual_in = "W_r"
+    suits = Suits(temperature=True, readings=("ohm", "1"))
+    example = Example(
+        units=("K", "ohm"),
+        points=[(83.8058, 5.506725), (234.3156, 21.526101), (273.16, 25.5), (505.078, 48.263609), (692.677, 65.50259)],
+        reference_uncertainty={"u": 3e-4},
+        reading_uncertainty={"u": 5e-6},
+        options={"subranges": ["Ar-H2O", "H2O-Zn"]},
+    )
 
     subranges: tuple[str, ...]
     order: int | None = None  # keep this many terms of each deviation function
@@ -241,18 +248,6 @@ class Sprt(Thermometer):
             message = f"{outside.sum()} point(s) lie outside the sub-range, and are part of the fit"
             remarks.append(Remark("outside_subrange", message, int(np.argmax(outside))))
         return remarks
-
-
-def for_ratios(curve: Curve) -> Curve:
-    """The curve for a user who measures the triple point again and brings W: R_tpw is then exactly 1.
-
-    The calibration's own water point still acts, through the coefficients.
-    """
-    values, sensitivities = curve.parameters.values.copy(), curve.parameters.sensitivities.copy()
-    low, high = (float(reading / values[0]) for reading in curve.reading_range)
-    values[0], sensitivities[0] = 1.0, 0.0
-    parameters = Uncertain(values, sensitivities, curve.parameters.sources)
-    return replace(curve, parameters=parameters, reading_range=(low, high))
 
 
 def _deviation(terms: list[tuple[str, str]], w: Expr) -> Expr:

@@ -5,12 +5,15 @@ from functools import lru_cache
 
 import numpy as np
 
-from service.metrology.algebra.expression import log, symbol, total
+from service.metrology.algebra.expression import substitute
+from service.metrology.algebra.parser import parse
 from service.metrology.algebra.typeset import formula
 from service.metrology.arrays import Vector
 from service.metrology.curves.equation import READING, REFERENCE, Equation, Parameter, SymbolicEquation
+from service.metrology.curves.model import Example, Suits
 from service.metrology.fitting.fitted_model import require_distinct
 from service.metrology.fitting.problem import Design, Problem, Residual
+from service.metrology.models.prediction import power_series
 from service.metrology.models.thermometer import Thermometer
 
 
@@ -19,6 +22,13 @@ class SteinhartHart(Thermometer):
     title = "Steinhart–Hart equation"
     source = "Steinhart and Hart 1968"
     residual_in = "1/T"
+    suits = Suits(temperature=True, readings=("ohm",))
+    example = Example(
+        units=("degC", "ohm"),
+        points=[(0, 33108.5), (15, 15746.3), (25, 9999.9), (40, 5344.6), (60, 2530.3)],
+        reference_uncertainty={"u": 0.005},
+        reading_uncertainty={"u_rel": 1e-4},
+    )
 
     powers: tuple[int, ...] = (0, 1, 3)
 
@@ -38,13 +48,13 @@ class SteinhartHart(Thermometer):
 @lru_cache(maxsize=64)
 def _residual(model: SteinhartHart) -> Residual:
     names = [f"c{power}" for power in model.powers]
-    reciprocal = total(symbol(name) * log(READING) ** power for name, power in zip(names, model.powers, strict=True))
-    terms = [{0: "c0", 1: "c1*log(R)"}.get(power, f"c{power}*log(R)^{power}") for power in model.powers]
+    text = power_series("log(R)", model.powers)
+    reciprocal = substitute(parse(text), {"R": READING})
     equation = SymbolicEquation(
         predicts="reference",
         function=model.kelvin.back(1 / reciprocal),
         parameters=tuple(Parameter(name, "1/K") for name in names),
-        formulas=(formula("1/T", " + ".join(terms), f"T is in K, and R in {model.axes.reading}"),),
+        formulas=(formula("1/T", text, f"T is in K, and R in {model.axes.reading}"),),
         reference_floor=model.absolute_zero,
         reading_floor=0,
     )

@@ -62,6 +62,14 @@ class Thermometer(FittedModel):
                     pointer=f"/points/{i}/{coordinate}",
                 )
 
+    def require_held(self, **needed: bool) -> None:
+        """Refuse to fit a model that was stated as for an import, without a Quantity that its equation needs."""
+        if any(is_needed and name not in self.held for name, is_needed in needed.items()):
+            raise InvalidInput(
+                "`among_parameters` is for imports; a fit gives the `detector` or the `linearity` itself",
+                pointer="/model/among_parameters",
+            )
+
 
 def deviations_from(residual: Residual, standard: Vector, points: Series, held: Uncertain) -> Series:
     """Each reading's temperature on the curve whose unknowns are `standard`, less its reference; NaN if it has none."""

@@ -11,6 +11,7 @@ from service.metrology.algebra.expression import names_in, substitute
 from service.metrology.algebra.parser import parse, require_name
 from service.metrology.arrays import Vector
 from service.metrology.curves.equation import Equation, Parameter
+from service.metrology.curves.model import Example
 from service.metrology.fitting.fitted_model import FittedModel, in_predicted, require_distinct
 from service.metrology.fitting.problem import Design, Problem, Residual
 from service.metrology.models.prediction import Predicts, argument, predicting
@@ -27,6 +28,13 @@ class UserExpression(FittedModel):
     title = "The user's own expression"
     source = "Saunders 2001, eqs. B8–B9"
     is_users_own = True
+    example = Example(
+        units=("kPa", "V"),
+        points=[(1.6487, 1), (2.7186, 2), (4.4812, 3), (7.3895, 4), (12.1822, 5)],
+        reference_uncertainty={"u": 0.0005},
+        reading_uncertainty={"u": 0.0001},
+        options={"expression": "a*exp(b*x)", "parameters": [{"name": "a", "start": 1}, {"name": "b", "start": 0.4}]},
+    )
 
     expression: str
     parameters: tuple[Unknown, ...]

@@ -1,0 +1,60 @@
+"""A model's own fields, described from its schema so that a form can be built with no code for any one model."""
+
+from typing import Any
+
+from service.schemas.models.specification import Specification
+from service.schemas.planning import ModelField
+from service.schemas.quantities import QuantityObject
+
+Schema = dict[str, Any]
+
+_KINDS = {"number": "number", "integer": "integer", "boolean": "flag", "string": "text", "object": "object"}
+_NOT_FOR_A_FIT = ("type", "among_parameters")
+_UNBOUNDED = 1e100
+
+
+def described_fields(spec: type[Specification]) -> list[ModelField]:
+    """Those that a fit takes, the required ones first."""
+    schema = spec.model_json_schema()
+    fields = [field for field in _fields(schema, schema.get("$defs", {})) if field.name not in _NOT_FOR_A_FIT]
+    for field in fields:
+        field.unit = spec.held_fields.get(field.name)
+    return sorted(fields, key=lambda field: not field.required)
+
+
+def _fields(schema: Schema, definitions: Schema) -> list[ModelField]:
+    return [
+        ModelField(
+            name=name,
+            description=" ".join(field.get("description", "").split()),
+            required=name in schema.get("required", ()),
+            default=field.get("default"),
+            **_value(field, definitions),
+        )
+        for name, field in schema["properties"].items()
+    ]
+
+
+def _value(schema: Schema, definitions: Schema) -> Schema:
+    """What the schema of a value says of its kind and its bounds."""
+    if "anyOf" in schema:  # it may be null
+        return _value(schema["anyOf"][0], definitions)
+    if "$ref" in schema:
+        return _value(definitions[schema["$ref"].rpartition("/")[2]], definitions)
+    if any(each.get("$ref", "").endswith(QuantityObject.__name__) for each in schema.get("oneOf", ())):
+        return {"kind": "quantity"}
+    if schema["type"] == "array":
+        return _value(schema["items"], definitions) | {"items": (schema.get("minItems", 0), schema["maxItems"])}
+    if "enum" in schema:
+        return {"kind": "choice", "choices": schema["enum"]}
+    whole = schema["type"] == "integer"
+    above, below = schema.get("exclusiveMinimum"), schema.get("exclusiveMaximum")
+    bounds = {
+        "minimum": schema.get("minimum", None if above is None else above + whole),
+        "maximum": schema.get("maximum", None if below is None else below - whole),
+    }
+    return {
+        "kind": _KINDS[schema["type"]],
+        "fields": _fields(schema, definitions) if "properties" in schema else [],
+        **{end: bound for end, bound in bounds.items() if bound is not None and abs(bound) < _UNBOUNDED},
+    }
