@@ -192,6 +192,8 @@ class ModelSummary(Answer):
     """Its name in words."""
     equations: list[Equation]
     """One or more, as a certificate prints them."""
+    takes: list[str] = []
+    """The conditions of use that its tables, lookups and citations take: `ratio`, `junction` or `detector`."""
 
 
 class Parameter(Answer):

@@ -27,7 +27,7 @@ def of_fit(solved: Solved, consistency: Consistency, residuals: Vector) -> list[
         *_spacing(fit),
         *of_shape(fit.curve),
         *fit.model.remarks(fit.curve, fit.reference),
-        *(fit.model.remarks_on_scatter(fit.curve) if fit.uncertainty_from != "inputs" else ()),
+        *(fit.model.remarks_on_scatter(fit.curve) if _takes_scatter_as_even(solved, consistency) else ()),
     ]
     in_request = [int(group[0]) for group in solved.points.groups] if remarks else []
     return as_notices([each if each.point is None else each._replace(point=in_request[each.point]) for each in remarks])
@@ -115,6 +115,15 @@ def _suspects(solved: Solved, consistency: Consistency, residuals: Vector) -> It
             advice="Check the point for a slip in typing or in measuring, and measure it again if need be.",
             is_doubt=p_value < DOUBT_LEVEL and not covered,
         )
+
+
+def _takes_scatter_as_even(solved: Solved, consistency: Consistency) -> bool:
+    """Whether u rests on a scatter that is assumed to be the same in the residual at every point."""
+    uncertainty_from = solved.fit.uncertainty_from
+    if uncertainty_from == "inputs" or solved.request.method != "ols":
+        return False
+    is_explained = consistency.p_value is not None and consistency.p_value >= diagnostics.CHI_SQUARED_LEVEL
+    return uncertainty_from == "residuals" or not is_explained
 
 
 def _allows_for_residuals(solved: Solved) -> bool:

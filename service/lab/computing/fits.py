@@ -6,8 +6,6 @@ from service.lab.computing import fit_warnings, fitted_points, input_warnings, s
 from service.lab.computing.reporting import Options
 from service.lab.context import Lab
 from service.lab.inputs.citations import Citations
-from service.lab.inputs.points import labels
-from service.lab.inputs.quantities import Resolver
 from service.lab.records.results import Calibrated
 from service.metrology.curves import equation as equations
 from service.metrology.curves.equation import Equation
@@ -28,10 +26,7 @@ from service.schemas.fits import (
     ModelSummary,
     Parameter,
 )
-from service.schemas.models import AnyModel
 from service.schemas.tables import Table
-
-__all__ = ["labels"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +81,9 @@ def solve_points(request: FitRequest, citations: Citations, record: str) -> tupl
 
 def summary(name: str, model: Model, equation: Equation) -> ModelSummary:
     formulas = [vars(formula) for formula in equation.formulas]
-    return ModelSummary.model_validate({"type": name, "title": model.title, "equations": formulas})
+    return ModelSummary.model_validate(
+        {"type": name, "title": model.title, "equations": formulas, "takes": model.conditions}
+    )
 
 
 def describe(calibrated: Calibrated, table: Table, warnings: list[Notice]) -> CurveAnswer:
@@ -118,7 +115,3 @@ def describe(calibrated: Calibrated, table: Table, warnings: list[Notice]) -> Cu
 def _stated(parameters: tuple[equations.Parameter, ...], values: Uncertain) -> list[Parameter]:
     figures = zip(parameters, values.values.tolist(), values.u.tolist(), strict=True)
     return [Parameter(name=each.name, value=value, u=u, unit=each.unit) for each, value, u in figures]
-
-
-def resolve_held(spec: AnyModel, resolver: Resolver) -> Uncertain:
-    return solving.resolve_held(spec, resolver)

@@ -15,7 +15,6 @@ from service.metrology.curves.curve import Rows
 from service.metrology.curves.model import Model
 from service.metrology.fitting import diagnostics, estimation
 from service.metrology.fitting.estimation import Fit
-from service.metrology.models import MODELS
 from service.metrology.uncertainty.sources import Origin, Uncertain
 from service.metrology.uncertainty.structured import Series
 from service.schemas.base import Notice
@@ -56,7 +55,7 @@ def solve(request: FitRequest, citations: Citations, record: str | None) -> Solv
     stated = _units(request, resolver)
     model = request.model.build(units.axes(stated))
     reader = PointReader(request, stated, model, resolver)
-    points, held = reader.read(request), resolve_held(request.model, resolver)
+    points, held = reader.read(request), resolve_held(request.model, resolver, stated)
     fit = _fit(request, model, points, held, resolver)
 
     curve, specs = fit.curve, _allowances(request, fit)
@@ -100,9 +99,9 @@ def solve_as_found(solved: Solved, series: AsFoundRequest) -> tuple[Points, Fit 
     return points, fit
 
 
-def resolve_held(spec: AnyModel, resolver: Resolver) -> Uncertain:
+def resolve_held(spec: AnyModel, resolver: Resolver, stated: Units | None = None) -> Uncertain:
     """The Quantities that the model is given, and does not fit."""
-    held = spec.quantities()
+    held = spec.quantities(stated)
     return resolver.few([Entry(quantity, unit, name, f"/model/{place}") for name, quantity, unit, place in held])
 
 
@@ -114,7 +113,7 @@ def _fit(request: FitRequest, model: Model, points: Points, held: Uncertain, res
 
 def _units(request: FitRequest, resolver: Resolver) -> Units:
     """With C and F as degrees wherever anything shows that they are, and a doubt where nothing does."""
-    is_thermometer = MODELS[request.model.type].suits.temperature
+    is_thermometer = request.model.suits.temperature
     known = is_thermometer or request.radiation is not None or request.scale is not None
     if not known and units.ambiguity(request.units.reference, ""):
         references = (
