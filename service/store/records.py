@@ -85,6 +85,7 @@ def latest_calibration(instrument_id: ColumnElement[str], on: ColumnElement[date
 # Built once, since every lookup runs one of them.
 _BY_ID = _HEADERS.where(records.c.id == bindparam("id"))
 _LATEST = _HEADERS.where(records.c.sequence == latest_calibration(bindparam("instrument_id"), bindparam("on")))
+_DOCUMENT = {part.name: select(part).where(documents.c.record_id == bindparam("id")) for part in documents.c}
 
 
 def add(connection: Connection, header: dict[str, Any], texts: dict[str, str], cited: Collection[int]) -> int:
@@ -112,7 +113,7 @@ def latest(connection: Connection, instrument_id: str, on: date) -> RowMapping |
 
 
 def document(connection: Connection, id: str, part: str) -> str:
-    text: str = connection.execute(select(documents.c[part]).where(documents.c.record_id == id)).scalar_one()
+    text: str = connection.execute(_DOCUMENT[part], {"id": id}).scalar_one()
     return text
 
 

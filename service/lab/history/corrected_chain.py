@@ -1,19 +1,21 @@
 """Computes records again as if each had cited the replacement of whatever has been withdrawn upstream of it."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from graphlib import TopologicalSorter
 
 from service.errors import Conflict, InvalidInput
+from service.lab.computing import fits
 from service.lab.context import Lab
 from service.lab.history import recomputation
 from service.lab.history.replacement import require_same_units
 from service.lab.records import archive, results
 from service.lab.records.archive import Record
 from service.lab.records.results import Calibrated, Measured
+from service.schemas.calibrations import CalibrationRequest
 from service.schemas.fits import FittedPoint
 from service.schemas.history import Replacement
-from service.schemas.tables import Refusal
+from service.schemas.tables import Refusal, TableRequest
 
 
 @dataclass(eq=False)
@@ -25,6 +27,8 @@ class Corrected:
     unreplaced: str | None = None  # the id of a record upstream that is withdrawn, and has no replacement
     result: Calibrated | Measured | None = None  # None where it is unchanged, or has failed
     points: Sequence[FittedPoint] = ()
+    points_as_found: Sequence[FittedPoint] = ()
+    table: TableRequest = field(default_factory=TableRequest)  # as the stored request asks for it
     failure: Refusal | None = None
 
     @property
@@ -100,11 +104,26 @@ class CorrectedChain:
             corrected.failure = Refusal(code="imported", detail=detail)
             return corrected
         try:
-            standing_in = {id: self._result(id, upstream) for id, upstream in cited.items()}
-            corrected.result, corrected.points = recomputation.with_replacements(self._lab, record, standing_in)
+            self._solve(corrected, {id: self._result(id, upstream) for id, upstream in cited.items()})
         except (InvalidInput, Conflict) as error:
             corrected.failure = Refusal.of(error)
         return corrected
+
+    def _solve(self, corrected: Corrected, replacements: Mapping[str, Calibrated | Measured]) -> None:
+        lab, record = self._lab, corrected.record
+        citations = replace(recomputation.citations_of(lab, record), replacements=replacements, known=self._records)
+        if record.kind == "measurement":
+            _, corrected.result = recomputation.solve_measurement(lab, record, citations)
+            return
+        request = CalibrationRequest.model_validate_json(archive.document(lab, record, "request"))
+        if request.as_found:  # only the whole answer has that series
+            linear = request.model_copy(update={"monte_carlo": None, "table": TableRequest()})
+            computed = fits.fit_and_tabulate(linear, citations, record.id)
+            corrected.result, corrected.points = computed.calibrated, computed.answer.points
+            corrected.points_as_found = computed.answer.as_found.points if computed.answer.as_found else ()
+        else:
+            corrected.result, corrected.points = fits.solve_points(request, citations, record.id)
+        corrected.table = request.table
 
     def _result(self, cited: str, upstream: Corrected) -> Calibrated | Measured:
         result = upstream.result or results.result(self._lab, upstream.record)

@@ -4,6 +4,7 @@ To add one, write its test of a `Stored` record and give it a row in `CORRECTION
 present `archive.FORMAT_VERSION`, raise that, so that records from before the correction can be told from later ones.
 """
 
+import base64
 import json
 import re
 from collections.abc import Callable, Iterator, Sequence
@@ -100,6 +101,10 @@ def _has_a_misread_unit(stored: Stored) -> bool:
     return any(standard_spelling(unit) != unit or _MISREAD.fullmatch(unit) for unit in stored.units())
 
 
+def _is_a_foreign_dcc(stored: Stored) -> bool:
+    return "dcc" in stored.request and b"calchain_sensitivities" not in base64.b64decode(stored.request["dcc"])
+
+
 def _certifies_a_misread_unit(stored: Stored) -> bool:
     units = [*stored.request.get("units", {}).values(), *_values(list(stored.certificates), ["unit"])]
     return any(map(_MISREAD.fullmatch, units))
@@ -153,6 +158,13 @@ CORRECTIONS = (
         2,
         _has_a_misread_unit,
         "A unit was misread or wrongly converted, such as rpm against Hz, or C as the coulomb.",
+    ),
+    _Row(
+        "dcc_misread",
+        2,
+        _is_a_foreign_dcc,
+        "A DCC from other software was misread: the units of its covariance, a k from Student's t, its points' "
+        "covariance, repeated points or its validity were ignored, or u fell below what it states.",
     ),
     _Row(
         "dcc_unit",

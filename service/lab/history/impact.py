@@ -1,7 +1,8 @@
 """What a corrected record would change in everything that rests on the one that it corrects."""
 
+import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -11,17 +12,18 @@ from service.lab.context import Lab
 from service.lab.history import recomputation
 from service.lab.history.corrected_chain import Corrected, CorrectedChain
 from service.lab.history.replacement import require_replacement, require_same_units
-from service.lab.records import archive, documents, results
+from service.lab.inputs.quantities import curve_for
+from service.lab.records import archive, results
 from service.lab.records.archive import Record
 from service.lab.records.results import Calibrated, Measured
 from service.metrology.uncertainty.structured import Series
 from service.schemas.calibrations import Calibration
-from service.schemas.fits import FittedPoint
 from service.schemas.history import Affected, ChangedDecision, Impact, Shift
 from service.schemas.issued import IssuedCertificate
+from service.schemas.measurements import Measurement
 from service.schemas.paging import Window
 from service.schemas.records import Kind
-from service.schemas.tables import Refusal
+from service.schemas.tables import Refusal, Row
 from service.store import records
 
 MAX_COMPARED_ROWS = 1_000  # of each table, spread evenly
@@ -69,39 +71,44 @@ def _affected(lab: Lab, corrected: Corrected, certificates: Sequence[IssuedCerti
     )
     if new is None:
         return item
-    old = results.result(lab, record)
-    if isinstance(old, Measured) and isinstance(new, Measured):
-        item.outputs = recomputation.shifts(old.names, old.outputs, new.outputs)
+    stored = archive.document(lab, record, "answer")
+    if isinstance(new, Measured):
+        outputs = zip(Measurement.model_validate_json(stored).outputs, new.outputs.values, new.outputs.u, strict=True)
+        item.outputs = [recomputation.shift(old.name, old.value, old.u, value, u) for old, value, u in outputs]
         return item
-    assert isinstance(old, Calibrated) and isinstance(new, Calibrated)
-    answer = documents.calibration_answer(lab, record.id)
+    answer = Calibration.model_validate_json(stored)
     item.points = recomputation.of_points(answer.points, corrected.points)
     try:
-        item.changed_decisions = _changed_decisions(certificates, corrected.points)
-        item.rows = _rows(answer, old, new)
+        item.changed_decisions = [
+            each for issued in certificates for each in _changed_decisions(issued, corrected, new)
+        ]
+        item.rows = _rows(lab, corrected, answer.table.rows, new)
     except (InvalidInput, Conflict) as error:
         item.error = Refusal.of(error)
     return item
 
 
-def _rows(answer: Calibration, old: Calibrated, new: Calibrated) -> list[Shift]:
+def _rows(lab: Lab, corrected: Corrected, stored: Sequence[Row], new: Calibrated) -> list[Shift]:
     """At the readings of the stored table, taken as exact."""
-    rows = answer.table.rows
-    chosen = range(0, len(rows), -(-len(rows) // MAX_COMPARED_ROWS))
-    readings = Series.exact(np.array([rows[i].reading for i in chosen]))
-    before, after = (each.curve.at_readings(readings).references for each in (old, new))
-    return recomputation.shifts([f"row {i + 1}" for i in chosen], before, after)
+    chosen = range(0, len(stored), math.ceil(len(stored) / MAX_COMPARED_ROWS))
+    readings = Series.exact(np.array([stored[i].reading for i in chosen]))
+
+    def references(calibrated: Calibrated) -> Iterator[tuple[float, float]]:
+        found = curve_for(calibrated, corrected.table.ratio, "/table/ratio").at_readings(readings).references
+        return zip(found.values.tolist(), found.u.tolist(), strict=True)
+
+    before: Iterator[tuple[float, float]] = ((stored[i].reference, stored[i].u) for i in chosen)
+    if corrected.table.readings:  # the table's u may include that of its readings
+        before = references(results.calibration(lab, corrected.record))
+    pairs = zip(chosen, before, references(new), strict=True)
+    return [recomputation.shift(f"row {i + 1}", *old, *again) for i, old, again in pairs]
 
 
-def _changed_decisions(
-    certificates: Sequence[IssuedCertificate], points: Sequence[FittedPoint]
-) -> list[ChangedDecision]:
-    return [
-        ChangedDecision(certificate_number=certificate.number, point=i, was=was.outcome, becomes=becomes.outcome)
-        for certificate in certificates
-        if (stated := certificate.conformity)
-        for i, (was, becomes) in enumerate(
-            zip(stated.decisions, conformity.decide(stated.rule, points).decisions, strict=True)
-        )
-        if was.outcome != becomes.outcome
-    ]
+def _changed_decisions(issued: IssuedCertificate, corrected: Corrected, new: Calibrated) -> Iterator[ChangedDecision]:
+    if stated := issued.conformity:
+        decisions = conformity.decide(stated.rule, corrected.points).decisions
+        for i, (was, becomes) in enumerate(zip(stated.decisions, decisions, strict=True)):
+            if was.outcome != becomes.outcome:
+                yield ChangedDecision(
+                    certificate_number=issued.number, point=i, was=was.outcome, becomes=becomes.outcome
+                )

@@ -1,21 +1,18 @@
 """Computes a stored request again: to audit its result, or with other records in place of those that it cites."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from datetime import date
+from collections.abc import Iterator, Sequence
 
 from service import __version__
 from service.errors import Conflict, InvalidInput
 from service.lab.computing import fits, measurements
 from service.lab.context import Lab
 from service.lab.history import corrections
-from service.lab.importing import dcc
+from service.lab.importing.stored import reimport
 from service.lab.inputs.citations import Citations
 from service.lab.records import archive, documents, listing, results
 from service.lab.records.archive import Record
 from service.lab.records.results import Calibrated, Measured
 from service.metrology.uncertainty.sources import Uncertain
-from service.metrology.uncertainty.structured import Series
 from service.schemas.base import Notice
 from service.schemas.calibrations import Calibration
 from service.schemas.fits import CurveAnswer, FitAnswer, FittedPoint
@@ -29,42 +26,31 @@ from service.store import records
 
 AGREEMENT = 1e-4  # of a value's uncertainty
 MAX_DIFFERENCES = 100  # that an answer lists
+_NEGLIGIBLE = 1e-6  # of the largest u of a table
+_LINEAR = {"monte_carlo": None}
 
 
-@dataclass(frozen=True, eq=False)
-class Recomputed:
-    answer: CurveAnswer | Measurement
-    result: Calibrated | Measured
+def citations_of(lab: Lab, record: Record) -> Citations:
+    """For computing it again on its own day. A measurement without a date says which day it took, if that mattered."""
+    day = record.performed_on or Measurement.model_validate_json(archive.document(lab, record, "answer")).used_on
+    return Citations(lab, day, again=True)
 
 
-def with_replacements(
-    lab: Lab, record: Record, replacements: Mapping[str, Calibrated | Measured]
-) -> tuple[Calibrated | Measured, Sequence[FittedPoint]]:
-    """The result that the record would have had from these in place of those that it cites, and its points."""
-    again = recompute(lab, record, replacements)
-    return again.result, again.answer.points if isinstance(again.answer, FitAnswer) else ()
-
-
-def recompute(lab: Lab, record: Record, replacements: Mapping[str, Calibrated | Measured] | None = None) -> Recomputed:
+def solve_measurement(lab: Lab, record: Record, citations: Citations) -> tuple[Measurement, Measured]:
     """With the record's own sources, and without Monte Carlo."""
-    citations = Citations(lab, _day_of_use(lab, record), again=True, replacements=replacements or {})
-    linear = {"monte_carlo": None}
+    request = MeasurementRequest.model_validate_json(archive.document(lab, record, "request"))
+    return measurements.solve_measurement(request.model_copy(update=_LINEAR), citations, record.id)
+
+
+def _recompute(lab: Lab, record: Record) -> tuple[CurveAnswer | Measurement, Calibrated | Measured]:
+    citations = citations_of(lab, record)
     if record.kind == "measurement":
-        request = MeasurementRequest.model_validate_json(archive.document(lab, record.id, "request"))
-        return Recomputed(*measurements.solve_measurement(request.model_copy(update=linear), citations, record.id))
+        return solve_measurement(lab, record, citations)
     if record.imported:
-        return Recomputed(*dcc.reimport(lab, record.id, citations))
-    computed = fits.fit_and_tabulate(
-        documents.fit_request(lab, record.id).model_copy(update=linear), citations, record.id
-    )
-    return Recomputed(computed.answer, computed.calibrated)
-
-
-def _day_of_use(lab: Lab, record: Record) -> date | None:
-    """A measurement without a date says which day it took, where that mattered."""
-    if record.performed_on is not None:
-        return record.performed_on
-    return Measurement.model_validate_json(archive.document(lab, record.id, "answer")).used_on
+        return reimport(lab, record.id, citations)
+    request = documents.fit_request(lab, record.id).model_copy(update=_LINEAR)
+    computed = fits.fit_and_tabulate(request, citations, record.id)
+    return computed.answer, computed.calibrated
 
 
 def check_all(lab: Lab) -> Iterator[tuple[RecordSummary, Recomputation]]:
@@ -86,10 +72,10 @@ def check(lab: Lab, id: str, kind: Kind) -> Recomputation:
     new_doubts: list[Notice] = []
     error = None
     try:
-        again = recompute(lab, record)
-        new_doubts = _new_doubts(stored.warnings, again.answer.warnings)
-        shifts += _of_answers(stored, again.answer)
-        shifts += _of_results(results.result(lab, record), again.result)
+        answer, result = _recompute(lab, record)
+        new_doubts = _new_doubts(stored.warnings, answer.warnings)
+        shifts += _of_answers(stored, answer)
+        shifts += _of_results(results.result(lab, record), result)
     except (InvalidInput, Conflict) as refusal:
         error = Refusal.of(refusal)
     largest_u = max((each.u for each in shifts if each.name.startswith("row ")), default=0.0)
@@ -129,34 +115,32 @@ def _certificates(lab: Lab, id: str) -> tuple[list[str], list[str]]:
 
 
 def shift(name: str, value: float, u: float, new_value: float, new_u: float) -> Shift:
+    """From a stored value to a new one."""
     return Shift(name=name, value=value, u=u, shift=new_value - value, new_u=new_u)
 
 
-def shifts(names: Sequence[str], old: Uncertain | Series, new: Uncertain | Series) -> list[Shift]:
-    columns = (old.values, old.u, new.values, new.u)
-    return [shift(*row) for row in zip(names, *(column.tolist() for column in columns), strict=True)]
-
-
 def of_points(old: Sequence[FittedPoint], new: Sequence[FittedPoint]) -> list[Shift]:
+    """The shifts of the points' references."""
     return [
         shift(a.label or f"point {i + 1}", a.reference, a.u_reference, b.reference, b.u_reference)
         for i, (a, b) in enumerate(zip(old, new, strict=True))
     ]
 
 
-def of_outputs(old: Measurement, new: Measurement) -> list[Shift]:
+def _of_outputs(old: Measurement, new: Measurement) -> list[Shift]:
     return [shift(a.name, a.value, a.u, b.value, b.u) for a, b in zip(old.outputs, new.outputs, strict=True)]
 
 
 def _of_answers(old: Calibration | Measurement, new: CurveAnswer | Measurement) -> Iterator[Shift]:
     if isinstance(old, Measurement) or isinstance(new, Measurement):
         assert isinstance(old, Measurement) and isinstance(new, Measurement)
-        yield from of_outputs(old, new)
+        yield from _of_outputs(old, new)
         return
     _require_alike(old.table.rows, new.table.rows)
     for i, (row, again) in enumerate(zip(old.table.rows, new.table.rows, strict=True)):
         at_stored_reading = again.reference + again.slope * (row.reading - again.reading)
         yield shift(f"row {i + 1}", row.reference, row.u, at_stored_reading, again.u)
+    yield from _of_extent(old, new)
     if isinstance(new, FitAnswer):
         yield from of_points(old.points, new.points)
         yield from _of_errors(old.points, new.points)
@@ -165,17 +149,28 @@ def _of_answers(old: Calibration | Measurement, new: CurveAnswer | Measurement) 
         yield shift(a.name, a.value, a.u, b.value, b.u)
 
 
+def _of_extent(old: CurveAnswer, new: CurveAnswer) -> Iterator[Shift]:
+    """The range and the coverage factors, which can be wrong where every value and its u is right."""
+    largest_u = max(row.u for row in old.table.rows)
+    for end, a, b in zip(("lower", "upper"), old.range, new.range, strict=True):
+        yield shift(f"{end} end of the range", a, largest_u, b, largest_u)
+    for i, (row, again) in enumerate(zip(old.table.rows, new.table.rows, strict=True)):
+        if row.u > _NEGLIGIBLE * largest_u:
+            yield shift(f"U of row {i + 1}", row.expanded, row.expanded, again.k / row.k * row.expanded, row.expanded)
+
+
 def _of_errors(old: Sequence[FittedPoint], new: Sequence[FittedPoint]) -> Iterator[Shift]:
     """Conformity is judged on these, and a conversion between the two units enters nothing else."""
     for i, (a, b) in enumerate(zip(old, new, strict=True)):
-        if a.error is not None and b.error is not None:
-            yield shift(f"error at {a.label or f'point {i + 1}'}", a.error, a.u_error or 0.0, b.error, b.u_error or 0.0)
+        if a.u_error and a.error is not None and b.error is not None:
+            yield shift(f"error at {a.label or f'point {i + 1}'}", a.error, a.u_error, b.error, b.u_error or 0.0)
 
 
 def _of_results(old: Calibrated | Measured, new: Calibrated | Measured) -> Iterator[Shift]:
     (names, before), (_, after) = _values(old), _values(new)
     _require_alike(names, after.values.tolist())
-    yield from shifts([f"{name}, as kept for lookups" for name in names], before, after)
+    for name, *numbers in zip(names, before.values, before.u, after.values, after.u, strict=True):
+        yield shift(f"{name}, as kept for lookups", *numbers)
 
 
 def _values(result: Calibrated | Measured) -> tuple[Sequence[str], Uncertain]:
@@ -191,5 +186,5 @@ def _require_alike(old: Sequence[object], new: Sequence[object]) -> None:
 
 def _deviation(each: Shift, largest_u: float) -> float:
     """Values without an uncertainty, such as an SPRT's at W = 1, need only agree to rounding."""
-    scale = max(each.u, 1e-6 * largest_u, 1e-9 * abs(each.value), 1e-300)
+    scale = max(each.u, _NEGLIGIBLE * largest_u, 1e-9 * abs(each.value), 1e-300)
     return min(max(abs(each.shift), abs(each.new_u - each.u)) / scale, 1e300)

@@ -88,10 +88,10 @@ def find(lab: Lab, id: str, kind: Kind | None = None) -> Record:
         return _records(lab, connection, [require_row(lab, connection, id, kind)])[0]
 
 
-def document(lab: Lab, id: str, part: Literal["request", "answer", "state"]) -> str:
-    """JSON text, exactly as it was stored."""
+def document(lab: Lab, record: str | Record, part: Literal["request", "answer", "state"]) -> str:
+    """JSON text, exactly as it was stored. A `Record` has been found already, and is not looked for again."""
     with lab.read() as connection:
-        require_row(lab, connection, id)
+        id = record.id if isinstance(record, Record) else require_row(lab, connection, record)["id"]
         return records.document(connection, id, part)
 
 

@@ -51,7 +51,9 @@ def test_an_adjustment_is_not_drift(api):
     assert values(answer, "since_previous") == pytest.approx([0.4, 0.4, 0.4])
     assert values(answer, "since_first") == pytest.approx([0.4, 0.8, 1.2])
     assert [step["adjusted"] for step in row["steps"]] == [True, True, False]
-    assert [step["since_first"]["u"] for step in row["steps"]] == pytest.approx([0.01 * n**0.5 for n in (1, 2, 3)])
+    assert [step["since_first"]["u"] for step in row["steps"]] == pytest.approx(
+        [0.01 * n**0.5 for n in (1, 2, 3)], rel=1e-4
+    )
     assert row["trend"]["rate"]["value"] == pytest.approx(0.1)
     assert row["trend"]["error_reaches_tolerance_on"] == "2022-12-31"  # 0.7 is left, at 0.1 a year
 

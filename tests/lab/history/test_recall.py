@@ -4,7 +4,7 @@ import pytest
 
 from tests.calling import codes
 from tests.lab.history.lines import against, bowed, line
-from tests.simulated import CERTIFICATE
+from tests.simulated import CERTIFICATE, sprt
 
 
 def replace(api, old, request):
@@ -179,3 +179,24 @@ def test_a_withdrawal_names_the_certificates_and_the_customers(api):
     ]
     assert recall["customers"][1]["instrument_ids"] == [uncertified["instrument_id"]]
     assert api.get(f"/v1/records/{standard['id']}/recall") == recall
+
+
+@pytest.mark.parametrize("table", [{"references": [50]}, {"readings": [{"value": 50, "u": 1}]}])
+def test_the_rows_of_an_impact_leave_out_the_uncertainty_of_the_readings(api, table):
+    standard = api.calibrate(line())
+    api.calibrate(against(standard, table=table))
+    replace(api, standard, line(0.06, u=0.02))
+    [row] = impact(api, standard)["items"][0]["rows"]
+    wanted = (50, 0.06, (0.01**2 / 2 + 0.003**2) ** 0.5, (0.02**2 / 2 + 0.003**2) ** 0.5)
+    assert (row["value"], row["shift"], row["u"], row["new_u"]) == pytest.approx(wanted)
+
+
+def test_the_rows_of_a_table_of_ratios_are_taken_as_ratios(api):
+    def zinc(kelvin):
+        return api.post("/v1/measurements", {"inputs": [{"name": "t", "value": kelvin, "u": 1e-3, "unit": "K"}]})["id"]
+
+    cell, request = zinc(692.677), sprt(table={"references": [419.527], "ratio": True})
+    request["points"][-1]["reference"] = {"measurement": cell, "output": "t"}
+    api.calibrate(request)
+    [row] = api.get(f"/v1/measurements/{cell}/impact", corrected=zinc(692.676))["items"][0]["rows"]
+    assert (row["value"], row["shift"]) == pytest.approx((419.527, -0.001), abs=1e-7)

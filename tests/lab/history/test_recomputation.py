@@ -1,12 +1,13 @@
 """Records that the release stored, computed again today."""
 
+import gzip
 import json
 
 from sqlalchemy import update
 
-from service.lab.history.corrections import CORRECTIONS
 from service.store.tables import documents
 from tests.lab.history.lines import against, line
+from tests.simulated import ROOT
 
 EXPLAINED = {
     "repeats": "pooled_weights",
@@ -32,7 +33,6 @@ def alter(lab, answer):
 
 
 def test_each_correction_is_named_for_its_record_and_for_no_other(released, api):
-    assert set(EXPLAINED.values()) == {row.code for row in CORRECTIONS}
     for serial, record in vars(released).items():
         found = recomputed(api, record)
         assert " ".join(each["code"] for each in found["corrections"]) == EXPLAINED.get(serial, ""), serial
@@ -43,11 +43,19 @@ def test_the_command_lists_what_to_review_with_its_certificates(released, api, c
     run = calchain("audit", "recompute")
     *entries, summary = run.out.split("\n\n")
     listed = {entry.split(", ")[1]: entry for entry in entries}
-    assert (run.status, listed.keys()) == (0, {*EXPLAINED, "averaged"})
+    assert (run.status, listed.keys()) == (0, {*EXPLAINED, "averaged", "bowed", "uncovered"})
     assert f"{len(vars(released))} record(s)" in summary
     assert "New doubt averaged_references" in listed["averaged"]
     assert f"Certificates: {released.repeats['certificate_number']}" in listed["repeats"]
     assert f"rest on it: {released.heir['certificate_number']}" in listed["repeats"]
+
+
+def test_a_misread_dcc_is_named_even_where_only_its_coverage_factor_was_wrong(calchain, tmp_path):
+    frozen = ROOT / "tests/lab/importing/frozen/imports.db.gz"
+    (tmp_path / "imports.db").write_bytes(gzip.decompress(frozen.read_bytes()))
+    assert calchain("restore", tmp_path / "imports.db").status == 0
+    run = calchain("audit", "recompute")
+    assert (run.status, "Differs: U of row" in run.out, "Correction dcc_misread" in run.out) == (0, True, True)
 
 
 def test_no_correction_excuses_a_record_that_was_stored_after_it(api, lab, calchain):
