@@ -128,8 +128,10 @@ class Shift(Answer):
 class ChangedDecision(Answer):
     certificate_number: str
     """The certificate that states the decision."""
+    as_found: bool
+    """Whether the decision is on the series before an adjustment."""
     point: int
-    """Its index in the calibration's points."""
+    """Its index in the points of that series."""
     was: str
     """The outcome that it states."""
     becomes: str

@@ -112,6 +112,18 @@ def latest(connection: Connection, instrument_id: str, on: date) -> RowMapping |
     return connection.execute(_LATEST, {"instrument_id": instrument_id, "on": on}).mappings().first()
 
 
+def latest_of_instruments(
+    connection: Connection, ids: Collection[str], serials: Collection[str], on: date, owner: str | None
+) -> tuple[Sequence[RowMapping], Sequence[RowMapping]]:
+    """The instruments with these ids or serials, and the headers of their `latest` calibrations."""
+    named = instruments.c.id.in_(ids) | instruments.c.serial.in_(serials)
+    sequence = latest_calibration(instruments.c.id, on).label("latest")
+    query = _of_owner(select(*instruments.c["id", "serial", "manufacturer"], sequence), owner).where(named)
+    found = connection.execute(query).mappings().all()
+    headers = _HEADERS.where(records.c.sequence.in_([row["latest"] for row in found if row["latest"]]))
+    return found, connection.execute(headers).mappings().all()
+
+
 def document(connection: Connection, id: str, part: str) -> str:
     text: str = connection.execute(_DOCUMENT[part], {"id": id}).scalar_one()
     return text

@@ -20,9 +20,11 @@ OPERATIONS = [
 ]
 # Stated here, and not read from the description. Every other route needs a reader.
 LEAST = {
-    "admin": "create_key list_keys revoke_key describe_laboratory store_demo",
-    "signatory": "issue_certificate withdraw_calibration withdraw_measurement",
-    "technician": "register_instrument calibrate import_calibration import_points import_table measure preview_certificate",
+    "admin": "create_key list_keys revoke_key describe_laboratory store_demo state_scope state_policies",
+    "signatory": "issue_certificate withdraw_calibration withdraw_measurement store_procedure approve_draft return_draft",
+    "technician": """register_instrument calibrate import_calibration import_points import_table measure
+        preview_certificate correct_instrument retire_instrument reinstate_instrument review_certificate submit_draft
+        run_job register_and_calibrate""",
     "customer": """get_caller list_instruments list_due_instruments get_instrument list_instrument_calibrations
         get_record_summary list_calibrations get_calibration list_calibration_chain list_calibration_dependents
         evaluate_calibration look_up look_up_by_serial look_up_many get_drift compare_calibrations export_table

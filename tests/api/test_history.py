@@ -94,7 +94,7 @@ def test_the_impact_is_what_storing_the_chain_again_would_give(api):
             (point["reference"], point["u_reference"]), rel=1e-12
         )
     assert first["changed_decisions"] == [
-        {"certificate_number": certificate["number"], "point": 3, "was": "pass", "becomes": "fail"}
+        {"certificate_number": certificate["number"], "as_found": False, "point": 3, "was": "pass", "becomes": "fail"}
     ]
     [output], [wanted] = second["outputs"], column(api.evaluate(again, readings=[1500]), "reference")
     assert (second["id"], output["value"] + output["shift"]) == (used["id"], pytest.approx(wanted, rel=1e-12))

@@ -1,7 +1,11 @@
 """Stored calibrations: lookups, citations and lists."""
 
+from dataclasses import replace
+from datetime import date
+
 import pytest
 
+from service.lab.records import archive
 from tests.calling import codes, column
 from tests.simulated import client_of, pyrometer, signal
 
@@ -75,3 +79,18 @@ def test_a_fit_and_its_calibration_have_the_same_plot(api, plot):
     svg = api.get(f"/v1/calibrations/{api.calibrate(pyrometer())['id']}/plots/{plot}")
     assert b"Reference / K" in svg
     assert api.post(f"/v1/fits/plots/{plot}", pyrometer()) == svg
+
+
+def test_the_calibrations_in_force_are_found_for_many_instruments_at_once(api, lab):
+    serials = ["sound", "expired", "withdrawn", "later", "uncalibrated"]
+    ids = {serial: api.instrument(serial=serial) for serial in serials}
+    api.calibrate(pyrometer(performed_on="2024-01-01"), ids["sound"])
+    sound = api.calibrate(pyrometer(valid_until="2025-06-01"), ids["sound"])
+    api.calibrate(pyrometer(valid_until="2025-05-31"), ids["expired"])
+    api.withdraw(api.calibrate(pyrometer(), ids["withdrawn"]))
+    api.calibrate(pyrometer(performed_on="2025-06-02"), ids["later"])
+    asked = [ids["sound"], "none"], serials[1:], date(2025, 6, 1)
+    found = {each.serial: each.record and each.record.id for each in archive.in_force_for(lab, *asked)}
+    assert found == dict.fromkeys(serials) | {"sound": sound["id"]}
+    customer = replace(lab, caller=lab.caller.model_copy(update={"owner": "Foundry"}))
+    assert archive.in_force_for(customer, *asked) == []

@@ -105,10 +105,20 @@ def _rows(lab: Lab, corrected: Corrected, stored: Sequence[Row], new: Calibrated
 
 
 def _changed_decisions(issued: IssuedCertificate, corrected: Corrected, new: Calibrated) -> Iterator[ChangedDecision]:
-    if stated := issued.conformity:
-        decisions = conformity.decide(stated.rule, corrected.points).decisions
+    series = (
+        (False, issued.conformity, corrected.points),
+        (True, issued.as_found_conformity, corrected.points_as_found or corrected.points),
+    )
+    for as_found, stated, points in series:
+        if stated is None:
+            continue
+        decisions = conformity.decide(stated.rule, points).decisions
         for i, (was, becomes) in enumerate(zip(stated.decisions, decisions, strict=True)):
             if was.outcome != becomes.outcome:
                 yield ChangedDecision(
-                    certificate_number=issued.number, point=i, was=was.outcome, becomes=becomes.outcome
+                    certificate_number=issued.number,
+                    as_found=as_found,
+                    point=i,
+                    was=was.outcome,
+                    becomes=becomes.outcome,
                 )

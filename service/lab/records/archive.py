@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from sqlalchemy import Connection
 
@@ -46,6 +46,15 @@ class Record:
     def upstream_doubts(self) -> tuple[Notice, ...]:
         """Those of its ancestors alone."""
         return tuple(each for each in self.doubts if each.code == stored_warnings.UPSTREAM_DOUBT)
+
+
+class InForce(NamedTuple):
+    """An instrument, with the calibration that `in_force` gives for it, or None where that would refuse."""
+
+    instrument_id: str
+    serial: str
+    manufacturer: str  # empty where it is unknown
+    record: Record | None
 
 
 @dataclass(frozen=True)
@@ -113,6 +122,15 @@ def in_force(lab: Lab, instrument_id: str, on: date) -> Record:
             code="calibration_expired",
         )
     return record
+
+
+def in_force_for(lab: Lab, instrument_ids: Collection[str], serials: Collection[str], on: date) -> list[InForce]:
+    """For every instrument with one of these ids or serial numbers that the caller may see, in two queries."""
+    with lab.read() as connection:
+        found, rows = records.latest_of_instruments(connection, instrument_ids, serials, on, lab.caller.owner)
+        latest = _records(lab, connection, rows)
+    valid = {each.instrument_id: each for each in latest if each.valid_until is None or each.valid_until >= on}
+    return [InForce(row["id"], row["serial"], row["manufacturer"], valid.get(row["id"])) for row in found]
 
 
 def history(lab: Lab, instrument_id: str) -> list[Record]:

@@ -46,7 +46,7 @@ def test_an_adjustment_is_not_drift(api):
         return line(-left, as_found={"points": line(-found)["points"]})
 
     instrument = history(api, [line(), adjusted(0.4, 0.0), adjusted(0.4, -0.1), line(-0.3)])
-    answer = drift(api, instrument, tolerance=1.0001)
+    answer = drift(api, instrument, tolerance=0.999)
     [row] = answer["rows"]
     assert values(answer, "since_previous") == pytest.approx([0.4, 0.4, 0.4])
     assert values(answer, "since_first") == pytest.approx([0.4, 0.8, 1.2])
@@ -55,7 +55,7 @@ def test_an_adjustment_is_not_drift(api):
         [0.01 * n**0.5 for n in (1, 2, 3)], rel=1e-4
     )
     assert row["trend"]["rate"]["value"] == pytest.approx(0.1)
-    assert row["trend"]["error_reaches_tolerance_on"] == "2022-12-31"  # 0.7 is left, at 0.1 a year
+    assert row["trend"]["error_reaches_tolerance_on"] == "2022-12-28"  # 0.699 is left, at 0.1 a year
 
 
 def test_an_adjustment_with_no_curve_as_found_is_left_out(api):
