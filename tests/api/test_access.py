@@ -21,7 +21,8 @@ OPERATIONS = [
 # Stated here, and not read from the description. Every other route needs a reader.
 LEAST = {
     "admin": "create_key list_keys revoke_key describe_laboratory store_demo state_scope state_policies",
-    "signatory": "issue_certificate withdraw_calibration withdraw_measurement store_procedure approve_draft return_draft",
+    "signatory": """issue_certificate withdraw_calibration withdraw_measurement store_procedure approve_draft
+        return_draft""",
     "technician": """register_instrument calibrate import_calibration import_points import_table measure
         preview_certificate correct_instrument retire_instrument reinstate_instrument review_certificate submit_draft
         run_job register_and_calibrate""",
