@@ -9,7 +9,7 @@ from service.api.parameters import Real, Values, coverage_of, from_query
 from service.api.pools import answering, at_once_if_brief, reading
 from service.api.routing import CurrentLab, allow, json_text, v1_router
 from service.errors import Conflict, NotFound
-from service.lab.computing import lookups
+from service.lab.computing import batches, lookups
 from service.lab.context import Lab
 from service.schemas.base import Day, Request
 from service.schemas.tables import Batch, BatchRequest, EvaluateRequest, Evaluation, Lookup
@@ -91,7 +91,7 @@ async def look_up_by_serial(query: Annotated[SerialQuery, Query()], http: HttpRe
 @router.post("/lookups", response_model=Batch, **allow("customer"))
 async def look_up_many(request: BatchRequest, lab: CurrentLab) -> Response:
     """Many lookups in one call. Each has its own result or error."""
-    return await answering(lambda: lookups.lookup_many(lab, request))
+    return await answering(lambda: batches.lookup_many(lab, request))
 
 
 async def _look_up(lab: Lab, query: LookupQuery, **instrument: str | None) -> Response:

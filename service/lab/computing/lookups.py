@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from service.errors import Conflict, InvalidInput, NotFound
+from service.errors import Conflict
 from service.lab.computing import solving, tables
 from service.lab.computing.reporting import Options
 from service.lab.context import Lab
@@ -18,7 +18,7 @@ from service.lab.records.results import StoredCalibration
 from service.lab.records.visibility import as_staff, conceal
 from service.metrology.fitting.estimation import Fit
 from service.metrology.uncertainty.sources import Origin, Uncertain
-from service.schemas.tables import Batch, BatchRequest, EvaluateRequest, Evaluation, Lookup, LookupOutcome, Refusal
+from service.schemas.tables import EvaluateRequest, Evaluation, Lookup
 from service.schemas.uncertainty import CoverageRequest
 
 
@@ -56,17 +56,6 @@ def look_up_in(lab: Lab, record: Record, request: Lookup, coverage: CoverageRequ
 
 def lookup(lab: Lab, request: Lookup, coverage: CoverageRequest | None = None) -> Evaluation:
     return look_up_in(lab, in_force(lab, request), request, coverage)
-
-
-def lookup_many(lab: Lab, request: BatchRequest) -> Batch:
-    """One instrument without a calibration does not spoil the answer for the others."""
-    outcomes = []
-    for each in request.lookups:
-        try:
-            outcomes.append(LookupOutcome(result=lookup(lab, each, request.coverage), error=None))
-        except (NotFound, Conflict, InvalidInput) as error:
-            outcomes.append(LookupOutcome(result=None, error=Refusal.of(error)))
-    return Batch(items=outcomes)
 
 
 def _refit(lab: Lab, calibration: StoredCalibration) -> Fit | None:
