@@ -28,8 +28,9 @@ def test_stored_imports_are_computed_again_with_their_sources(calchain, settings
     stored = [api.get(f"/v1/calibrations/{each['id']}") for each in api.get("/v1/calibrations")["items"]]
     stored = {each["certificate_number"]: each for each in stored}
     checks = {number: api.get(f"/v1/calibrations/{each['id']}/recomputation") for number, each in stored.items()}
-    assert len(checks) == 8 and not any(each["error"] for each in checks.values())
+    assert len(checks) == 9 and not any(each["error"] for each in checks.values())
     assert "below" in {number for number, each in checks.items() if not each["agrees"]} <= {"below", "student"}
+    assert [each["code"] for each in checks["period"]["new_doubts"]] == ["validity_ignored"]
 
     for number, options in (("points", {}), ("independent", {"correlation": "none"}), ("line", {"degree": 1})):
         again = api.imported(dcc(result(thermometer()), number=number), **options)
