@@ -69,6 +69,10 @@ def import_table(lab: Lab, instrument_id: str, content: bytes, options: TableFil
         place = "/".join(map(str, fault["loc"]))
         raise InvalidInput(f"this is not a certificate's table of values with U ({place}: {fault['msg']})") from None
     except InvalidInput as error:
+        if error.code == "no_uncertainty" and error.pointer:
+            row = dataset.rows[int(error.pointer.split("/")[2])]
+            message = f"row {row} has no uncertainty; name the column of U with `u_reference_column` or `u_reading_column`"
+            raise InvalidInput(message, code=error.code) from None
         error.pointer = None  # the body is not JSON
         raise
 

@@ -20,7 +20,9 @@ def reimport(lab: Lab, record: str, citations: Citations) -> tuple[CurveAnswer, 
     if file := documents.received_dcc(lab, record):
         imported, curve, stated = certificate.interpret(substitution.stored_root(file), file.options, citations, record)
         if stated.valid_until != kept.record.valid_until:
-            message = f"the certificate is due for recalibration on {stated.valid_until}, and the record does not say so"
+            message = (
+                f"the certificate is due for recalibration on {stated.valid_until}, and the record does not say so"
+            )
             curve.warnings.append(Notice(code="validity_ignored", message=message, severity="doubt"))
         return curve, imported.calibrated
     text = archive.document(lab, record, "request")

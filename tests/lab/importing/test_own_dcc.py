@@ -46,7 +46,9 @@ def test_allowances_that_grow_or_are_drawn_anew_and_the_cmc_survive(shared_api, 
     calibration = indicator((0.1, 0.2, 0.1, 0.2), allowances=allowances, cmc={"constant": 0.05, "proportional": 2e-3})
     stored, imported = sent(shared_api, other, calibration)
     for day in ("2025-03-01", "2027-03-01"):
-        home, away = (api.evaluate(each, references=[0, 150], on=day) for api, each in ((shared_api, stored), (other, imported)))
+        home, away = (
+            api.evaluate(each, references=[0, 150], on=day) for api, each in ((shared_api, stored), (other, imported))
+        )
         assert column(away, "u") == pytest.approx(column(home, "u"), rel=1e-12)
     assert column(away, "u")[1] == pytest.approx(math.hypot(0.175, 0.1 * 730 / 365.25))
 
@@ -57,7 +59,9 @@ def test_allowances_that_grow_or_are_drawn_anew_and_the_cmc_survive(shared_api, 
 
 def test_an_issuers_doubt_stays_a_doubt_and_a_note_a_note(shared_api, other):
     _, imported = sent(shared_api, other, indicator((0.1, 0.5, 0.1)), table={"references": [0, 500]})
-    passed_on = {each["severity"]: each["message"] for each in imported["warnings"] if each["code"] == "certificate_warning"}
+    passed_on = {
+        each["severity"]: each["message"] for each in imported["warnings"] if each["code"] == "certificate_warning"
+    }
     assert set(passed_on) == {"doubt", "note"} and "outside the calibrated range" in passed_on["note"]
     assert "doubtful_calibration" in [each["code"] for each in other.evaluate(imported, readings=[50])["warnings"]]
 
@@ -68,7 +72,10 @@ def test_the_band_and_the_setting_give_a_targets_temperature_as_at_home(shared_a
     stored, imported = sent(shared_api, other, indicator((-1.0, 1.3, 3.5), radiation=radiation))
     assert imported["radiation"] == stored["radiation"]
     asked = {"readings": [80], "target": {"emissivity": 0.7, "surroundings": 25, "detector": 21}}
-    [home], [away] = column(shared_api.evaluate(stored, **asked), "target"), column(other.evaluate(imported, **asked), "target")
+    [home], [away] = (
+        column(shared_api.evaluate(stored, **asked), "target"),
+        column(other.evaluate(imported, **asked), "target"),
+    )
     assert (away["value"], away["u"]) == pytest.approx((home["value"], home["u"]), rel=1e-12)
 
 
@@ -78,7 +85,9 @@ def test_an_assigned_fixed_point_is_one_source_in_both_laboratories(shared_api, 
     calibration = pyrometer(points=points, scale="thermodynamic")
     _, imported = sent(shared_api, other, calibration, withhold_upstream=True)
     assert imported["scale"] == "thermodynamic"
-    uses = [{"calibration": each["id"], "reading": signal(2011.43)} for each in (imported, other.calibrate(calibration))]
+    uses = [
+        {"calibration": each["id"], "reading": signal(2011.43)} for each in (imported, other.calibrate(calibration))
+    ]
     assert column(other.evaluate(imported, references=[2011.43]), "u") == pytest.approx([0.09])
     assert other.difference(*uses)["u"] < 1e-9
 
@@ -102,7 +111,9 @@ def test_a_laboratorys_own_unit_comes_back_as_it_was(shared_api, other, unit):
 def test_a_pdf_imports_as_its_dcc_does(shared_api, other):
     certificate = shared_api.issue(shared_api.calibrate(indicator()))
     path = f"/v1/instruments/{other.instrument()}/calibrations/import"
-    imported = other.call("POST", path, content=shared_api.file(certificate, "pdf"), headers={"Content-Type": "application/pdf"})
+    imported = other.call(
+        "POST", path, content=shared_api.file(certificate, "pdf"), headers={"Content-Type": "application/pdf"}
+    )
     received = other.get(f"/v1/calibrations/{imported['id']}/request")
     assert base64.b64decode(received["dcc"]) == shared_api.file(certificate, "dcc")
     assert other.get(f"/v1/calibrations/{imported['id']}/recomputation")["agrees"]
@@ -127,7 +138,9 @@ def test_a_long_chain_travels_packed_with_every_digit(shared_api, other):
     ]
     stored = shared_api.calibrate(indicator(model="linear", points=points))
     content = shared_api.file(shared_api.issue(stored), "dcc")
-    assert other.imported(content)["covariance"] == [pytest.approx(row, rel=1e-14, abs=0) for row in stored["covariance"]]
+    assert other.imported(content)["covariance"] == [
+        pytest.approx(row, rel=1e-14, abs=0) for row in stored["covariance"]
+    ]
 
     document, packed = (base64.b64decode(each.text) for each in files(content))
     matrix = np.frombuffer(gzip.decompress(packed), "<f8").reshape(24, len(json.loads(document)["sources"]))

@@ -157,7 +157,7 @@ def test_the_band_and_the_scale_are_kept(shared_api):
         (lambda api: from_points(api, [{"reference": {"value": 0, "expanded": 1}, "reading": 1}], 422), "`k`"),
         (lambda api: from_points(api, [{"reference": 0, "error": {"value": 0, "u": 1}}], 422), "cannot be converted"),
         (lambda api: from_points(api, status=422, issuer=None), "/issuer"),
-        (lambda api: from_file(api, "t / °C,R / ohm\n0,100\n100,138.5\n", 422), "no uncertainty"),
+        (lambda api: from_file(api, "t / °C,R / ohm\n0,100\n100,138.5\n", 422), "row 2 has no uncertainty"),
         (lambda api: from_file(api, status=422, valid_until="2024-01-01"), "valid_until"),
         (lambda api: api.imported(COEFFICIENTS | {"uncertainties": None}, 422), "`covariance`"),
         (lambda api: api.imported(COEFFICIENTS | {"issuer": None}, 422), "`issuer`"),

@@ -1,4 +1,4 @@
-"""What version 0.1.0 wrote and stored. The files in `frozen/` were made by it, from invented figures."""
+"""What the first release wrote and stored. The files in `frozen/` were made by it, from invented figures."""
 
 import gzip
 from pathlib import Path
