@@ -3,10 +3,3 @@
 `stated_values` and `stated_results` find what the XML says; `columns` and `equations` say what that means.
 """
 
-from typing import Any
-
-
-def reimport(*arguments: Any) -> Any:
-    from service.lab.importing import stored
-
-    return stored.reimport(*arguments)
