@@ -71,7 +71,9 @@ def import_table(lab: Lab, instrument_id: str, content: bytes, options: TableFil
     except InvalidInput as error:
         if error.code == "no_uncertainty" and error.pointer:
             row = dataset.rows[int(error.pointer.split("/")[2])]
-            message = f"row {row} has no uncertainty; name the column of U with `u_reference_column` or `u_reading_column`"
+            message = (
+                f"row {row} has no uncertainty; name the column of U with `u_reference_column` or `u_reading_column`"
+            )
             raise InvalidInput(message, code=error.code) from None
         error.pointer = None  # the body is not JSON
         raise

@@ -2,4 +2,3 @@
 
 `stated_values` and `stated_results` find what the XML says; `columns` and `equations` say what that means.
 """
-
