@@ -25,6 +25,7 @@ SHORTFALL_PLACE, REPEATS_PLACE = 1_000_000, 1_000_001
 _ROUNDED_NORMAL = {1.0: (0.68, 0.683, 0.6827), 2.0: (0.95, 0.954, 0.955, 0.9545), 3.0: (0.997, 0.9973)}
 _AS_GOOD_AS_INFINITE = 1e4  # degrees of freedom: k is then within 0.02 % of the normal distribution's
 _ROUNDING = 1e-7  # of an uncertainty
+_SAME_REFERENCE = 1e-12  # of the largest: two that differ by less do so by rounding
 _MOST_ROUNDS = 200
 
 
@@ -39,7 +40,7 @@ class Stated:
     @staticmethod
     def of(u: Vector, k: Vector, probability: Vector, dof: Vector | float = math.inf) -> "Stated":
         """`k` and `probability` are NaN where they are not stated."""
-        probability = np.where((probability > 0) & (probability < 1), probability, USUAL_PROBABILITY)
+        probability = np.where((probability >= 0.5) & (probability < 1), probability, USUAL_PROBABILITY)
         implied = np.array([implied_dof(*pair) for pair in zip(k.tolist(), probability.tolist(), strict=True)])
         beyond_any_dof = np.where(implied == 1, np.maximum(k / _factors(probability, implied), 1), 1)
         return Stated(u * beyond_any_dof, np.minimum(implied, dof), probability)
@@ -112,9 +113,9 @@ def dof_notices(stated: Stated) -> list[Notice]:
 
 def tabulated(name: str, references: Vector, u: Vector, dof: float = math.inf) -> Allowance:
     """An allowance that is at least `u` at each of the references, which may repeat and come in any order."""
-    knots, position = np.unique(references, return_inverse=True)
-    largest = np.zeros(len(knots))
-    np.maximum.at(largest, position, u)
+    order = np.argsort(references)
+    starts = np.flatnonzero(np.diff(references[order], prepend=-np.inf) > _SAME_REFERENCE * np.abs(references).max())
+    knots, largest = references[order][starts], np.maximum.reduceat(u[order], starts)
     if len(knots) > MAX_CORRELATED_POINTS:  # each knot that is kept covers the intervals on both sides
         kept = np.linspace(0, len(knots) - 1, MAX_CORRELATED_POINTS).astype(np.intp)
         after = np.maximum.reduceat(largest, kept)

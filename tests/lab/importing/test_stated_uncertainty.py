@@ -93,3 +93,8 @@ def test_a_long_table_is_thinned_without_falling_below_any_point():
     u = np.array([1 + math.sin(each) for each in references])
     entries = tabulated("U", references, u).table
     assert (np.interp(references, [each.reference for each in entries], [each.u for each in entries]) >= u).all()
+
+
+def test_references_that_differ_by_rounding_get_the_larger_u():
+    entries = tabulated("U", np.array([0.3, 0.1 + 0.2, 1]), np.array([1.0, 5.0, 2.0])).table
+    assert [each.u for each in entries] == [5, 2]

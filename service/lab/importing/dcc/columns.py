@@ -110,7 +110,7 @@ def _scale_to_product(stated: str, a: str, b: str) -> float | None:
 def region_dof(covariance: Covariance) -> float:
     """The degrees of freedom that the coverage factor of an ellipsoidal region shows, beyond its rounding."""
     k, probability, size = covariance.k, covariance.probability, len(covariance.values)
-    if k is None or probability is None or not 0 < probability < 1:
+    if k is None or probability is None or not 0.5 <= probability < 1:
         return np.inf
     is_normal = implied_dof(k - _FACTOR_ROUNDING, probability, size) == np.inf
     return np.inf if is_normal else implied_dof(k, probability, size)
