@@ -30,9 +30,8 @@ def curve_of(
     readings: Sequence[float] | None = None,
 ) -> Imported:
     """`parameters` are in the order of `names`. `references` and `readings` span the calibrated ranges."""
-    if spec.quantities() != spec.without_quantities().quantities():
-        raise InvalidInput("an imported model holds no Quantities: all are among its `parameters`", pointer="/model")
-    axes = units.settled(axes)
+    require_no_quantities(spec)
+    axes = settled(axes, spec)
     model = spec.build(units.axes(axes))
     with pointing_at("/parameters"):
         equation = model.equation(len(names))
@@ -44,6 +43,18 @@ def curve_of(
     reading_span, remarks = reading_range(model, equation, parameters.values, span, stated)
     calibrated = Calibrated(spec.without_quantities(), axes, model, [], Curve(equation, parameters, span, reading_span))
     return Imported(calibrated, fit_warnings.as_notices(remarks))
+
+
+def require_no_quantities(spec: AnyModel) -> None:
+    """A certificate's results already allow for whatever its issuer held, such as a thermocouple's junction."""
+    if spec.quantities() != spec.without_quantities().quantities():
+        raise InvalidInput("an imported model holds no Quantities: all are among its `parameters`", pointer="/model")
+
+
+def settled(axes: Units, spec: AnyModel | None) -> Units:
+    """With `C` and `F` as degrees, where the model or the other axis shows that."""
+    is_thermometer = spec is not None and spec.suits.temperature
+    return units.settled(axes, temperature=is_thermometer, signal=is_thermometer)
 
 
 def typed_in(request: ImportRequest, origin: Origin, by_name: bool) -> Imported:

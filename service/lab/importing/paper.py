@@ -83,10 +83,8 @@ def interpret(request: Typed, citations: Citations, record: str, own: bool = Fal
     """With `own`, the sources are the record's, as they are for a certificate that has no issuer or no number."""
     origin = Origin(record)
     if isinstance(request, ImportRequest) and (own or not (request.issuer and request.certificate_number)):
-        imported, sources = (
-            coefficients.typed_in(request, origin, False),
-            allowances.sources(request.allowances, origin),
-        )
+        imported = coefficients.typed_in(request, origin, by_name=False)
+        sources = allowances.sources(request.allowances, origin)
     else:
         imported = _from_coefficients(request) if isinstance(request, ImportRequest) else _from_points(request)
         sources = _allowance_sources(request)
@@ -122,7 +120,7 @@ def _from_coefficients(request: ImportRequest) -> Imported:
     rows = zip(names, request.covariance or [], strict=False)
     matrix = sorted((a, b, value) for a, row in rows for b, value in zip(names, row, strict=False))
     origin = _identity(request, matrix, request.dof) if matrix else _identity(request)
-    imported = coefficients.typed_in(request, Origin(origin), True)
+    imported = coefficients.typed_in(request, Origin(origin), by_name=True)
     if request.uncertainties is None:
         return imported
     references = np.array([row.reference for row in request.uncertainties])
@@ -154,6 +152,7 @@ def _from_points(request: PointsImportRequest) -> Imported:
     if request.model is None:
         model = points.chosen_model(table, CurveOptions())
     else:
+        coefficients.require_no_quantities(request.model)
         model = request.model.model_dump(exclude_unset=True, by_alias=True)
     origin = _identity(request, model["type"], model.get("degree"), request.correlation)
     with pointing_at("/points"):
@@ -179,7 +178,7 @@ def _without_sources(imported: Imported, name: str) -> Imported:
 
 
 def _points(request: PointsImportRequest) -> Points:
-    axes, pairs = units.settled(request.units), []
+    axes, pairs = coefficients.settled(request.units, request.model), []
     units.axes(axes)  # refuses an unknown unit by its place
     for i, point in enumerate(request.points):
         with pointing_at(f"/points/{i}"):

@@ -140,6 +140,24 @@ def test_an_sprts_coefficients_import_under_their_subrange_numbers(shared_api):
         assert column(imported, field) == pytest.approx(column(fitted, field), rel=1e-9)
 
 
+def test_a_thermocouple_imports_from_its_points_or_its_deviation(shared_api):
+    emf = {100: 4096, 300: 12209, 500: 20644, 700: 29129}  # type K in µV, from NIST Monograph 175
+    stated = {
+        "model": {"type": "thermocouple", "letter": "K", "powers": [0]},
+        "units": {"reference": "C", "reading": "uV"},
+    }
+    points = [{"reference": {"value": t, "expanded": 0.5, "k": 2}, "reading": e + 20} for t, e in emf.items()]
+    deviation = {"parameters": named(c0=20), "uncertainties": [{"reference": 100, "expanded": 0.5, "k": 2}]}
+    for imported in (
+        from_points(shared_api, points, **stated),
+        shared_api.imported(PROVENANCE | stated | deviation | {"range": [100, 700]}),
+    ):
+        [row] = shared_api.evaluate(imported, references=[400])["rows"]
+        assert row["reading"] == pytest.approx(16397 + 20, abs=0.6) and row["expanded"] == pytest.approx(0.5, rel=1e-3)
+    stated["model"] |= {"junction": 23}
+    assert from_points(shared_api, points, 422, **stated)["errors"][0]["pointer"] == "/model"
+
+
 def test_the_band_and_the_scale_are_kept(shared_api):
     setup = {"wavelength": 11e-6, "sigma": 1.7e-6, "setting": 0.95}
     points = [{"reference": {"value": t, "expanded": 0.5, "k": 2}, "reading": t + 0.2} for t in (0, 100)]
