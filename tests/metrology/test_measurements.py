@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from service.metrology.algebra.expression import FUNCTIONS
 from tests.calling import codes
 
 
@@ -19,14 +20,12 @@ def measure(shared_api):
     return run
 
 
-@pytest.mark.parametrize(
-    "name",
-    ["exp", "log", "log10", "sqrt", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh", "asinh"],
-)
+@pytest.mark.parametrize("name", sorted(FUNCTIONS.keys() - {"atan2"}))
 def test_each_function_has_gtcs_derivative(measure, name):
-    [output] = measure({"x": {"value": 0.4, "u": 0.01}}, f"y = {name}(x)^2 + atan2(x, 2)")["outputs"]
-    x = GTC.ureal(0.4, 0.01)
-    wanted = getattr(GTC, name)(x) ** 2 + GTC.atan2(x, 2)
+    value = {"acosh": 1.4, "abs": -0.4}.get(name, 0.4)
+    [output] = measure({"x": {"value": value, "u": 0.01}}, f"y = {name}(x)^2 + atan2(x, 2) + atan2(1, 3*x)")["outputs"]
+    x = GTC.ureal(value, 0.01)
+    wanted = getattr(GTC, "magnitude" if name == "abs" else name)(x) ** 2 + GTC.atan2(x, 2) + GTC.atan2(1, 3 * x)
     assert (output["value"], output["u"]) == pytest.approx((wanted.x, wanted.u), rel=1e-12)
 
 
