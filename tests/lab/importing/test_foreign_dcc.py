@@ -306,6 +306,8 @@ def test_beyond_the_validity_range_a_value_is_extrapolated(shared_api, limits, s
 def test_a_validity_range_may_be_in_the_unit_of_the_reading(shared_api):
     columns = quantity(REFERENCE, values("0 100", CELSIUS, expanded(1))), quantity(READING, values("4 20", r"\volt"))
     assert shared_api.imported(points(*columns, statements=[validity(4, 12, r"\volt")]))["range"] == [0, 50]
+    falling = columns[0], quantity(READING, values("20 4", r"\volt"))
+    assert shared_api.imported(points(*falling, statements=[validity(0, 12, r"\volt")]))["range"] == [50, 100]
     assert "validity_range_unused" in codes(shared_api.imported(points(*columns, statements=[validity(0, 1, OHM)])))
 
 

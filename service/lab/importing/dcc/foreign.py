@@ -6,20 +6,17 @@ from service.certificates.dcc.elements import NAMESPACES, Element, find_all, mal
 from service.errors import InvalidInput
 from service.lab import units
 from service.lab.importing import coefficients, points, stated_uncertainty
-from service.lab.importing.dcc import columns, equations, stated_results
+from service.lab.importing.dcc import columns, equations, stated_results, validity
 from service.lab.importing.dcc.stated_results import KINDS, Coefficients, Table
-from service.lab.importing.dcc.stated_values import Column, Covariance
+from service.lab.importing.dcc.stated_values import Covariance
 from service.lab.importing.imported import Imported, identity
 from service.lab.importing.points import Points, Side
 from service.lab.records.results import Calibrated
 from service.metrology.arrays import Vector
 from service.metrology.uncertainty.sources import Origin, from_covariance
-from service.metrology.uncertainty.structured import Series
 from service.schemas.base import Notice
 from service.schemas.importing import DccOptions, Provenance
 from service.schemas.tables import Units
-
-_ROUNDED_END = 0.01  # of the range: the most by which a limit of validity is taken for a rounded end point
 
 
 def interpret(root: Element, provenance: Provenance, options: DccOptions) -> Imported:
@@ -31,7 +28,7 @@ def interpret(root: Element, provenance: Provenance, options: DccOptions) -> Imp
         table, notices = _chosen(root, options.table)
         imported = _from_points(table, given, provenance, options).noting(*notices)
     imported = imported.changed(adjusted=stated_results.was_adjusted(root) or None)
-    return _within_validity(imported, *stated_results.validity_range(root))
+    return validity.narrowed(imported, *stated_results.validity_range(root))
 
 
 def require_no_options(options: DccOptions) -> None:
@@ -179,45 +176,3 @@ def _origin(found: Points, provenance: Provenance, options: DccOptions) -> str:
     ]
     model = [np.array(options.model)] if options.model else []
     return _identity(provenance, np.array(choices), *(each for each in numbers if each is not None), *model)
-
-
-def _within_validity(imported: Imported, lower: list[Column], upper: list[Column]) -> Imported:
-    """Beyond the validity range, a value is extrapolated. A limit that is only a rounded end point changes nothing."""
-    calibrated = imported.calibrated
-    curve, (low, high) = calibrated.curve, calibrated.curve.range
-    limits = [_limit(each, calibrated) if each else (end, 0.0) for each, end in ((lower, low), (upper, high))]
-    if None in limits:
-        message = (
-            "its validity range is in neither the unit of the reference nor that of the reading, and is not applied"
-        )
-        return imported.noting(Notice(code="validity_range_unused", message=message))
-    (start, start_rounding), (stop, stop_rounding) = (
-        sorted(filter(None, limits)) if lower and upper else filter(None, limits)
-    )
-    span = (start if start > low + start_rounding else low, stop if stop < high - stop_rounding else high)
-    if span == curve.range:
-        return imported
-    unit = calibrated.units.reference
-    if span[0] > span[1]:
-        raise malformed(f"its `basic_validityRange` lies outside its points, which span {low:.7g} to {high:.7g} {unit}")
-    readings = curve.at_references(np.array(span)).readings.values
-    message = (
-        f"the certificate is valid only from {span[0]:.7g} to {span[1]:.7g} {unit}, though its points reach further"
-    )
-    narrowed = imported.with_curve(range=span, reading_range=(float(readings.min()), float(readings.max())))
-    return narrowed.noting(Notice(code="validity_range", message=message))
-
-
-def _limit(forms: list[Column], calibrated: Calibrated) -> tuple[float, float] | None:
-    """As a reference, with how far rounding may have moved it."""
-    axes, curve = calibrated.units, calibrated.curve
-    for side, rounding, _ in columns.readable(forms):
-        if units.convertible(side.unit, axes.reference):
-            change = units.conversion(side.unit, axes.reference)
-            return float(change(side.values[0])), min(rounding * change.scale, _ROUNDED_END * np.ptp(curve.range))
-        if units.convertible(side.unit, axes.reading):
-            change = units.conversion(side.unit, axes.reading)
-            rows = curve.at_readings(Series.exact(change(side.values[:1])))
-            rounding *= change.scale * abs(rows.slopes[0])
-            return float(rows.references.values[0]), min(rounding, _ROUNDED_END * np.ptp(curve.range))
-    return None
