@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from service.certificates.symbols import fine_unit, over_unit, unit_symbol
+from service.certificates.symbols import Display, Shown, fine_unit, over_unit, unit_symbol
 from service.errors import InvalidInput, NoSolution
 from service.metrology.arrays import Vector
 from service.metrology.curves.curve import Curve
 from service.schemas.calibrations import Calibration
-from service.schemas.conformity import Decision
+from service.schemas.conformity import Conformity
 from service.schemas.fits import FitAnswer
 
 if TYPE_CHECKING:
@@ -22,7 +22,7 @@ Plot = Literal["uncertainty", "residuals"]
 Format = Literal["svg", "png", "pdf"]
 Result = FitAnswer | Calibration
 
-_BLUE, _RED, _GREY = "#1f4068", "#b3261e", "#6b7280"
+BLUE, RED, GREY = "#1f4068", "#b3261e", "#6b7280"
 _WIDTH, _HEIGHT = 6.5, 2.25  # inches
 _STYLE: Any = {
     "font.family": "serif",
@@ -50,23 +50,31 @@ _UNDATED: dict[Format, dict[str, None]] = {
 _drawing = threading.Lock()  # matplotlib's style is global
 
 
-def draw(result: Result, curve: Curve | None = None, plot: Plot | None = None, file_format: Format = "svg") -> bytes:
+def draw(
+    result: Result,
+    curve: Curve | None = None,
+    plot: Plot | None = None,
+    file_format: Format = "svg",
+    display: Display | None = None,
+) -> bytes:
     """One plot, or without `plot` all that the result has, one above the other.
 
     u is drawn across the calibrated range of `curve`; without one, through the rows of the result's table.
+    Without a `display`, the units are the result's own.
     """
     if plot == "residuals" and not result.points:
         raise InvalidInput("this calibration was imported without points, so it has no residuals", code="no_points")
     panels: list[Any] = []
     if plot != "residuals":
-        panels.append(lambda axes: _uncertainty(axes, result, curve))
+        panels.append(lambda axes: _uncertainty(axes, result, curve, display))
     if plot == "residuals" or (plot is None and has_residuals(result)):
-        panels.append(lambda axes: _residuals(axes, result))
-    return _render(panels, file_format)
+        panels.append(lambda axes: _residuals(axes, result, display))
+    return render(panels, file_format)
 
 
-def draw_conformity(decisions: Sequence[Decision], unit: str) -> bytes:
-    return _render([lambda axes: _errors(axes, decisions, unit)], "svg")
+def draw_conformity(conformity: Conformity, display: Display) -> bytes:
+    """The errors or deviations between their limits, as SVG."""
+    return render([lambda axes: _errors(axes, conformity, display)], "svg")
 
 
 def has_residuals(result: Result) -> bool:
@@ -74,7 +82,8 @@ def has_residuals(result: Result) -> bool:
     return result.fit is not None and result.fit.dof > 0 and any(p.residual is not None for p in result.points)
 
 
-def _render(panels: Sequence[Any], file_format: Format) -> bytes:
+def render(panels: Sequence[Any], file_format: Format) -> bytes:
+    """One file in the certificates' style. Each panel is a function that draws on the axes that it is given."""
     from matplotlib import rc_context
     from matplotlib.figure import Figure
 
@@ -87,9 +96,16 @@ def _render(panels: Sequence[Any], file_format: Format) -> bytes:
     return output.getvalue()
 
 
-def _label(axes: "Axes", reference_unit: str, quantity: str, symbol: str) -> None:
-    axes.set_xlabel(over_unit("Reference", unit_symbol(reference_unit)))
-    axes.set_ylabel(over_unit(quantity, symbol))
+def _units(result: Result, display: Display | None, largest: float) -> tuple[Shown, Shown]:
+    """Of the two axes, where the differences that are drawn reach `largest`."""
+    if display:
+        return display.reference, display.difference
+    return Shown(unit_symbol(result.units.reference)), fine_unit(result.units.reference, largest)
+
+
+def _label(axes: "Axes", across: Shown, quantity: str, up: Shown) -> None:
+    axes.set_xlabel(over_unit("Reference", across.symbol))
+    axes.set_ylabel(over_unit(quantity, up.symbol))
     axes.yaxis.set_label_coords(-0.095, 0.5)
     axes.locator_params(axis="y", nbins=5)
     axes.ticklabel_format(axis="y", scilimits=(-3, 5))
@@ -107,46 +123,47 @@ def _profile(result: Result, curve: Curve | None) -> tuple[Vector, Vector]:
     return np.array([row.reference for row in rows]), np.array([row.u for row in rows])
 
 
-def _uncertainty(axes: "Axes", result: Result, curve: Curve | None) -> None:
+def _uncertainty(axes: "Axes", result: Result, curve: Curve | None, display: Display | None) -> None:
     references, u = _profile(result, curve)
-    symbol, factor = fine_unit(result.units.reference, 2 * u.max())
-    axes.fill_between(references, u * factor, color=_BLUE, alpha=0.08, linewidth=0)
-    axes.plot(references, u * factor, color=_BLUE, linewidth=1.4, marker="o" if np.ptp(references) == 0 else "")
+    across, up = _units(result, display, 2 * u.max())
+    references, u = across.change(references), u * up.scale
+    axes.fill_between(references, u, color=BLUE, alpha=0.08, linewidth=0)
+    axes.plot(references, u, color=BLUE, linewidth=1.4, marker="o" if np.ptp(references) == 0 else "")
     if 0 < len(result.points) <= 200:
-        at = [point.reference for point in result.points]
-        axes.plot(at, np.zeros(len(at)), "^", color=_GREY, markersize=4, clip_on=False, zorder=3)
-    axes.set_ylim(0, 1.12 * u.max() * factor or 1)
-    _label(axes, result.units.reference, "Standard uncertainty", symbol)
+        at = [across(point.reference) for point in result.points]
+        axes.plot(at, np.zeros(len(at)), "^", color=GREY, markersize=4, clip_on=False, zorder=3)
+    axes.set_ylim(0, 1.12 * u.max() or 1)
+    _label(axes, across, "Standard uncertainty", up)
 
 
-def _residuals(axes: "Axes", result: Result) -> None:
+def _residuals(axes: "Axes", result: Result, display: Display | None) -> None:
     points = [point for point in result.points if point.residual is not None]
     residuals = np.array([point.residual if has_residuals(result) else 0.0 for point in points], dtype=float)
     largest = np.abs(residuals).max(initial=0)
-    symbol, factor = fine_unit(result.units.reference, largest)
-    axes.axhline(0, color=_GREY, linewidth=0.7)
+    across, up = _units(result, display, largest)
+    axes.axhline(0, color=GREY, linewidth=0.7)
     size = 4.5 if len(points) <= 100 else 1.5
-    axes.plot([point.reference for point in points], residuals * factor, "o", color=_BLUE, markersize=size)
-    reach = 1.25 * largest * factor or 1
+    axes.plot([across(point.reference) for point in points], residuals * up.scale, "o", color=BLUE, markersize=size)
+    reach = 1.25 * largest * up.scale or 1
     axes.set_ylim(-reach, reach)
-    _label(axes, result.units.reference, "Residual", symbol)
+    _label(axes, across, "Residual", up)
 
 
-def _errors(axes: "Axes", decisions: Sequence[Decision], unit: str) -> None:
-    decisions = sorted(decisions, key=lambda decision: decision.reference)
-    symbol, factor = fine_unit(unit, max(decision.expanded for decision in decisions))
-    references = np.array([decision.reference for decision in decisions])
+def _errors(axes: "Axes", conformity: Conformity, display: Display) -> None:
+    decisions = sorted(conformity.decisions, key=lambda decision: decision.reference)
+    across, up = display.reference, display.difference
+    references = np.array([across(decision.reference) for decision in decisions])
 
     def values(field: str) -> Vector:
-        scaled: Vector = np.array([getattr(decision, field) for decision in decisions], dtype=float) * factor
+        scaled: Vector = np.array([getattr(decision, field) for decision in decisions], dtype=float) * up.scale
         return scaled
 
-    axes.axhline(0, color=_GREY, linewidth=0.7)
+    axes.axhline(0, color=GREY, linewidth=0.7)
     for side in ("lower", "upper"):
-        axes.plot(references, values(f"acceptance_{side}"), "--", color=_GREY, linewidth=0.8)
+        axes.plot(references, values(f"acceptance_{side}"), "--", color=GREY, linewidth=0.8)
         axes.plot(references, values(f"tolerance_{side}"), "-_", color="black", linewidth=0.9)
-    passed = np.array([decision.outcome == "pass" for decision in decisions])
-    for chosen, marker, colour in ((passed, "o", _BLUE), (~passed, "s", _RED)):
+    passed, unjudged = (np.array([each.outcome == kind for each in decisions]) for kind in ("pass", "no_verdict"))
+    for chosen, marker, colour in ((passed, "o", BLUE), (unjudged, "o", GREY), (~passed & ~unjudged, "s", RED)):
         errors, bars = values("error")[chosen], values("expanded")[chosen]
         axes.errorbar(references[chosen], errors, bars, fmt=marker, color=colour, markersize=4, capsize=2, linewidth=1)
-    _label(axes, unit, "Error", symbol)
+    _label(axes, across, conformity.judged.title(), up)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 THIN_SPACE = "\u202f"
 ALL_DIGITS = 17
+_MOST_TYPED_DIGITS = 10
 _WIDE = Context(prec=700, rounding=ROUND_HALF_UP)  # any float, to the place of any other
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -52,10 +53,42 @@ def matching(value: float, u: float) -> Decimal:
     return to_place(value, last_place(uncertainty(u)))
 
 
+def was_typed(value: float) -> bool:
+    """Whether it has no more digits than an instrument shows. A computed value has all that a float holds."""
+    return len(as_typed(value).as_tuple().digits) <= _MOST_TYPED_DIGITS
+
+
+def stated(value: float, u: float) -> Decimal:
+    """With its own digits if it was typed, and else to match its uncertainty."""
+    return as_typed(value) if was_typed(value) else matching(value, u)
+
+
 def padded(value: float, u: float) -> Decimal:
-    """An exact value with all its digits, and with zeros as far as the last digit of this uncertainty."""
-    typed = as_typed(value)
-    return to_place(float(typed), min(last_place(typed), last_place(uncertainty(u)), 0))
+    """As `stated`, and with zeros as far as the last digit of this uncertainty."""
+    return _to_at_least(stated(value, u), last_place(uncertainty(u)))
+
+
+def readings(values: Sequence[float], u: Sequence[float], resolutions: Sequence[float | None]) -> list[Decimal]:
+    """Readings with the digits that the instrument showed.
+
+    A float forgets the zeros of 100.00. They come back from the resolution, or else from the other readings, as far
+    as the uncertainty leaves room for them.
+    """
+    finest = min((last_place(as_typed(value)) for value in values if was_typed(value)), default=0)
+
+    def place(u: float, resolution: float | None) -> int:
+        if resolution and was_typed(resolution):
+            return last_place(as_typed(resolution))
+        return max(finest, last_place(uncertainty(u))) if u else finest
+
+    return [
+        _to_at_least(as_typed(value), place(each, step)) if was_typed(value) else matching(value, each)
+        for value, each, step in zip(values, u, resolutions, strict=True)
+    ]
+
+
+def _to_at_least(number: Decimal, place: int) -> Decimal:
+    return to_place(float(number), min(last_place(number), place, 0))
 
 
 class Printed(NamedTuple):
@@ -109,6 +142,11 @@ def percentage(probability: float) -> Printed:
     if probability > 0.999:
         return Printed("> 99", ".9")
     return Printed("< 0", ".1") if probability < 0.001 else printed(to_place(100 * probability, -1))
+
+
+def coverage_percentage(probability: float) -> Printed:
+    """To a hundredth of a per cent, which tells the 95.45 of k = 2 from 95."""
+    return Printed("> 99", ".99") if probability > 0.9999 else printed(to_place(100 * probability, -2))
 
 
 def _grouped(digits: str) -> str:

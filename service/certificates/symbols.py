@@ -1,17 +1,49 @@
 """Units as they are printed: `m*K^2` is m·K², and `degC` is °C."""
 
+import math
 import re
+from typing import NamedTuple
 
-from service.certificates.rounding import superscript
+from service.certificates.rounding import in_words, superscript
+from service.metrology.curves.axes import Affine
 
 _SPELLINGS = (
-    (r"\b(?:deg(?:ree)?_?C(?:elsius)?|celsius)\b", "°C"),
-    (r"\b(?:deg(?:ree)?_?F(?:ahrenheit)?|fahrenheit)\b", "°F"),
+    (r"\b(?:delta_)?(?:deg(?:ree)?[_ ]?C(?:elsius)?|celsius)\b|℃", "°C"),
+    (r"\b(?:delta_)?(?:deg(?:ree)?[_ ]?F(?:ahrenheit)?|fahrenheit)\b|℉", "°F"),
     (r"\bkelvin\b", "K"),
-    (r"\b([umkMG]?)[oO]hm\b", r"\1Ω"),
-    (r"\bu(?=(?:m|A|V|W|s|g|F|Pa|bar|Ω)\b)", "µ"),
+    (r"\b([umkMG]?)[oO]hms?\b", r"\1Ω"),
+    (r"\bu(?=(?:m|A|V|W|s|g|F|K|Pa|bar|Ω)\b)", "µ"),
     (r"\bpercent\b", "%"),
 )
+_MILLIKELVIN_BELOW = 0.02  # K
+_SOUND_DIGITS = 13  # that are left of a value once an offset has been added
+
+
+class Shown(NamedTuple):
+    """A printed unit, and the conversion to it from the calibration's."""
+
+    symbol: str
+    change: Affine = Affine()
+
+    def __call__(self, value: float) -> float:
+        return _clean(self.change(value), self.change.offset)
+
+    def back(self, value: float) -> float:
+        """From the printed unit to the calibration's."""
+        return _clean(self.change.back(value), self.change.offset / self.change.scale)
+
+    @property
+    def scale(self) -> float:
+        """What a difference or an uncertainty is multiplied by."""
+        return self.change.scale
+
+
+class Display(NamedTuple):
+    """The units of one certificate, or of one plot."""
+
+    reference: Shown
+    reading: Shown
+    difference: Shown  # of references
 
 
 def unit_symbol(unit: str | None) -> str:
@@ -24,6 +56,11 @@ def unit_symbol(unit: str | None) -> str:
     return re.sub(r"(?<!\*)\*(?!\*)", "·", unit)
 
 
+def with_unit(number: str | float, unit: str) -> str:
+    """For a sentence. A number keeps the digits that it was given with."""
+    return f"{number if isinstance(number, str) else in_words(number)}\u00a0{unit_symbol(unit)}".rstrip("\u00a0")
+
+
 def over_unit(quantity: str, symbol: str) -> str:
     """The label of an axis or a column, in quantity calculus."""
     if not symbol:
@@ -31,7 +68,14 @@ def over_unit(quantity: str, symbol: str) -> str:
     return f"{quantity} / ({symbol})" if re.search("[/· ]", symbol) else f"{quantity} / {symbol}"
 
 
-def fine_unit(reference_unit: str, largest: float) -> tuple[str, float]:
-    """The symbol and factor for differences up to `largest`: small ones of temperature are in millikelvin."""
+def fine_unit(reference_unit: str, largest: float) -> Shown:
+    """The unit for differences up to `largest`: small ones of temperature are in millikelvin."""
     symbol = unit_symbol(reference_unit)
-    return ("mK", 1e3) if symbol in ("K", "°C") and 0 < largest < 0.02 else (symbol, 1.0)
+    return Shown("mK", Affine(1e3)) if symbol in ("K", "°C") and 0 < largest < _MILLIKELVIN_BELOW else Shown(symbol)
+
+
+def _clean(value: float, offset: float) -> float:
+    """273.16 − 273.15 is 0.01, and not 0.010 000 000 000 048."""
+    if not offset:
+        return value
+    return round(value, _SOUND_DIGITS - 1 - math.floor(math.log10(max(abs(value), abs(offset)))))

@@ -119,6 +119,8 @@ class CertificateText(Request):
     def _plain_table(self) -> Self:
         if self.table and (self.table.include or not all(isinstance(x, float) for x in self.table.readings or [])):
             raise ValueError("the `table` of a certificate has no `include`, and its `readings` are plain numbers")
+        if self.table and (conditions := given(self.table, "junction", "detector")):
+            raise ValueError(f"the `table` of a certificate is for standard conditions, and takes no `{conditions[0]}`")
         return self
 
 

@@ -56,7 +56,7 @@ def test_a_reader_who_retypes_the_parameters_gets_the_printed_table(shared_api, 
     a, b, c = (float(line[0]) for line in lines("Standard uncertainty", "Covariance of the"))
     lower = np.array([[*map(float, line), 0, 0][:3] for line in lines("Covariance of the", "Uncertainty in use")[:3]])
     covariance = lower + np.tril(lower, -1).T
-    rows = [line for line in lines("Uncertainty in use", "The standard uncertainty of the cal") if len(line) == 4]
+    rows = [line for line in lines("The standard uncertainty of the cal", "End of certificate") if len(line) == 4]
     assert len(rows) > 5
     for reference, reading, u, expanded in rows:
         t = float(reference)

@@ -6,10 +6,13 @@ from dataclasses import dataclass, field
 
 from service.certificates.dcc.elements import Element, dcc, listed, si, words
 from service.certificates.dcc.units import to_dsi
-from service.certificates.view import View
+from service.certificates.view import Departure, View, probabilities
 from service.metrology.curves.axes import Affine
+from service.schemas.tables import Row
 
 Numbers = Sequence[float]
+
+_FAHRENHEIT, _FAHRENHEIT_DIFFERENCE = to_dsi("degF"), "|delta_degF"
 
 
 @dataclass(frozen=True)
@@ -20,6 +23,12 @@ class Spread:
     factors: Numbers = ()
     probabilities: Numbers = ()
     normal: bool = True
+
+    @classmethod
+    def expanded(cls, results: Sequence[Departure | Row]) -> "Spread":
+        """Each with its coverage factor, and the probability that this gives."""
+        u, factors = [each.u for each in results], [each.k for each in results]
+        return cls(u, factors, probabilities(results), not any(each.dof for each in results))
 
     def element(self, scale: float) -> Element:
         if not self.factors:
@@ -42,7 +51,10 @@ class Quantities:
     outside_si: dict[str, str] = field(default_factory=dict)
 
     def unit(self, *units: str | None) -> str:
+        """The product of these units, in D-SI. Within a product, a temperature is a difference and has no offset."""
         written = to_dsi(*units)
+        if written == _FAHRENHEIT and len(units) > 1:
+            written = _FAHRENHEIT_DIFFERENCE
         if written.startswith("|"):
             self.outside_si.setdefault(written, self._definition(written, units))
         return written
@@ -50,7 +62,7 @@ class Quantities:
     def column(
         self,
         name: str,
-        ref_type: str,
+        ref_type: str | None,
         values: Numbers,
         unit: str,
         spread: Spread | None = None,
@@ -82,11 +94,23 @@ class Quantities:
         return [(to_dsi(base), Affine(change.scale) if difference else change), own]
 
     def _definition(self, written: str, units: Sequence[str | None]) -> str:
+        if written == _FAHRENHEIT_DIFFERENCE:
+            return f"A temperature difference x in {written[1:]} is {5 / 9!r} x in K."
         if len(units) > 1 or units[0] not in self.view.in_si:
             return f"The unit {written[1:]}, as the laboratory states it."
         base, change = self.view.in_si[units[0] or ""]
         offset = f" + {change.offset!r}" if change.offset else ""
         return f"A value x in {written[1:]} is {change.scale!r} x{offset} in {base}."
+
+
+def tokens(name: str, ref_type: str, cells: Sequence[str]) -> Element:
+    """A column of words."""
+    return dcc.quantity(words("name", name), dcc.charsXMLList(" ".join(map(token, cells))), refType=ref_type)
+
+
+def token(text: str) -> str:
+    """An item of an XML list, which may hold no space."""
+    return "_".join(text.split())
 
 
 def _quantity(name: str, ref_type: str | None, forms: list[Element]) -> Element:

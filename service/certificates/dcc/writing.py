@@ -7,13 +7,15 @@ from dataclasses import dataclass
 from lxml import etree
 
 from service import __version__
-from service.certificates import wording
 from service.certificates.countries import country_code
+from service.certificates.dcc import circumstances
 from service.certificates.dcc.elements import Element, dcc, optional, verbatim, words
+from service.certificates.dcc.points import OUTCOMES
 from service.certificates.dcc.quantities import Quantities
-from service.certificates.dcc.results import OUTCOMES, results
+from service.certificates.dcc.results import results
 from service.certificates.view import Issue, Reference, View
-from service.schemas.certificates import Level
+from service.certificates.wording import statements, verdicts
+from service.schemas.conformity import Conformity
 from service.schemas.instruments import Instrument
 from service.schemas.laboratory import Party
 
@@ -21,7 +23,6 @@ VERSION = "3.3.0"
 _SCHEMA = {
     "{http://www.w3.org/2001/XMLSchema-instance}schemaLocation": "https://ptb.de/dcc https://ptb.de/dcc/v3.3.0/dcc.xsd"
 }
-_CONDITIONS = {"temperature": "basic_temperature", "humidity": "basic_humidityRelative", "pressure": "basic_pressure"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +36,7 @@ class Manuscript:
     def document(self, issue: Issue) -> Element:
         view, signed = self.view, "false" if issue.signer is None else "true"
         authenticity = _statement(
-            "calchain_draft" if issue.is_draft else "calchain_authenticity", wording.authenticity(issue)
+            "calchain_draft" if issue.is_draft else "calchain_authenticity", statements.authenticity(issue)
         )
         person = dcc.person(verbatim("name", view.request.signatory))
         administration = dcc.administrativeData(
@@ -45,9 +46,7 @@ class Manuscript:
                 dcc.item(verbatim("name", view.instrument.name or view.instrument.serial), *_made(view.instrument))
             ),
             dcc.calibrationLaboratory(
-                *optional(
-                    calibrationLaboratoryCode=view.laboratory.accreditation and view.laboratory.accreditation.number
-                ),
+                *optional(calibrationLaboratoryCode=view.accreditation and view.accreditation.number),
                 _contact("contact", view.laboratory),
                 dcc.cryptElectronicSignature(signed),
             ),
@@ -67,10 +66,10 @@ def manuscript(view: View) -> Manuscript:
     equipment = [dcc.measuringEquipments(*map(_equipment, view.chain))] if view.chain else []
     measurement = dcc.measurementResult(
         words("name", "Calibration"),
-        dcc.usedMethods(*_methods(view)),
+        dcc.usedMethods(*circumstances.methods(view)),
         dcc.usedSoftware(_software()),
         *equipment,
-        dcc.influenceConditions(*_conditions(view, write)),
+        dcc.influenceConditions(*circumstances.conditions(view, write)),
         results(view, write),
     )
     return Manuscript(view, measurement, list(_statements(view, write)))
@@ -151,53 +150,35 @@ def _equipment(reference: Reference) -> Element:
     return equipment
 
 
-def _methods(view: View) -> Iterator[Element]:
-    if view.request.method:
-        yield dcc.usedMethod(words("name", "Method of calibration"), words("description", view.request.method))
-    yield dcc.usedMethod(
-        words("name", "Evaluation of uncertainty"),
-        words("description", wording.evaluation(view), wording.coverage(view)),
-        dcc.norm("JCGM 100"),
-        dcc.norm("JCGM 102"),
-        refType="basic_uncertainty",
-    )
-
-
-def _conditions(view: View, write: Quantities) -> Iterator[Element]:
-    for name, kind, level in view.conditions:
-        ref_type = _CONDITIONS.get(kind)
-        data = dcc.data(*_levels(name, ref_type, level, write))
-        yield dcc.influenceCondition(words("name", name), data, **({"refType": ref_type} if ref_type else {}))
-    if not view.conditions:  # PTB's rules want the element
-        yield dcc.influenceCondition(words("name", "Conditions"), dcc.data(words("text", "None are stated.")))
-
-
-def _levels(name: str, ref_type: str | None, level: Level, write: Quantities) -> Iterator[Element]:
-    for suffix, title, value in (("", name, level.value), ("Min", "Minimum", level.min), ("Max", "Maximum", level.max)):
-        if value is not None:
-            yield write.single(title, ref_type and ref_type + suffix, value, level.unit)
-
-
 def _statement(ref_type: str, text: str, *more: Element) -> Element:
     return dcc.statement(words("declaration", text), *more, refType=ref_type)
 
 
-def _statements(view: View, write: Quantities) -> Iterator[Element]:
-    request, unit, accredited = view.request, view.calibration.units.reference, view.laboratory.accreditation
+def _declarations(view: View) -> Iterator[tuple[str, str | None]]:
+    """The statements that are text alone, each with its `refType`."""
+    request, accredited = view.request, view.accreditation
     place = request.place.description if request.place else "not stated"
-    texts = [
-        ("calchain_amendment", wording.amendment(view)),
-        ("calchain_accreditation", wording.accreditation(view)),
-        ("calchain_accreditation", accredited and accredited.statement),
-        ("calchain_scope", f"{wording.SCOPE} {wording.REPRODUCTION}"),
-        ("calchain_place", place and f"Place of calibration: {place}"),
-        ("calchain_itemCondition", request.item_condition),
-        ("calchain_traceability", " ".join(wording.traceability(view))),
-        *(("calchain_warning", note) for note in wording.notes(view)),
-        ("calchain_remark", request.remarks),
-    ]
-    yield from (_statement(ref_type, text) for ref_type, text in texts if text)
-    low, high = view.calibration.range
+    yield "calchain_amendment", statements.amendment(view)
+    yield from (("calchain_change", change) for change in view.changes)
+    yield "calchain_accreditation", statements.accreditation(view)
+    yield "calchain_accreditation", accredited.statement if accredited else None
+    if statements.is_partly_outside_scope(view):
+        yield "calchain_outsideScope", statements.outside_scope("true in a column calchain_outsideScope")
+    yield "calchain_scope", statements.VALIDITY
+    yield "calchain_place", place and f"Place of calibration: {place}"
+    yield "calchain_itemCondition", request.item_condition
+    yield "calchain_traceability", " ".join(statements.traceability(view))
+    for doubt in statements.doubts(view):
+        yield "calchain_warning calchain_doubt", doubt.finding
+        yield "calchain_acknowledgement", doubt.acknowledgement
+    yield from (("calchain_warning", note) for note in statements.notes(view))
+    yield "calchain_remark", request.remarks
+
+
+def _statements(view: View, write: Quantities) -> Iterator[Element]:
+    """Units outside the SI come last, since writing any value may add one."""
+    yield from (_statement(ref_type, text) for ref_type, text in _declarations(view) if text)
+    (low, high), unit = view.calibration.range, view.calibration.units.reference
     ends = (
         write.single("Lower limit", "basic_validityRangeMin", low, unit),
         write.single("Upper limit", "basic_validityRangeMax", high, unit),
@@ -206,7 +187,13 @@ def _statements(view: View, write: Quantities) -> Iterator[Element]:
     if view.valid_until:
         yield _statement("basic_recalibration", "Recalibration is due.", *optional(date=view.valid_until))
     if view.conformity:
-        text = f"{wording.verdict(view.conformity)}. {wording.decision_rule(view.conformity.rule, unit)}"
-        yield _statement("basic_conformity", text, dcc.conformity(OUTCOMES[view.conformity.outcome]))
+        yield _conformity(view, view.conformity, "basic_conformity", "As left: " if view.as_found else "")
+    if view.as_found_conformity:
+        yield _conformity(view, view.as_found_conformity, "calchain_conformityAsFound", "As found: ")
     for written, definition in write.outside_si.items():
         yield dcc.statement(*optional(nonSIDefinition=definition, nonSIUnit=written))
+
+
+def _conformity(view: View, conformity: Conformity, ref_type: str, series: str) -> Element:
+    text = f"{series}{verdicts.verdict(conformity)}. {verdicts.decision_rule(view, conformity)}"
+    return _statement(ref_type, text, *optional(conformity=OUTCOMES.get(conformity.outcome)))

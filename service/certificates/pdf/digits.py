@@ -4,18 +4,22 @@ Two digits of each uncertainty are not enough: the parameters are strongly corre
 difference of large terms. So digits are added until the table, computed from the rounded numbers, prints the same.
 """
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from decimal import Decimal
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from service.certificates import rounding
-from service.certificates.view import Tabulation, View
+from service.certificates.symbols import Display, Shown
+from service.certificates.view import Tabulation
 from service.errors import CalchainError
 from service.metrology.arrays import Matrix, Vector, row_norms
-from service.metrology.curves.curve import Curve, Rows
+from service.metrology.curves.allowances import contributions
+from service.metrology.curves.curve import Rows
+from service.metrology.curves.readout import Readout
 from service.metrology.uncertainty.sources import Uncertain, factor_covariance
 from service.metrology.uncertainty.structured import Series
 
@@ -33,15 +37,15 @@ class Line(NamedTuple):
 
 
 class Retypable(NamedTuple):
+    """The parameters and their covariance, rounded."""
+
     values: list[Decimal]
     covariance: list[list[Decimal]]
     reproduces: bool  # false where even every digit of the covariance is too few
 
 
-def table_lines(tabulation: Tabulation) -> list[Line]:
-    rows = tabulation.table.rows
-    found = [row.reading if tabulation.given == "reference" else row.reference for row in rows]
-    return _lines(tabulation, found, np.array([row.u for row in rows]))
+def table_lines(tabulation: Tabulation, display: Display) -> list[Line]:
+    return _Reader(tabulation, display).wanted
 
 
 def resolutions(tabulation: Tabulation) -> Vector:
@@ -51,51 +55,126 @@ def resolutions(tabulation: Tabulation) -> Vector:
     return np.where(real, expanded, expanded[real].min())
 
 
-def retypable(view: View) -> Retypable:
-    tabulation, parameters = view.tabulation, view.curve.parameters
-    wanted, between = table_lines(tabulation), _between(tabulation.curve)
-    u = np.array([row.u for row in tabulation.table.rows])
-
-    for extra in range(rounding.ALL_DIGITS + 1):
-        values = [_value(value, u_value, extra) for value, u_value in zip(parameters.values, parameters.u, strict=True)]
-        shift = _acting(tabulation, np.array(values, dtype=float) - parameters.values)
-        if not _small(between.by_parameters @ shift, between) or (rows := _rows(tabulation, shift)) is None:
-            continue
-        found = (rows.readings if tabulation.given == "reference" else rows.references).values.tolist()
-        if _lines(tabulation, found, u) == wanted:
-            break
-    else:
-        values = [rounding.exact(value) for value in parameters.values]
+def retypable(tabulation: Tabulation, display: Display) -> Retypable:
+    reader, parameters = _Reader(tabulation, display), tabulation.curve.parameters
+    values, rows = reader.fewest_digits(parameters, lambda values: values)
+    if rows is None:
         return Retypable(values, _covariance(parameters, rounding.ALL_DIGITS), False)
-
     for digits in range(3, rounding.ALL_DIGITS + 1):
         covariance = _covariance(parameters, digits)
-        matrix = np.array(covariance, dtype=float)
-        try:
-            root = factor_covariance(matrix)  # a matrix that an import would refuse is of no use
-        except CalchainError:
-            continue
-        if all(
-            _small(_u(tabulation, between, matrix, factor) - between.references.u, between)
-            and _lines(tabulation, found, _u(tabulation, rows, matrix, factor)) == wanted
-            for factor in (None, root)
-        ):
+        if reader.gets_uncertainties(rows, np.array(covariance, dtype=float)):
             return Retypable(values, covariance, True)
     return Retypable(values, covariance, False)
 
 
-def _lines(tabulation: Tabulation, found: Sequence[float], u: Vector) -> list[Line]:
-    """The given coordinate is exact, and keeps all its digits."""
-    lines = []
-    u = np.where(u > _NEGLIGIBLE * u.max(), u, 0.0)
-    for row, value, u_row, resolution in zip(tabulation.table.rows, found, u, resolutions(tabulation), strict=True):
-        if tabulation.given == "reference":
-            reference = rounding.padded(row.reference, resolution)
-            reading = rounding.matching(value, resolution / abs(row.slope) if row.slope else 0.0)
-        else:
-            reference, reading = rounding.matching(value, resolution), rounding.as_typed(row.reading)
-        lines.append(Line(reference, reading, rounding.uncertainty(u_row), rounding.uncertainty(row.k * u_row)))
-    return lines
+def readout_values(tabulation: Tabulation, display: Display, readout: Readout) -> list[Decimal]:
+    """The coefficients that a readout takes, with the digits that make it show the table."""
+    coefficients = readout.from_parameters(tabulation.curve.parameters)
+    reader = _Reader(tabulation, display)
+    return reader.fewest_digits(coefficients, lambda values: readout.to_parameters(Uncertain.exact(values)).values)[0]
+
+
+@dataclass(frozen=True, eq=False)
+class _Reader:
+    """Someone who computes the table again from rounded numbers."""
+
+    tabulation: Tabulation
+    display: Display
+
+    @cached_property
+    def wanted(self) -> list[Line]:
+        rows = self.tabulation.table.rows
+        found = [row.reading if self.tabulation.given == "reference" else row.reference for row in rows]
+        return self._lines(found, self._u)
+
+    def fewest_digits(
+        self, stated: Uncertain, to_parameters: Callable[[Vector], Vector]
+    ) -> tuple[list[Decimal], Rows | None]:
+        """These values as short as the table allows, and the rows that they give; or else every digit, and None."""
+        for extra in range(rounding.ALL_DIGITS + 1):
+            values = [_value(value, u, extra) for value, u in zip(stated.values, stated.u, strict=True)]
+            rows = self._rows(to_parameters(np.array(values, dtype=float)))
+            if rows is not None and self._lines(self._found(rows), self._u) == self.wanted:
+                return values, rows
+        return [rounding.exact(value) for value in stated.values], None
+
+    def gets_uncertainties(self, rows: Rows, covariance: Matrix) -> bool:
+        """Both by J U Jᵀ as a reader would, and from a root of U as an import does."""
+        try:
+            root = factor_covariance(covariance)
+        except CalchainError:  # a matrix that an import would refuse is of no use
+            return False
+        variances: tuple[Callable[[Matrix], Vector], ...] = (
+            lambda jacobian: ((jacobian @ covariance) * jacobian).sum(axis=1),
+            lambda jacobian: row_norms(jacobian @ root) ** 2,
+        )
+        return all(
+            self._is_small(self._with_allowances(self._between, variance) - self._between.references.u)
+            and self._lines(self._found(rows), self._with_allowances(rows, variance)) == self.wanted
+            for variance in variances
+        )
+
+    @cached_property
+    def _u(self) -> Vector:
+        return np.array([row.u for row in self.tabulation.table.rows])
+
+    @cached_property
+    def _between(self) -> Rows:
+        try:
+            return self.tabulation.curve.across(101)
+        except CalchainError:  # it is flat somewhere, and u has no bound there
+            return self.tabulation.curve.across(1)
+
+    def _is_small(self, change: Vector) -> bool:
+        u = self._between.references.u
+        return bool((np.abs(change) <= _SLACK * np.maximum(u, 0.01 * u.max())).all())
+
+    def _rows(self, parameters: Vector) -> Rows | None:
+        """None where these parameters move the curve noticeably between the rows."""
+        curve, rows = self.tabulation.curve, self.tabulation.table.rows
+        if not self._is_small(self._between.by_parameters @ (parameters - curve.parameters.values)):
+            return None
+        curve = replace(curve, parameters=replace(curve.parameters, values=parameters))
+        try:
+            if self.tabulation.given == "reference":
+                return curve.at_references(np.array([row.reference for row in rows]))
+            return curve.at_readings(Series.exact(np.array([row.reading for row in rows])))
+        except CalchainError:
+            return None
+
+    def _found(self, rows: Rows) -> list[float]:
+        return [
+            float(each) for each in (rows.readings if self.tabulation.given == "reference" else rows.references).values
+        ]
+
+    def _with_allowances(self, rows: Rows, variance: Callable[[Matrix], Vector]) -> Vector:
+        curve, own = self.tabulation.curve, np.sqrt(np.maximum(variance(rows.by_parameters), 0.0))
+        if not curve.allowances:
+            return own
+        allowed = contributions(curve.allowances, rows.references.values, own, curve.years)
+        return row_norms(np.column_stack([own, allowed]))
+
+    def _lines(self, found: Sequence[float], u: Vector) -> list[Line]:
+        """The coordinate that was given keeps its digits."""
+        tabulation, (reference, reading, difference) = self.tabulation, self.display
+        reading = Shown("") if tabulation.ratio else reading
+        u = np.where(u > _NEGLIGIBLE * u.max(), u, 0.0) * difference.scale
+        lines = []
+        for row, value, u_row, resolution in zip(tabulation.table.rows, found, u, resolutions(tabulation), strict=True):
+            of_reference = resolution * reference.scale
+            of_reading = resolution / abs(row.slope) * reading.scale if row.slope else 0.0
+            if tabulation.given == "reference":
+                pair = (
+                    rounding.padded(reference(row.reference), of_reference),
+                    rounding.matching(reading(value), of_reading),
+                )
+            else:
+                pair = (
+                    rounding.matching(reference(value), of_reference),
+                    rounding.stated(reading(row.reading), of_reading),
+                )
+            lines.append(Line(*pair, rounding.uncertainty(u_row), rounding.uncertainty(row.k * u_row)))
+        return lines
 
 
 def _value(value: float, u: float, extra: int) -> Decimal:
@@ -109,41 +188,3 @@ def _covariance(parameters: Uncertain, digits: int) -> list[list[Decimal]]:
     """A correlation that is only rounding error is printed as none."""
     lower = np.tril(np.where(np.abs(parameters.correlation) > 1e-15, parameters.covariance, 0.0))
     return [[rounding.significant(value, digits) for value in row] for row in (lower + np.tril(lower, -1).T).tolist()]
-
-
-def _between(curve: Curve) -> Rows:
-    try:
-        return curve.across(101)
-    except CalchainError:  # it is flat somewhere, and u has no bound there
-        return curve.across(1)
-
-
-def _acting(tabulation: Tabulation, by_parameter: Matrix) -> Matrix:
-    """For ratios, R_tpw has dropped out."""
-    return by_parameter * (np.arange(by_parameter.shape[-1]) >= tabulation.ratio)
-
-
-def _rows(tabulation: Tabulation, shift: Vector) -> Rows | None:
-    curve, rows = tabulation.curve, tabulation.table.rows
-    curve = replace(curve, parameters=replace(curve.parameters, values=curve.parameters.values + shift))
-    try:
-        if tabulation.given == "reference":
-            return curve.at_references(np.array([row.reference for row in rows]))
-        return curve.at_readings(Series.exact(np.array([row.reading for row in rows])))
-    except CalchainError:
-        return None
-
-
-def _u(tabulation: Tabulation, rows: Rows, covariance: Matrix, root: Matrix | None) -> Vector:
-    """By J U Jᵀ as a reader would, or from a root of U as an import does."""
-    jacobian = _acting(tabulation, rows.by_parameters)
-    variance = ((jacobian @ covariance) * jacobian).sum(axis=1) if root is None else row_norms(jacobian @ root) ** 2
-    for allowance in tabulation.curve.allowances:
-        variance = variance + allowance.u(rows.references.values) ** 2
-    u: Vector = np.sqrt(np.maximum(variance, 0.0))
-    return u
-
-
-def _small(change: Vector, rows: Rows) -> bool:
-    u = rows.references.u
-    return bool((np.abs(change) <= _SLACK * np.maximum(u, 0.01 * u.max())).all())

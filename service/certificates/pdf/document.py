@@ -1,114 +1,112 @@
-"""The certificate as PDF/A-3, with its DCC attached.
+"""The content of the PDF, as the templates take it."""
 
-Users' text reaches the template only as JSON strings, which Typst never reads as markup. What the template
-does evaluate is the maths of `typeset`, made from a parsed expression.
-"""
-
-import base64
-import io
-import json
-import re
-from collections.abc import Iterator
+import hashlib
 from dataclasses import dataclass
 from datetime import datetime
-from functools import cache
-from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-from service.certificates import plots, wording
+from service.certificates import plots
 from service.certificates.countries import country_name
-from service.certificates.pdf import digits, tables
-from service.certificates.rounding import in_words
-from service.certificates.view import Issue, Reference, View
-from service.errors import InvalidInput, Unavailable
-from service.schemas.certificates import Level
-from service.schemas.laboratory import Laboratory, Logo, Party
+from service.certificates.pdf import digits, equation_tables, images, result_tables, typesetting
+from service.certificates.symbols import unit_symbol, with_unit
+from service.certificates.view import Issue, Reference, Run, View
+from service.certificates.wording import explanations, statements, verdicts
+from service.schemas.laboratory import Laboratory, Party
+
+Content = dict[str, Any]
 
 _PLACES = {"laboratory": "At the laboratory", "customer": "At the customer's site", "other": None}
-_LARGEST_LOGO = 4_000  # pixels on a side
 
 
 @dataclass(frozen=True)
 class Manuscript:
-    """All of a PDF that does not depend on its number, which is most of the work."""
+    """All of a PDF that does not depend on its number."""
 
-    content: dict[str, Any]
-    images: dict[str, bytes]
+    template: str
+    content: Content
+    images: dict[str, str]
+    verification_url: str | None
 
     def typeset(self, issue: Issue, dcc: bytes, fonts: Path | None) -> bytes:
+        """The PDF, with this DCC attached. `fonts` is a folder of further fonts."""
+        sha256 = hashlib.sha256(dcc).hexdigest()
+        files = self.images | {"dcc.xml": dcc.decode()}
+        if not issue.is_draft:
+            files["qr.svg"] = images.qr_code(images.qr_text(issue.number, sha256, self.verification_url))
         content = self.content | {
             "number": issue.number,
             "draft": issue.is_draft,
             "issued_on": issue.at.date().isoformat(),
-            "authenticity": wording.authenticity(issue),
+            "authenticity": statements.authenticity(issue),
             "attachment": f"{file_stem(issue.number)}.xml",
+            "sha256": sha256,
+            "verification_url": self.verification_url,
+            "files": list(files),
         }
-        return _compile("certificate.typ", content, self.images | {"dcc.xml": dcc}, fonts, issue.at)
+        return typesetting.typeset(self.template, content, files, fonts, issue.at)
 
 
 def file_stem(number: str) -> str:
+    """The name of a certificate's files."""
     return number.replace("/", "-")
 
 
 def manuscript(view: View) -> Manuscript:
-    request, calibration, conformity = view.request, view.calibration, view.conformity
-    retyped, unit = digits.retypable(view), calibration.units.reference
-    tabulated = calibration.model_copy(update={"table": view.tabulation.table})
-    images = _logo(view.laboratory.logo)
-    images["uncertainty.svg"] = plots.draw(tabulated, view.tabulation.curve, "uncertainty")
-    if plots.has_residuals(calibration):
-        images["residuals.svg"] = plots.draw(calibration, None, "residuals")
-    if conformity:
-        images["errors.svg"] = plots.draw_conformity(conformity.decisions, unit)
-    content = {
-        "laboratory": _party(view.laboratory),
-        "images": list(images),
-        "accreditation": wording.accreditation(view),
-        "amendment": wording.amendment(view),
-        "particulars": _particulars(view),
-        "signatory": request.signatory,
-        "statements": [
-            *filter(None, [view.laboratory.accreditation and view.laboratory.accreditation.statement]),
-            f"{wording.SCOPE} {wording.REPRODUCTION}",
-        ],
-        "method": request.method,
-        "conditions": [(name, _level(level)) for name, _, level in view.conditions],
-        "traceability": wording.traceability(view),
-        "chain": [_reference(reference) for reference in view.chain],
-        "model": "Equation" if view.spec.type == "expression" else calibration.model.title,
-        "formulas": [vars(formula) for formula in view.curve.equation.formulas],
-        "breakable": view.spec.type != "expression",
-        "evaluation": wording.evaluation(view),
-        "parameters": tables.parameters(view, retyped),
-        "covariance": tables.covariance(view, retyped),
-        "reproduces": retyped.reproduces,
-        "responsivity": view.spec.type == "planck-integral" and tables.responsivity(view),
-        "points": tables.points(view),
-        "points_meaning": wording.points_meaning(view),
-        "table": tables.uncertainties(view),
-        "table_meaning": wording.table_meaning(view),
-        "coverage": wording.coverage(view),
-        "allowances": [(each.name, wording.allowance(each, unit)) for each in view.allowances],
-        "conformity": conformity
-        and {
-            "verdict": wording.verdict(conformity),
-            "passed": conformity.outcome == "pass",
-            "guarded": conformity.rule.guard_band > 0,
-            "rule": wording.decision_rule(conformity.rule, unit),
-            "table": tables.decisions(view, conformity),
-        },
-        "notes": wording.notes(view),
-        "remarks": request.remarks,
+    """The tables, plots and sentences of the form that the request chose."""
+    request = view.request
+    has_equation = request.form == "full" or request.annex
+    content = _front(view) | {
+        "runs": [_run(view, run) for run in view.runs],
+        "points_meaning": explanations.points_meaning(view),
+        "coverage": explanations.coverage(view),
+        "rule": view.conformity and verdicts.decision_rule(view, view.conformity),
+        "guarded": bool(view.conformity and view.conformity.rule.guard_band),
+        "table": result_tables.in_use(view, view.tabulation),
+        "table_meaning": explanations.table_meaning(view),
+        "needs_table": _needs_table(view),
+        "fixed_points": _fixed_points(view),
+        "allowances": [(each.name, explanations.allowance(view, each)) for each in view.allowances],
+        "readout": _readout(view),
+        "equation": _equation(view) if has_equation else None,
     }
-    return Manuscript(content, images)
+    files = images.logo(view.laboratory.logo) | (_plots(view) if request.form == "full" else {})
+    return Manuscript(f"{request.form}.typ", content, files, view.laboratory.verification_url)
 
 
 def require_printable(laboratory: Laboratory, fonts: Path | None) -> None:
     """Refuse particulars with which no certificate could be typeset."""
-    images = _logo(laboratory.logo)
-    texts = list(_texts(laboratory.model_dump(exclude={"logo"})))
-    _compile("letterhead.typ", {"texts": texts, "images": list(images)}, images, fonts, datetime.now().astimezone())
+    files = images.logo(laboratory.logo)
+    content = {"texts": list(typesetting.texts(laboratory.model_dump(exclude={"logo"}))), "files": list(files)}
+    typesetting.typeset("letterhead.typ", content, files, fonts, datetime.now().astimezone())
+
+
+def _front(view: View) -> Content:
+    """All but the results."""
+    request, accredited = view.request, view.accreditation
+    is_marked = statements.is_partly_outside_scope(view)
+    conditions = [
+        (each.name, " to ".join(with_unit(value, each.level.unit) for value in each.values)) for each in view.conditions
+    ]
+    return {
+        "laboratory": _party(view.laboratory),
+        "accreditation": statements.accreditation(view),
+        "outside_scope": statements.outside_scope(statements.SCOPE_MARK) if is_marked else None,
+        "amendment": statements.amendment(view),
+        "changes": list(view.changes),
+        "particulars": _particulars(view),
+        "adjustment": statements.adjustment(view),
+        "signatory": request.signatory,
+        "statements": list(filter(None, [accredited and accredited.statement, statements.VALIDITY])),
+        "procedure": view.procedure,
+        "method": request.method,
+        "conditions": statements.radiation(view) + conditions,
+        "traceability": statements.traceability(view),
+        "chain": [_reference(reference) for reference in view.chain],
+        "doubts": statements.doubts(view),
+        "notes": statements.notes(view),
+        "remarks": request.remarks,
+    }
 
 
 def _party(party: Party) -> list[str]:
@@ -135,19 +133,15 @@ def _particulars(view: View) -> list[list[tuple[str, str]]]:
             "Date of receipt": request.received_on,
             "Date of calibration": " to ".join(map(str, days)),
             "Place of calibration": place and ": ".join(filter(None, [_PLACES[place.kind], place.description])),
-            "Calibrated range": wording.calibrated_range(view),
+            "Calibrated range": statements.calibrated_range(view),
+            "Temperature scale": view.scale and statements.SCALES[view.scale],
             "Recalibration due": view.valid_until,
         },
     ]
     return [[(name, str(value)) for name, value in group.items() if value] for group in groups]
 
 
-def _level(level: Level) -> str:
-    values = (value for value in (level.value, level.min, level.max) if value is not None)
-    return " to ".join(wording.with_unit(in_words(value), level.unit) for value in values)
-
-
-def _reference(reference: Reference) -> dict[str, Any]:
+def _reference(reference: Reference) -> Content:
     return {
         "title": reference.title,
         "direct": reference.direct,
@@ -158,73 +152,72 @@ def _reference(reference: Reference) -> dict[str, Any]:
     }
 
 
-def _logo(logo: Logo | None) -> dict[str, bytes]:
-    """In RGB, as PDF/A wants it, and within an SVG, since Typst takes only text from memory."""
-    if logo is None:
-        return {}
-    from PIL import Image, ImageOps
-
-    try:
-        data = base64.b64decode("".join(logo.data.split()), validate=True)
-        with Image.open(io.BytesIO(data), formats=[logo.media_type.removeprefix("image/")]) as opened:
-            if max(opened.size) > _LARGEST_LOGO:
-                raise InvalidInput(f"the logo is larger than {_LARGEST_LOGO} pixels on a side", pointer="/logo/data")
-            image = ImageOps.exif_transpose(opened).convert("RGBA")
-    except (ValueError, OSError, SyntaxError, Image.DecompressionBombError):
-        raise InvalidInput(f"the logo is not {logo.media_type} in base64", pointer="/logo/data") from None
-    image.thumbnail((900, 400))  # over 450 dpi as it is printed
-    image.save(png := io.BytesIO(), "PNG", icc_profile=None)
-    size, address = f'width="{image.width}" height="{image.height}"', base64.b64encode(png.getvalue()).decode()
-    svg = f'<svg xmlns="http://www.w3.org/2000/svg" {size}><image {size} href="data:image/png;base64,{address}"/></svg>'
-    return {"logo.svg": svg.encode()}
-
-
-def _compile(template: str, content: dict[str, Any], data: dict[str, bytes], fonts: Path | None, at: datetime) -> bytes:
-    import typst
-
-    sources: Any = data | {
-        "main.typ": _template(template),
-        "parts.typ": _template("parts.typ"),
-        "content.json": json.dumps(content).encode(),
+def _run(view: View, run: Run) -> Content:
+    is_short, conformity = view.request.form == "short", run.conformity
+    return {
+        "title": statements.run_title(view, run),
+        "name": "as found" if run is view.as_found else "as left",
+        "points": result_tables.results(view, run) if is_short else result_tables.points(view, run),
+        "verdict": conformity and verdicts.verdict(conformity),
+        "failed": bool(conformity and conformity.outcome not in ("pass", "no_verdict")),
+        "decisions": result_tables.decisions(view, run, conformity) if conformity and not is_short else None,
     }
-    try:
-        pdf = typst.compile(sources, font_paths=_fonts(fonts), pdf_standards="a-3b", timestamp=int(at.timestamp()))
-    except typst.TypstError as error:
-        raise _refusal(error.message, content) from error
-    assert isinstance(pdf, bytes)
-    return pdf
 
 
-def _refusal(message: str, content: dict[str, Any]) -> InvalidInput:
-    missing = re.search(r'the text `"(.+?)"` could not be displayed', message)
-    if missing is None:
-        return InvalidInput(f"the certificate cannot be typeset as PDF/A: {message}", code="unprintable")
-    letters = re.sub(r"\\u\{(\w+)\}", lambda escape: chr(int(escape[1], 16)), missing[1])
-    within = next((f" in {text[:80]!r}" for text in _texts(content) if letters in text), "")
-    return InvalidInput(
-        f"no font has {letters!r} (U+{ord(letters[0]):04X}){within}; "
-        "put a font that has it into the folder that CALCHAIN_FONTS_PATH names, and restart the service",
-        code="missing_font",
-    )
+def _needs_table(view: View) -> bool:
+    """Whether the short form has the table: it does unless the corrections at the points say all."""
+    run = view.as_left
+    return bool(view.request.table) or run.judged != "error" or len(run.uncertain_departures) < len(run.points)
 
 
-def _texts(content: object) -> Iterator[str]:
-    if isinstance(content, str):
-        yield content
-    elif isinstance(content, dict | list | tuple):
-        for part in content.values() if isinstance(content, dict) else content:
-            yield from _texts(part)
+def _fixed_points(view: View) -> Content | None:
+    if view.at_fixed_points is None:
+        return None
+    return {
+        "meaning": explanations.fixed_points_meaning(view),
+        "table": result_tables.in_use(view, view.at_fixed_points),
+    }
 
 
-@cache
-def _template(name: str) -> bytes:
-    return (files(__package__) / "templates" / name).read_bytes()
+def _readout(view: View) -> Content | None:
+    readout = view.model.readout(view.curve.equation)
+    if readout is None:
+        return None
+    values = digits.readout_values(view.tabulation, view.display, readout)
+    return {"title": readout.title, "table": equation_tables.coefficients(readout.parameters, values)}
 
 
-@cache
-def _fonts(folder: Path | None) -> Any:
-    import typst
+def _equation(view: View) -> Content:
+    curve, units, spectrum = view.curve, view.calibration.units, view.spec.spectrum()
+    retyped = digits.retypable(view.tabulation, view.display)
+    reference, reading = (unit_symbol(each) or "1" for each in (units.reference, units.reading))
+    is_converted = view.display.reference.change != (1, 0) or view.display.reading.change != (1, 0)
+    return {
+        "title": "Equation" if view.model.is_users_own else view.calibration.model.title,
+        "evaluation": explanations.evaluation(view),
+        "units": f"Here references are in {reference}, and readings in {reading}." if is_converted else None,
+        "formulas": [vars(formula) for formula in curve.equation.formulas],
+        "breakable": not view.model.is_users_own,
+        "parameters": equation_tables.parameters(curve.equation.parameters, retyped.values, curve.parameters.u),
+        "covariance": equation_tables.covariance(curve.equation.names, retyped.covariance),
+        "is_sparse": len(curve.parameters) > equation_tables.LARGEST_TRIANGLE,
+        "reproduces": retyped.reproduces,
+        "has_responsivity": spectrum is not None,
+        "responsivity": spectrum and equation_tables.responsivity(spectrum),
+    }
 
-    if folder is not None and not folder.is_dir():
-        raise Unavailable("CALCHAIN_FONTS_PATH does not name a folder", code="invalid_setting")
-    return typst.Fonts(font_paths=[str(folder)] if folder else [])
+
+def _plots(view: View) -> dict[str, str]:
+    """A single point has nothing to plot."""
+    calibration, display = view.calibration, view.display
+    tabulated = calibration.model_copy(update={"table": view.tabulation.table})
+    drawn = {}
+    if len(view.tabulation.table.rows) > 1 or view.curve.range[0] < view.curve.range[1]:
+        drawn["uncertainty.svg"] = plots.draw(tabulated, view.tabulation.curve, "uncertainty", display=display)
+    if plots.has_residuals(calibration):
+        drawn["residuals.svg"] = plots.draw(calibration, None, "residuals", display=display)
+    for run in view.runs:
+        if run.conformity and len(run.points) > 1:
+            name = "as found" if run is view.as_found else "as left"
+            drawn[f"{name}.svg"] = plots.draw_conformity(run.conformity, display)
+    return {name: svg.decode() for name, svg in drawn.items()}

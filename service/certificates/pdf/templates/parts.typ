@@ -13,7 +13,7 @@
 
 // Our own sentences, in which the symbols are set in italics.
 #let prose(words) = {
-  show regex("\\b[Uuk]\\b|ν"): emph
+  show regex("\\b[UukpW]\\b|ν"): emph
   typed(words)
 }
 
@@ -29,8 +29,8 @@
   body,
 )
 
-#let fields(pairs) = grid(
-  columns: (42mm, 1fr),
+#let fields(pairs, width: 42mm) = grid(
+  columns: (width, 1fr),
   column-gutter: 4mm,
   row-gutter: 0.85em,
   ..pairs.map(((name, value)) => (text(fill: faint, typed(name)), value)).flatten(),
@@ -71,28 +71,36 @@
   }
 }
 
-// A column's heading, its width, and a function that sets a cell. Lengths are in em, so that the table can shrink.
+#let _breakable(words) = if words.len() < 20 { words } else {
+  show regex("[!-~]{20,}"): it => it.text.clusters().chunks(4).map(part => box(part.join())).join()
+  words
+}
+
+// A column's heading, its width, and functions that give a row's cell and how far from the middle that begins.
+// Lengths are in em, so that the table can shrink. A number is plain text, since boxes take much memory.
 #let _column(column) = {
-  let widest(items) = calc.max(..items.map(item => measure(item).width)) / text.size * 1em + 0.02em
+  let width(item) = measure(item).width / text.size
+  let widest(items) = calc.max(..items.map(width)) + 0.02
   let head = _heading(column)
-  let (width, cell) = if column.kind == "numbers" {
-    let before = widest(column.shapes.map(shape => shape.at(0)))
-    let after = widest(column.shapes.map(_tail))
-    (before + after, each => box(width: before, align(right, each.at(0))) + box(width: after, align(left, _tail(each))))
+  let made = if column.kind == "numbers" {
+    let wholes = column.shapes.map(shape => width(shape.at(0)))
+    let (before, after) = (calc.max(..wholes), widest(column.shapes.map(_tail)))
+    (
+      width: before + after,
+      cell: each => each.at(0) + _tail(each),
+      start: row => (before - after) / 2 - wholes.at(column.shape_of.at(row, default: 0)),
+    )
   } else if column.kind == "symbols" {
-    (widest(column.shapes.map(maths)), maths)
+    (width: widest(column.shapes.map(maths)), cell: maths)
   } else {
-    (calc.min(widest(column.shapes.map(strong)).em, 12) * 1em, words => {
-      show regex("[!-~]{20,}"): it => it.text.clusters().chunks(4).map(part => box(part.join())).join()
-      words
-    })
+    (width: calc.min(widest(column.shapes.map(strong)), 12), cell: _breakable)
   }
-  (head: head, width: calc.max(width.em, widest((head,)).em), cell: cell)
+  (..made, head: head, width: calc.max(made.width, widest((head,))))
 }
 
 // Columns of numbers that are aligned on their decimal points. The heading repeats on every page.
 #let data-table(columns) = {
-  set text(9.5pt, number-width: "tabular")
+  set text(0.9em, number-width: "tabular")
   set par(justify: false, leading: 0.45em)
   layout(area => {
     let made = columns.map(_column)
@@ -106,11 +114,17 @@
       let body = (made.at(i).cell)(column.cells.at(row))
       if "marked" in column and column.marked.at(row) { text(fill: alarm, strong(body)) } else { body }
     }
+    let inset(x, y) = {
+      let (column, side) = (made.at(x), calc.min(gap / 2 - 0.01, 0.6) * 1em)
+      if y == 0 { return (x: side, y: 0.55em) }
+      if "start" not in column { return (x: side, y: 0.4em) }
+      (left: ((column.width + gap) / 2 + (column.start)(y - 1)) * 1em, right: 0em, y: 0.4em)
+    }
     set text(size: shrink * 1em)
     block(breakable: count > 16, width: 100%, align(center, table(
       columns: made.map(column => (column.width + gap) * 1em),
-      align: (x, y) => top + if columns.at(x).kind == "numbers" { center } else { left },
-      inset: (x, y) => (x: calc.min(gap / 2 - 0.01, 0.6) * 1em, y: if y == 0 { 0.55em } else { 0.4em }),
+      align: (x, y) => top + if y == 0 and columns.at(x).kind == "numbers" { center } else { left },
+      inset: inset,
       stroke: (x, y) => if y == 0 { (top: 0.8pt + ink, bottom: 0.4pt + ink) },
       fill: (x, y) => if y > 0 and calc.even(y) and count > 4 { ink.lighten(95.5%) },
       table.header(..made.map(column => column.head)),

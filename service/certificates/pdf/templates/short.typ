@@ -1,0 +1,49 @@
+// The short form: what a customer needs of a simple instrument, on two pages. The equation may follow as an annex.
+#import "sections.typ": *
+#show: certificate.with(10pt, 18mm)
+
+#let table-in-use = [
+  = Table of values <uncertainty>
+  #lead(prose(c.table_meaning))
+  #result-table(c.table)
+]
+
+#letterhead
+#title(22pt)
+#amendment
+#let (item, customer, job) = c.particulars.map(group => group.map(((name, value)) => (name, typed(value))))
+#ruled(0.9em, grid(columns: (1fr, 1fr), column-gutter: 6mm, fields(item, width: 25mm), fields(customer, width: 25mm)))
+#ruled(0.9em, fields(job + findings))
+#block(above: 0pt, authorisation(0.9em))
+
+#doubts
+#method(columns: 2)
+#traceability
+
+= Results
+#lead(prose(c.points_meaning + " " + c.coverage))
+#for run in c.runs {
+  if run.title != none [== #run.title]
+  block(sticky: run.verdict != none, result-table(run.points))
+  if run.verdict != none { block(above: 0.7em, verdict(run)) }
+}
+#if c.rule != none [
+  == Decision rule
+  #prose(c.rule)
+]
+
+#fixed-points
+#readout
+#if c.needs_table { table-in-use }
+#allowances(
+  "These apply to the instrument in use. The U at the calibration points has none of them but a CMC."
+    + if c.needs_table or c.equation != none { " The table of values has them." },
+)
+#notes
+
+#if c.equation != none {
+  pagebreak()
+  text(16pt, fill: ink)[Annex]
+  if not c.needs_table { table-in-use }
+  calibration-equation(c.equation)
+}
