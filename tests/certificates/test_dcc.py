@@ -3,6 +3,7 @@
 import base64
 import hashlib
 import json
+import math
 
 import numpy as np
 import pytest
@@ -67,8 +68,10 @@ def test_every_model_is_valid_and_imports_with_the_same_table(shared_api, other,
     certificate = shared_api.issue(stored)
     content = shared_api.file(certificate, "dcc")
     assert certificate["number"] in json.dumps(require_valid(content))
-    covariance = texts(content, "//si:covarianceXMLList/si:valueXMLList")
-    assert list(map(float, covariance)) == pytest.approx(np.ravel(stored["covariance"]), rel=1e-12, abs=0)
+    covariance = np.array(" ".join(texts(content, "//si:covarianceXMLList/si:valueXMLList")).split(), dtype=float)
+    count = len(stored["parameters"])  # a condition, such as a detector's temperature, comes after them
+    stated = covariance.reshape(math.isqrt(len(covariance)), -1)[:count, :count]
+    assert stated == pytest.approx(np.array(stored["covariance"]), rel=1e-12, abs=0)
 
     imported = other.imported(content)
     table = other.evaluate(imported, references=column(stored, "reference"))

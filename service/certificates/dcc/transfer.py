@@ -98,13 +98,17 @@ class Transfer(Request):
         return self
 
 
-def transfer(view: View) -> Transfer:
+def _document(view: View) -> Transfer:
     def stated(source: Source) -> dict[str, object]:
         dof = source.dof if source.dof < math.inf else None
         return source._asdict() | {"name": WITHHELD if view.withholds(source.origin) else source.name, "dof": dof}
 
     curve, matrix = view.curve, view.curve.parameters.sensitivities
-    band = getattr(view, "band", None)
+    band = view.band and {
+        "values": view.band.values.tolist(),
+        "sources": [stated(source) for source in view.band.sources],
+        "sensitivities": view.band.sensitivities.tolist(),
+    }
     return Transfer.model_validate(
         {
             "format": 2,
@@ -119,13 +123,7 @@ def transfer(view: View) -> Transfer:
             "allowance_sources": [stated(allowance.source) for allowance in curve.allowances],
             "scale": view.calibration.scale,
             "radiation": view.calibration.radiation,
-            "band": {
-                "values": band.values.tolist(),
-                "sources": [stated(source) for source in band.sources],
-                "sensitivities": band.sensitivities.tolist(),
-            }
-            if band
-            else None,
+            "band": band,
             "adjusted": view.calibration.adjusted,
         }
     )
@@ -133,7 +131,7 @@ def transfer(view: View) -> Transfer:
 
 def files(view: View) -> list[Element]:
     """The `dcc:byteData` of a certificate's sensitivities."""
-    document, matrix = transfer(view), view.curve.parameters.sensitivities
+    document, matrix = _document(view), view.curve.parameters.sensitivities
     written = [(FILE_NAME, "application/json", document.model_dump_json().encode())]
     if document.sensitivities is None:
         written.append(
