@@ -29,6 +29,7 @@ from service.schemas.verification import MAX_CERTIFICATE_BYTES
 
 _STAMPED_DIGITS = 60_000  # room for a signature with its stamp; a string of PDF/A holds 32 767 bytes, of two digits
 _HEADER_BYTES = 1024  # within which readers look for a PDF's first line
+_DOCUMENT_STAMP = "/ETSI.RFC3161"
 _DETACHED = ("/ETSI.CAdES.detached", "/adbe.pkcs7.detached")
 _LIMITS = DecodeLimits(
     per_stream=StreamDecodeLimits(max_output_size=MAX_CERTIFICATE_BYTES),
@@ -72,12 +73,13 @@ class Pdf:
         """None if it is unsigned. Raises Broken or Unsupported, unless its one signature covers all that it shows."""
         with _reading():
             filled = enumerate_sig_fields(self._reader, filled_status=True)
-            fields = [(field, name) for name, value, field in filled if value["/SubFilter"] != "/ETSI.RFC3161"]
+            fields = [(field.get_object(), name) for name, _, field in filled]
+            fields = [(field, name) for field, name in fields if field["/V"]["/SubFilter"] != _DOCUMENT_STAMP]
             if not fields:
                 return None
             if len(fields) > 1:
                 raise Unsupported("it has several signatures")
-            if (kind := fields[0][0].get_object()["/V"]["/SubFilter"]) not in _DETACHED:
+            if (kind := fields[0][0]["/V"]["/SubFilter"]) not in _DETACHED:
                 raise Unsupported(f"it is of the kind {kind}")
             try:
                 return self._evidence(EmbeddedPdfSignature(self._reader, *fields[0]))
@@ -106,7 +108,7 @@ class Pdf:
             *(each.dump() for values in archived for each in values["crl"]),
             *(each.chosen.dump() for each in signature.signed_data["crls"] if each.name == "crl"),
         ]
-        stored = _entry(store, "/Certs", [])[:MOST_CERTIFICATES]
+        stored = list(_entry(store, "/Certs", []))[:MOST_CERTIFICATES]
         return Evidence(
             form="pades",
             signer=signer,
@@ -135,8 +137,8 @@ def _reading() -> Iterator[None]:
         raise
     except PdfDecodeLimitError:
         raise TooLarge(f"a part of the PDF unpacks to more than {MAX_CERTIFICATE_BYTES // 10**6} MB") from None
-    except Exception as error:  # a damaged file can make pyHanko raise anything; this gives no verdict on it
-        log.info("a PDF could not be read: %r", error)
+    except Exception:  # a damaged file can make pyHanko raise anything; this gives no verdict on it
+        log.debug("a PDF could not be read", exc_info=True)
         raise InvalidInput("this PDF is damaged or cut short, and cannot be read", code="invalid_pdf") from None
 
 
@@ -147,7 +149,7 @@ def _named(tree: Any) -> Iterator[Any]:
         node = pending.pop()
         if id(node) not in seen:
             seen.add(id(node))
-            yield from (each.get_object() for each in _entry(node, "/Names", [])[1::2])
+            yield from (each.get_object() for each in list(_entry(node, "/Names", []))[1::2])
             pending += (each.get_object() for each in _entry(node, "/Kids", []))
 
 
