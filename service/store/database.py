@@ -1,12 +1,14 @@
 """Connections and transactions, alike on SQLite and PostgreSQL."""
 
 import logging
+import os
 import sqlite3
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
+from urllib.parse import quote
 
 from sqlalchemy import URL, Column, Connection, Engine, create_engine, event, exc, func, make_url, select
 
@@ -22,8 +24,9 @@ log = logging.getLogger(__name__)
 class Database:
     """Readers never wait. Writers take turns, across threads, processes and replicas."""
 
-    def __init__(self, url: str) -> None:
-        self.url = _parse(url)
+    def __init__(self, place: str | Path) -> None:
+        """`place` is a URL, or the path of a SQLite file, in which no character has a meaning."""
+        self.url = URL.create("sqlite", database=str(place)) if isinstance(place, Path) else _parse(place)
         self.file = Path(str(self.url.database)).resolve() if self.url.get_backend_name() == "sqlite" else None
         self.engine = _sqlite_engine(self.file) if self.file else _postgresql_engine(self.url)
         self._turn = threading.Lock()  # SQLite polls for its lock, so threads queue here instead
@@ -51,7 +54,9 @@ class Database:
     @contextmanager
     def write(self) -> Iterator[Connection]:
         """The only transaction that is writing. It is on disk when the block ends, or leaves no trace."""
-        with self._turn, self._transaction("BEGIN IMMEDIATE" if self.file else "BEGIN") as connection:
+        # Whatever the server's default: a stricter level would not see what was stored while it waited for the lock.
+        begin = "BEGIN IMMEDIATE" if self.file else "BEGIN ISOLATION LEVEL READ COMMITTED"
+        with self._turn, self._transaction(begin) as connection:
             if not self.file:
                 connection.exec_driver_sql(f"SET LOCAL lock_timeout = '{LOCK_SECONDS}s'")
                 connection.execute(select(func.pg_advisory_xact_lock(_WRITE_LOCK)))
@@ -92,10 +97,16 @@ def _parse(text: str) -> URL:
     )
 
 
+def sqlite_uri(file: PurePath) -> str:
+    """SQLite takes no host, so the server of a Windows share goes into the path, unlike with `Path.as_uri`."""
+    path = quote(os.fsencode(file.as_posix()), safe="/:")
+    # mode=rw: a lost file must be an error, and not a new, empty laboratory.
+    return f"file://{path if path.startswith('/') else f'/{path}'}?mode=rw"
+
+
 def _sqlite_engine(file: Path) -> Engine:
     def connect() -> sqlite3.Connection:
-        # mode=rw: a lost file must be an error, and not a new, empty laboratory.
-        connection = sqlite3.connect(f"{file.as_uri()}?mode=rw", LOCK_SECONDS, check_same_thread=False, uri=True)
+        connection = sqlite3.connect(sqlite_uri(file), timeout=LOCK_SECONDS, check_same_thread=False, uri=True)
         connection.executescript("PRAGMA foreign_keys = ON; PRAGMA synchronous = FULL; PRAGMA fullfsync = ON")
         return connection
 
@@ -118,7 +129,13 @@ def _postgresql_engine(url: URL) -> Engine:
     # Without these, a server that vanishes would hold a thread for a quarter of an hour. The URL may override them.
     patience = {"connect_timeout": "5", "keepalives_idle": "30", "tcp_user_timeout": "30000"}
     try:
-        return create_engine(url.set(query={**patience, **url.query}), hide_parameters=True, **_POOL)
+        return create_engine(
+            url.set(query={**patience, **url.query}),
+            connect_args={"prepare_threshold": None},  # behind PgBouncer, prepared statements' names collide
+            pool_pre_ping=True,  # so that a connection which a restart has cut costs no request
+            hide_parameters=True,
+            **_POOL,
+        )
     except ImportError:
         raise InvalidInput(
             'PostgreSQL needs the "postgres" extra: run pip install ".[postgres]" in the checkout',

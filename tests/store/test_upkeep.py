@@ -3,6 +3,7 @@
 import sqlite3
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from pathlib import PureWindowsPath
 
 import pytest
 from alembic.autogenerate import compare_metadata
@@ -13,6 +14,7 @@ from service.errors import Unavailable
 from service.lab.opening import open_lab
 from service.settings import Settings
 from service.store import schema
+from service.store.database import sqlite_uri
 from service.store.tables import metadata
 from tests.calling import Api
 from tests.simulated import pyrometer
@@ -63,6 +65,22 @@ def test_a_backup_while_serving_restores_whole(server, calchain, open_client, tm
     assert restored.file(certificate, "pdf") == api.file(certificate, "pdf")
     assert restored.evaluate(client) == api.evaluate(client)
     assert restored.issue(client)["number"] == "C-000002"
+
+
+@pytest.mark.parametrize("name", ["My%20Documents", "what?", "#1 Kalibrierräume"])
+def test_a_backup_goes_into_any_folder(api, calchain, tmp_path, monkeypatch, name):
+    api.instrument()
+    (folder := tmp_path / "backups" / name).mkdir(parents=True)
+    monkeypatch.setattr("tempfile.tempdir", str(folder))
+    assert calchain("backup", folder / name).status == 0
+    monkeypatch.setenv("CALCHAIN_DATABASE_URL", f"sqlite:///{tmp_path / 'restored.db'}")
+    assert calchain("restore", folder / name).out.startswith("Restored 1 ")
+    assert list(folder.parent.rglob("*")) == [folder, folder / name]
+
+
+def test_windows_paths_are_written_as_sqlite_reads_them():
+    assert sqlite_uri(PureWindowsPath(r"C:\My data\a.db")) == "file:///C:/My%20data/a.db?mode=rw"
+    assert sqlite_uri(PureWindowsPath(r"\\server\share\a.db")) == "file:////server/share/a.db?mode=rw"
 
 
 def test_a_laboratory_moves_from_sqlite_into_postgresql(postgresql_url, calchain, open_client, tmp_path, monkeypatch):

@@ -8,7 +8,6 @@ from tempfile import TemporaryDirectory
 
 from service.errors import Conflict, Unavailable
 from service.lab.context import Lab
-from service.lab.opening import open_lab
 from service.settings import Settings
 from service.store import audit, copying, schema
 from service.store.database import Database
@@ -19,9 +18,9 @@ def require_ready(lab: Lab) -> None:
         schema.require_current(connection)
 
 
-def copy(lab: Lab, url: str) -> int:
+def copy(lab: Lab, place: str | Path) -> int:
     """Copy one moment's state into an empty database, of either sort. Gives the number of audit entries."""
-    with closing(Database(url)) as target:
+    with closing(Database(place)) as target:
         if target.url == lab.database.url or (target.file and target.file == lab.database.file):
             raise Conflict("the target is the database itself")
         schema.migrate(target)
@@ -38,7 +37,7 @@ def backup(lab: Lab, file: Path) -> int:
         raise Conflict(f"{file} exists, and a backup never overwrites")
     with TemporaryDirectory(prefix=".calchain-", dir=file.resolve().parent) as folder:
         partial = Path(folder, "backup.db")
-        entries = copy(lab, f"sqlite:///{partial}")
+        entries = copy(lab, partial)
         if partial.with_name("backup.db-wal").exists():
             raise Unavailable("the backup could not be completed; is the disk full?")
         with partial.open("rb+") as written:
@@ -53,5 +52,6 @@ def restore(file: Path, settings: Settings) -> int:
         raise Conflict(f"{file} is empty, or a database in use; make a backup with `calchain backup`")
     with TemporaryDirectory(prefix="calchain-") as folder:
         working = Path(shutil.copyfile(file, Path(folder, "backup.db")))
-        with open_lab(settings.model_copy(update={"database_url": f"sqlite:///{working}"})) as source:
-            return copy(source, settings.database_url)
+        with closing(Database(working)) as source:
+            schema.migrate(source)
+            return copy(Lab(source, settings), settings.database_url)

@@ -8,6 +8,7 @@ from asn1crypto.crl import CertificateList
 from cryptography.hazmat.primitives.serialization import Encoding
 from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
 from pyhanko.sign.validation import DocumentSecurityStore
+from pypdf.annotations import FreeText
 
 from service.certificates.seals import examining
 from service.certificates.seals.trust import Trust
@@ -67,7 +68,7 @@ def test_a_changed_byte_breaks_the_signature(sealed):
 @pytest.mark.parametrize(
     "change",
     [
-        lambda writer: writer.add_annotation(0, pypdf.annotations.FreeText(text="0.01 K", rect=(50, 50, 200, 80))),
+        lambda writer: writer.add_annotation(0, FreeText(text="0.01 K", rect=(50, 50, 200, 80))),
         lambda writer: writer.add_attachment("other.xml", b"<digitalCalibrationCertificate/>"),
         lambda writer: writer.pages[0].rotate(90),
     ],

@@ -1,0 +1,57 @@
+"""What the core of the service does for every route."""
+
+import asyncio
+import http.client
+import threading
+from typing import Annotated, Literal
+from urllib.parse import urlsplit
+
+import pytest
+
+from service.api import pools
+from service.api.routing import _is_list
+
+
+def test_head_gives_the_headers_of_get_and_no_body(server):
+    connection = http.client.HTTPConnection(urlsplit(server.url).netloc)  # a stray body would spoil the next answer
+    for path in ("/health", "/", "/v1/instruments", "/v1/instruments/none", "/v1/fits"):
+        answers = []
+        for method in ("HEAD", "GET"):
+            connection.request(method, path)
+            answer = connection.getresponse()
+            answer.read()
+            answers.append((answer.status, answer.headers["Content-Length"], answer.headers["Content-Type"]))
+        assert answers[0] == answers[1]
+    connection.close()
+    assert "HEAD" in [line.get("method") for line in server.log()]
+
+
+def test_head_needs_the_key_that_get_needs(client, key_for):
+    key = key_for("reader")
+    assert [client.head("/v1/instruments", headers=each).status_code for each in (key, None)] == [200, 401]
+
+
+def test_a_parameter_is_repeatable_by_its_type_and_not_by_its_spelling():
+    assert _is_list(Annotated[list[float], "a remark"] | None)
+    assert not _is_list(Literal["list[float]"] | None)
+
+
+@pytest.mark.parametrize("route", ["uncertainty", "drift"])
+def test_only_lists_may_be_repeated_in_a_query(shared_api, route):
+    path = f"/v1/instruments/none/{route}"
+    shared_api.get(path, 404, reference=[1, 2])
+    assert shared_api.get(path, 422, k=[1, 2])["errors"][0]["parameter"] == "k"
+    assert shared_api.get(path, 422, reference=[1, "x"])["errors"][0]["parameter"] == "reference"
+
+
+def test_only_a_job_that_has_proved_brief_runs_on_the_event_loop(monkeypatch):
+    async def on_the_loop(job, limit):
+        monkeypatch.setattr(pools, "BRIEF_SECONDS", limit)  # infinite or nothing, so that no clock decides
+        return await pools.at_once_if_brief(job, threading.get_ident) == threading.get_ident()
+
+    async def history(job, *limits):
+        return [await on_the_loop(job, limit) for limit in limits]
+
+    brief, long = float("inf"), 0.0
+    assert asyncio.run(history(object(), long, long, long)) == [False, False, False]
+    assert asyncio.run(history(object(), brief, brief, long, brief)) == [False, True, True, False]
