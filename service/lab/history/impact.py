@@ -112,7 +112,7 @@ def _changed_decisions(issued: IssuedCertificate, corrected: Corrected, new: Cal
     for as_found, stated, points in series:
         if stated is None:
             continue
-        decisions = conformity.decide(stated.rule, points).decisions
+        decisions = conformity.decide(stated.rule, points, new).decisions
         for i, (was, becomes) in enumerate(zip(stated.decisions, decisions, strict=True)):
             if was.outcome != becomes.outcome:
                 yield ChangedDecision(

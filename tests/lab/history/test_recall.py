@@ -200,3 +200,14 @@ def test_the_rows_of_a_table_of_ratios_are_taken_as_ratios(api):
     api.calibrate(request)
     [row] = api.get(f"/v1/measurements/{cell}/impact", corrected=zinc(692.676))["items"][0]["rows"]
     assert (row["value"], row["shift"]) == pytest.approx((419.527, -0.001), abs=1e-7)
+
+
+def test_a_decision_as_found_changes_too(api):
+    standard = api.calibrate(line())
+    client = api.calibrate(against(standard, as_found={"points": against(standard, 0.09)["points"]}))
+    api.issue(client, conformity={"tolerance": {"constant": 100}, "unit": "mK"})
+    replace(api, standard, line(-0.02))
+    changed = impact(api, standard)["items"][0]["changed_decisions"]
+    assert [(each["as_found"], each["point"], each["becomes"]) for each in changed] == [
+        (True, i, "fail") for i in (0, 1)
+    ]
