@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint bench openapi constraints
+.PHONY: run test lint bench coverage openapi constraints
 
 run: $(VENV)/.has-run
 	$(BIN)/calchain serve $(ARGS)
@@ -19,8 +19,11 @@ lint: $(VENV)/.has-lint
 
 # PostgreSQL is put under load too, where it is installed.
 bench: $(VENV)/.has-bench
-	$(BIN)/python -m benchmarks.computation
-	$(if $(wildcard /usr/lib/postgresql/*/bin/initdb),.ci/with-postgresql) $(BIN)/python -m benchmarks.serving
+	$(if $(wildcard /usr/lib/postgresql/*/bin/initdb),.ci/with-postgresql) $(BIN)/python -m benchmarks $(ARGS)
+
+# How often the intervals of simulated calibrations cover the truth.
+coverage: $(VENV)/.has-run
+	$(BIN)/python -m benchmarks.coverage $(ARGS)
 
 openapi: $(VENV)/.has-run
 	$(BIN)/python -m service.api openapi/openapi.json
@@ -40,5 +43,6 @@ EXTRAS_lint := [lint,postgres]
 EXTRAS_bench := [bench,test,postgres]
 
 $(VENV)/.has-%: pyproject.toml constraints.txt | $(BIN)/pip
+	@echo 'Installing calchain$(EXTRAS_$*) into $(VENV), which may take a few minutes' >&2
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable ".$(EXTRAS_$*)"
 	@touch $@

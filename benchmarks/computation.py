@@ -4,9 +4,7 @@ The data are Saunders's ten fixed points (2001, Table 1), with signals simulated
 Every job first checks that calchain and its peer give the same answer.
 """
 
-import time
 import warnings
-from collections.abc import Callable
 
 import GTC
 import numpy as np
@@ -14,6 +12,7 @@ from odrpack import odr_fit
 from scipy.optimize import curve_fit
 
 from benchmarks.serving import service
+from benchmarks.timing import faster, least_times, longer
 from service.metrology.curves.axes import KELVIN
 from service.metrology.curves.curve import Curve
 from service.metrology.fitting import estimation
@@ -30,6 +29,8 @@ U_T, U_REL = 0.1, 5e-4
 START = (15.0, 0.65, 0.0)  # ln C, A in µm and B in µm·K: the peers need a start, and well-scaled units
 TABLE = np.linspace(T[0], T[-1], 200)
 CHECKED = np.array([1300.0, 1600, 2000, 2400, 2700, 3200])
+TRIALS, LOOPED_TRIALS = 10**6, 2000
+NUMPY_BLOCK = 4000  # trials at a time: the fastest of those tried
 MODEL = SakumaHattori(axes=KELVIN)
 
 
@@ -48,18 +49,6 @@ def slope(t, log_c, a, b):
 
 TRUE = (15.1, 0.6485, 2.4)
 S = np.exp(log_signal(T, *TRUE) + 2e-4 * np.cos(np.arange(len(T)) * 2.0))
-
-
-def least_times(*jobs: Callable[[], object], rounds: int, repeats: tuple[int, ...] | None = None) -> list[float]:
-    """The least time of each job. They take turns, so that they meet the same machine."""
-    best = [np.inf] * len(jobs)
-    for _ in range(rounds):
-        for i, (job, count) in enumerate(zip(jobs, repeats or (1,) * len(jobs), strict=True)):
-            start = time.perf_counter()
-            for _ in range(count):
-                job()
-            best[i] = min(best[i], (time.perf_counter() - start) / count)
-    return best
 
 
 def uncertain(values, u, origin):
@@ -90,23 +79,44 @@ def one_fit():
     for peer in (with_suncal, with_odrpack):  # they weight the points and calchain's default does not
         np.testing.assert_allclose(peer()[1], fit_and_table()[1], rtol=0.15)
     ours, suncal, odrpack = least_times(fit_and_table, with_suncal, with_odrpack, rounds=30, repeats=(20, 1, 20))
-    print(f"fit, covariance and 200 rows: {ours * 1e3:.2f} ms")
-    print(f"  suncal:  {suncal * 1e3:.2f} ms, so {suncal / ours:.1f} times as fast (target 20)")
-    print(f"  odrpack: {odrpack * 1e3:.2f} ms, so {odrpack / ours:.2f} times as fast")
+    yield faster("One fit, its covariance and 200 rows, without HTTP", ours, "odrpack with NumPy", odrpack)
+    yield faster("The same", ours, "suncal's `calculate_lsq`", suncal)
 
 
-def curve_fit_loop(trials=2000):
+def curve_fit_loop(trials=LOOPED_TRIALS):
     random, nominal = np.random.default_rng(1), curve_fit(log_signal, T, np.log(S), START)[0]
     drawn_t, drawn_s = (random.normal(v, u, (trials, len(T))) for v, u in ((T, U_T), (S, U_REL * S)))
     fitted = np.array([curve_fit(log_signal, t, np.log(s), nominal)[0] for t, s in zip(drawn_t, drawn_s, strict=True)])
     return temperature(log_signal(CHECKED, *nominal)[:, None], *fitted.T).std(axis=1)
 
 
-def suncal_trials(trials=2000):
+def suncal_trials(trials=LOOPED_TRIALS):
     nominal = curve_fit(log_signal, T, np.log(S), START)[0]
     model = CurveFit(Array(T, np.log(S), U_T, U_REL), log_signal, p0=nominal)
     model.monte_carlo(trials)
     return temperature(log_signal(CHECKED, *nominal)[:, None], *model.samplecoeffs.T).std(axis=1)
+
+
+def draws_alone():
+    random = np.random.Generator(np.random.SFC64(1))
+    for _ in range(TRIALS // NUMPY_BLOCK):
+        random.standard_normal((2 * len(T), NUMPY_BLOCK))
+
+
+def numpy_trials():
+    """The refits as an expert would write them for this one problem: a fixed Jacobian, and three steps."""
+    random, nominal = np.random.Generator(np.random.SFC64(1)), curve_fit(log_signal, T, np.log(S), START)[0]
+    by_b = slope(T, *nominal) / nominal[1]
+    gain = np.linalg.pinv(np.column_stack([np.ones(len(T)), by_b * T, by_b]))
+    signals, found = log_signal(CHECKED, *nominal)[:, None], np.empty((len(CHECKED), TRIALS))
+    for start in range(0, TRIALS, NUMPY_BLOCK):
+        z = random.standard_normal((2, len(T), NUMPY_BLOCK))
+        t, log_s, p = T[:, None] + U_T * z[0], np.log(S[:, None] * (1 + U_REL * z[1])), nominal[:, None]
+        for _ in range(3):
+            p = p + gain @ (log_s - log_signal(t, *p))
+        found[:, start : start + NUMPY_BLOCK] = temperature(signals, *p)
+    found.sort()
+    return found.std(axis=1), found[:, [round(share * TRIALS) for share in (0.02275, 0.97725)]]
 
 
 def fit_request():
@@ -118,18 +128,25 @@ def fit_request():
     return {"model": {"type": "sakuma-hattori"}, "units": units, "points": points, "table": table}
 
 
-def monte_carlo(post):
-    def ours():
-        answer = post("/v1/fits", fit_request() | {"monte_carlo": {"trials": 10**6, "seed": 1}})
-        return [row["monte_carlo"]["u"] for row in answer["table"]["rows"]]
+def monte_carlo():
+    with service() as (_, api, _):
 
-    for peer in (curve_fit_loop, suncal_trials):
-        np.testing.assert_allclose(peer(), ours(), rtol=0.1)
-    times = least_times(ours, curve_fit_loop, suncal_trials, rounds=5)
-    rate = 10**6 / times[0]
-    print(f"Monte Carlo, 10⁶ trials through HTTP: {times[0]:.2f} s, {rate:,.0f} trials/s")
-    for name, seconds in zip(("curve_fit loop", "suncal"), times[1:], strict=True):
-        print(f"  {name}: {2000 / seconds:,.0f} trials/s, so {rate * seconds / 2000:.0f} times as fast (target 150)")
+        def refits():
+            answer = api.fit(fit_request() | {"monte_carlo": {"trials": TRIALS, "seed": 1}})
+            return [row["monte_carlo"]["u"] for row in answer["table"]["rows"]]
+
+        u = refits()
+        np.testing.assert_allclose(numpy_trials()[0], u, rtol=0.005)
+        for peer in (curve_fit_loop, suncal_trials):
+            np.testing.assert_allclose(peer(), u, rtol=0.1)
+        ours, by_hand, drawing = least_times(refits, numpy_trials, draws_alone, rounds=5)
+        looped, suncal = (
+            TRIALS / LOOPED_TRIALS * each for each in least_times(curve_fit_loop, suncal_trials, rounds=3)
+        )
+    yield faster("Monte Carlo, 10⁶ refits, through HTTP", ours, "NumPy, vectorised by hand", by_hand)
+    yield longer("The same", ours, "NumPy's random numbers alone", drawing)
+    yield faster("The same", ours, "`scipy.optimize.curve_fit` in a loop", looped)
+    yield faster("The same", ours, "suncal", suncal)
 
 
 def links(count=5):
@@ -187,14 +204,5 @@ def chain():
         return [peer(reading).u for reading in some]
 
     np.testing.assert_allclose(ours()[::50], gtc(), rtol=1e-6)
-    seconds = least_times(ours, gtc, rounds=7)
-    rate, peer_rate = len(readings) / seconds[0], len(some) / seconds[1]
-    print(f"100 000 readings, five links deep: {seconds[0] * 1e3:.1f} ms, {rate:,.0f} readings/s")
-    print(f"  GTC: {peer_rate:,.0f} readings/s, so {rate / peer_rate:.0f} times as fast (target 100)")
-
-
-if __name__ == "__main__":
-    with service() as (_, api, _):
-        monte_carlo(api.post)
-    one_fit()
-    chain()
+    seconds, sample = least_times(ours, gtc, rounds=7)
+    yield faster("100 000 readings, five links deep, without HTTP", seconds, "GTC", sample * len(readings) / len(some))

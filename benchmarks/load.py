@@ -16,18 +16,33 @@ def _length(head):
     return int(head.partition(b"content-length: ")[2].partition(b"\r")[0])
 
 
+def _connect(url):
+    return socket.create_connection(("127.0.0.1", urlsplit(url).port))
+
+
+def _get(connection, path):
+    connection.sendall(_request(path))
+    head, _, body = connection.recv(1 << 20).partition(b"\r\n\r\n")
+    left = _length(head) - len(body)
+    while left:
+        left -= len(connection.recv(1 << 20))
+
+
+def in_turn(url, paths):
+    """Get each path, one after another on one connection."""
+    with _connect(url) as connection:
+        for path in paths:
+            _get(connection, path)
+
+
 def median_latencies(*targets, rounds=1500):
     """Of each (url, path), in seconds. They take turns, so that they meet the same machine."""
-    sockets = [socket.create_connection(("127.0.0.1", urlsplit(url).port)) for url, _ in targets]
+    sockets = [_connect(url) for url, _ in targets]
     times = [[] for _ in targets]
     for _ in range(rounds):
         for connection, (_, path), found in zip(sockets, targets, times, strict=True):
             start = time.perf_counter()
-            connection.sendall(_request(path))
-            head, _, body = connection.recv(1 << 20).partition(b"\r\n\r\n")
-            left = _length(head) - len(body)
-            while left:
-                left -= len(connection.recv(1 << 20))
+            _get(connection, path)
             found.append(time.perf_counter() - start)
     for connection in sockets:
         connection.close()

@@ -1,4 +1,4 @@
-"""The service on loopback: latency, scale, load, certificates, memory and its start. All data are simulated.
+"""The service on loopback: its start, lookups, reports, scale, load and memory. All data are simulated.
 
 CALCHAIN_TEST_POSTGRESQL may name an empty PostgreSQL database, to put that under load too.
 """
@@ -6,6 +6,7 @@ CALCHAIN_TEST_POSTGRESQL may name an empty PostgreSQL database, to put that unde
 import os
 import re
 import statistics
+import subprocess
 import sys
 import tempfile
 import time
@@ -18,14 +19,17 @@ from pathlib import Path
 import numpy as np
 from sqlalchemy import func, insert, select
 
-from benchmarks.load import median_latencies, under_load
+from benchmarks.load import in_turn, median_latencies, under_load
+from benchmarks.timing import Row, duration, faster, least_times, longer, rounded
 from service.store.database import Database
 from service.store.tables import documents, instruments, lineage, records
 from tests.calling import Api
 from tests.serving import serving
-from tests.simulated import client_of, pyrometer, signal
+from tests.simulated import client_of, pyrometer, request, signal
 
 PER_INSTRUMENT = 10
+DEPENDENTS = 500
+LOOKUPS = 1000
 
 
 @contextmanager
@@ -36,46 +40,97 @@ def service(url=None, workers=1):
             yield server, Api(server.http), url
 
 
+def link_to(standard):
+    """A pyrometer that is calibrated against another."""
+    asked = pyrometer([1300, 1600, 2000, 2400])
+    for point in asked["points"]:
+        reading = {"value": signal(point["reference"]["value"]), "u_rel": 2e-4}
+        point["reference"] = {"calibration": standard, "reading": reading}
+    return asked
+
+
 def five_links(api):
     """The first and the last."""
     first = last = api.calibrate(pyrometer())
     for _ in range(3):
-        request = pyrometer([1300, 1600, 2000, 2400])
-        for point in request["points"]:
-            reading = {"value": signal(point["reference"]["value"]), "u_rel": 2e-4}
-            point["reference"] = {"calibration": last["id"], "reading": reading}
-        last = api.calibrate(request)
+        last = api.calibrate(link_to(last["id"]))
     return first, api.calibrate(client_of(last["id"]))
 
 
-def lookup(calibration):
-    return f"/v1/instruments/{calibration['instrument_id']}/uncertainty?reading=1500"
+def lookup(calibration, reading=1500):
+    return f"/v1/instruments/{calibration['instrument_id']}/uncertainty?reading={reading}"
 
 
 def latency():
     with service() as (server, api, _):
         client = five_links(api)[1]
         health, found = median_latencies((server.url, "/health"), (server.url, lookup(client)))
-        print(
-            f"lookup, five links deep: {found * 1e3:.2f} ms; /health {health * 1e3:.2f} ms; "
-            f"{found / health:.1f} times (target 4)"
-        )
+        yield longer("A repeated lookup, five links deep", found, "`/health`", health)
         with ThreadPoolExecutor(1) as pool:
             run = pool.submit(api.fit, pyrometer(table={"references": [1500]}, monte_carlo={"trials": 10**7}))
-            time.sleep(0.5)
-            [busy] = median_latencies((server.url, lookup(client)), rounds=200)
+            time.sleep(0.2)
+            [busy] = median_latencies((server.url, lookup(client)), rounds=100)
             assert not run.done()
-        print(f"  during a Monte Carlo run: {busy * 1e3:.2f} ms")
+        yield Row("The same, during a Monte Carlo run", duration(busy))
 
         def issue():
-            start = time.perf_counter()
-            api.issue(client, conformity={"tolerance": {"constant": 1}})
-            return time.perf_counter() - start
+            return least_times(lambda: api.issue(client, conformity={"tolerance": {"constant": 1}}), rounds=1)[0]
 
         first, *later = (issue() for _ in range(11))
-        print(
-            f"issuing a certificate: {statistics.median(later):.2f} s (target 1); the first after a start {first:.2f} s"
+        yield Row("Issuing a certificate", f"{duration(statistics.median(later))}; the first, {duration(first)}")
+
+
+def spline():
+    def nodes(count):
+        pairs = [(t, t + 0.05 * np.sin(t / 100)) for t in np.linspace(1000, 2000, count).tolist()]
+        return request("natural-spline", ("degC", "degC"), pairs, 0.01, 0.01)
+
+    with service() as (server, api, _):
+        large, small = ((server.url, lookup(api.calibrate(nodes(count)))) for count in (1000, 10))
+        many, few = median_latencies(large, small, rounds=20)
+    yield longer("A lookup in a spline of 1 000 nodes", many, "10 nodes", few)
+
+
+def batch():
+    with service() as (server, api, _):
+        standard = api.calibrate(pyrometer())
+        clients = [api.calibrate(client_of(standard["id"])) for _ in range(100)]
+        asked = [(clients[i % len(clients)], 1100 + i / 2) for i in range(LOOKUPS)]
+        body = {"lookups": [{"instrument_id": client["instrument_id"], "readings": [at]} for client, at in asked]}
+        assert all(item["error"] is None for item in api.post("/v1/lookups", body)["items"])
+        together, singly = least_times(
+            lambda: server.http.post("/v1/lookups", json=body).raise_for_status(),
+            lambda: in_turn(server.url, [lookup(*each) for each in asked]),
+            rounds=5,
         )
+    yield faster("1 000 lookups of 100 instruments, in a batch", together, "One at a time", singly)
+
+
+def impact():
+    yield _impact("An impact report on 500 dependents", 1)
+    yield _impact("The same, in chains of 20", 20)
+
+
+def _impact(job, depth):
+    with service() as (_, api, _):
+        standard, corrected = (api.calibrate(pyrometer(gain=gain)) for gain in (1, 1.001))
+        instruments = [api.instrument() for _ in range(DEPENDENTS)]
+
+        def store():
+            last = standard
+            for i, instrument in enumerate(instruments):
+                cited = last if i % depth else standard
+                last = api.calibrate((client_of if depth == 1 else link_to)(cited["id"]), instrument)
+
+        def report():
+            path, query, found = f"/v1/calibrations/{standard['id']}/impact", {"corrected": corrected["id"]}, 0
+            while query.get("cursor", "") is not None:
+                page = api.get(path, **query)
+                found, query["cursor"] = found + len(page["items"]), page["next"]
+            assert found == DEPENDENTS
+
+        [storing], [reporting] = least_times(store, rounds=1), least_times(report, rounds=1)
+    return longer(job, reporting, "Storing them", storing)
 
 
 def multiply(url, calibration, count):
@@ -120,41 +175,48 @@ def scale():
             instrument = multiply(url, client, count)
             paths = lookup({"instrument_id": instrument}), f"/v1/instruments/{instrument}/calibrations"
             targets.append([(server.url, path) for path in (*paths, f"/v1/calibrations/{standard['id']}/dependents")])
-        for name, *pair in zip(("lookup", "history", "dependents, a page of 100"), *targets, strict=True):
+        for name, *pair in zip(("A lookup", "An instrument's history", "A page of dependents"), *targets, strict=True):
             few, many = median_latencies(*pair, rounds=300)
-            print(
-                f"{name}: {few * 1e3:.2f} ms at 10 000 calibrations, {many * 1e3:.2f} ms at 100 000; "
-                f"{many / few:.2f} times (target 1.5)"
-            )
+            yield longer(f"{name} at 100 000 stored calibrations", many, "At 10 000", few)
 
 
-def load(name, url):
+def load():
+    yield _load("SQLite", None)
+    if postgresql := os.environ.get("CALCHAIN_TEST_POSTGRESQL"):
+        yield _load("PostgreSQL", postgresql)
+
+
+def _load(name, url):
     with service(url, workers=2) as (server, api, _):
         paths = [lookup(five_links(api)[1]) for _ in range(10)]
         under_load(server.url, paths, each=20)
         rate, p99 = under_load(server.url, paths)
-    print(f"{name}, 32 connections, 2 workers: {rate:,.0f} lookups/s, p99 {p99 * 1e3:.0f} ms, no error")
+    return Row(f"Lookups on 32 connections, two workers, {name}", f"{rounded(rate)} a second; p99 {duration(p99)}")
 
 
 def memory():
-    def many(count):
-        request = pyrometer(np.linspace(1300, 2700, count).tolist(), performed_on="2025-03-01")
-        for point in request["points"]:
-            point["reading"]["components"] = [{"name": "gain", "u_rel": 1e-4, "shared": True}]
-        return request
+    """It needs Linux, which keeps a process's peak."""
 
+    def many(count):
+        asked = pyrometer(np.linspace(1300, 2700, count).tolist())
+        for point in asked["points"]:
+            point["reading"]["components"] = [{"name": "gain", "u_rel": 1e-4, "shared": True}]
+        return asked
+
+    if sys.platform != "linux":
+        return
     trials = {"table": {"references": [1300, 1600, 2000, 2400, 2700]}, "monte_carlo": {"trials": 10**7}}
-    for name, request in (
-        ("10 000 points", many(10_000)),
-        ("20 000 points", many(20_000)),
-        ("10⁷ trials × 5 rows", pyrometer(**trials)),
+    for name, asked in (
+        ("10 000 points with a shared component", many(10_000)),
+        ("20 000 points with a shared component", many(20_000)),
+        ("10⁷ trials of five rows, which is the limit", pyrometer(**trials)),
     ):
         with service() as (server, api, _):
             start = time.perf_counter()
-            api.calibrate(request)
+            api.calibrate(asked)
             seconds, status = time.perf_counter() - start, Path(f"/proc/{server.process.pid}/status").read_text()
         peak = int(re.search(r"VmHWM:\s*(\d+)", status)[1]) * 1024 / 1e6
-        print(f"{name}, stored: {seconds:.1f} s, peak memory {peak:.0f} MB (limit 1000)")
+        yield Row(name, f"{peak:.0f} MB, in {duration(seconds)}")
 
 
 def start():
@@ -164,15 +226,14 @@ def start():
         with service() as (_, api, _):
             api.fit(pyrometer())
             times.append(time.perf_counter() - began)
-    print(f"from the start, on a new database, to the first fit's answer: {statistics.median(times):.1f} s")
+    yield Row("From the start, on a new database, to the first fit's answer", duration(statistics.median(times)))
 
 
-if __name__ == "__main__":
-    start()
-    latency()
-    scale()
-    load("SQLite", None)
-    if postgresql := os.environ.get("CALCHAIN_TEST_POSTGRESQL"):
-        load("PostgreSQL", postgresql)
-    if sys.platform == "linux":
-        memory()
+def commands():
+    def python(*arguments):
+        return lambda: subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
+
+    options = ("--version", "--help")
+    typer, *ours = least_times(python("-c", "import typer"), *(python("-m", "service", o) for o in options), rounds=5)
+    for option, seconds in zip(options, ours, strict=True):
+        yield longer(f"`calchain {option}`", seconds, '`python -c "import typer"`', typer)

@@ -53,10 +53,6 @@ class Consistency:
     unexplained: bool = False  # there is scatter, but no stated uncertainty that could cause it
 
     @property
-    def suspects(self) -> list[tuple[int, float]]:
-        return [suspect[:2] for suspect in self.suspect_points]
-
-    @property
     def is_too_small(self) -> bool:
         """Whether the points agree far better than independent errors of the stated size would let them."""
         return self.p_value is not None and 1 - self.p_value < TOO_SMALL_LEVEL

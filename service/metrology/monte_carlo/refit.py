@@ -15,7 +15,7 @@ from service.metrology.uncertainty.sources import Uncertain
 from service.metrology.uncertainty.structured import Series
 
 
-def experiment(fit: Fit | None, curve: Curve, rows: Rows, exact_first: bool = False) -> Experiment:
+def experiment(fit: Fit | None, curve: Curve, rows: Rows) -> Experiment:
     """The references of these rows, at their readings.
 
     `curve` is the fit's, or that curve in use: then the conditions of use follow the fit's parameters.
@@ -39,8 +39,6 @@ def experiment(fit: Fit | None, curve: Curve, rows: Rows, exact_first: bool = Fa
         parameters = refit(rest, deadline)
         if len(in_use):
             parameters = np.vstack([parameters, in_use])
-        if exact_first:
-            parameters[0] = curve.parameters.values[0]
         references = _references(curve, rows, readings, parameters)
         sound = equation.is_physical(parameters) & (references > equation.reference_floor)
         references = np.where(sound & (readings > equation.reading_floor), references, np.nan)
