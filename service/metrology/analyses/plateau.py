@@ -1,0 +1,194 @@
+"""The value of a melt or a freeze between given limits, and the mean of several, with their uncertainties."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import Polynomial
+
+from service.errors import InvalidInput
+from service.metrology.analyses.plateau_search import MIN_SAMPLES
+from service.metrology.arrays import Matrix, Vector
+
+_TERMS = 4  # of a cubic
+_MIN_FITTED = _TERMS + 2
+_BLOCKS = 16  # whose means show noise that is correlated from sample to sample
+_SIGNIFICANT = 3  # standard uncertainties of the cubic term, without which the inflection could be anywhere
+_MARGINS = (1 / 8, 1 / 4, 3 / 8)  # of a melt's duration, left out at either end: the central half, and others to try
+_FREEZE_WINDOW = 0.1  # of a freeze's samples, averaged for its maximum
+
+
+class Term(NamedTuple):
+    """A line of a budget."""
+
+    name: str
+    u: float
+    dof: float = math.inf
+
+
+@dataclass(frozen=True)
+class Cycle:
+    """One melt or freeze. Its value is the log's at `time`, and comes from the samples in `window`."""
+
+    start: float
+    end: float
+    window: tuple[float, float]
+    time: float
+    value: float
+    u_noise: float
+    dof: float  # of u_noise
+    u_limits: float
+    scatter: float  # of the samples
+    located: bool  # False for a melt that shows no inflection, whose middle is taken
+    curve: Polynomial
+
+    @property
+    def u(self) -> float:
+        return math.hypot(self.u_noise, self.u_limits)
+
+
+@dataclass(frozen=True)
+class _Cubic:
+    """In x, which runs from −1 to 1 across the window."""
+
+    curve: Polynomial
+    root: Matrix  # of the coefficients' covariance
+    noise: float  # of one sample, as it acts on the mean of many
+    dof: int
+    scatter: float
+
+    def inflection(self) -> float | None:
+        """The x of least slope, where the samples show one within the window."""
+        _, _, square, cube = self.curve.coef
+        if cube <= _SIGNIFICANT * np.linalg.norm(self.root[3]) or abs(square) > 3 * cube:
+            return None
+        return float(-square / (3 * cube))
+
+    def at(self, x: float) -> float:
+        return float(Polynomial(self.curve.coef)(x))
+
+
+def melt(times: Vector, values: Vector, start: float, end: float) -> Cycle:
+    """The point of inflection of a cubic through the central half."""
+    times, values = _between(times, values, start, end)
+    window = _window(start, end, 1 / 4, 1 / 4)
+    cubic = _central_cubic(times, values, window)
+    inflection = cubic.inflection()
+    x = inflection or 0.0
+    value, gradient = cubic.at(x), x ** np.arange(_TERMS)
+    if inflection is None:  # it is somewhere on the melt, which rises twice as much as its central half
+        u_limits = abs(cubic.at(1) - cubic.at(-1)) / math.sqrt(3)
+    else:
+        cube, slope = cubic.curve.coef[3], Polynomial(cubic.curve.coef).deriv()(x)
+        gradient += slope * np.array([0, 0, -1 / (3 * cube), -x / cube])  # the inflection moves with the noise
+        others = (_cubic(times, values, _window(start, end, *margins)) for margins in product(_MARGINS, repeat=2))
+        found = [other.at(at) for other in others if other and (at := other.inflection()) is not None]
+        u_limits = max(abs(each - value) for each in found) / math.sqrt(3)
+    return Cycle(
+        start=start,
+        end=end,
+        window=window,
+        time=float(np.interp(x, (-1, 1), window)),
+        value=value,
+        u_noise=float(np.linalg.norm(gradient @ cubic.root)),
+        dof=cubic.dof,
+        u_limits=u_limits,
+        scatter=cubic.scatter,
+        located=inflection is not None,
+        curve=cubic.curve,
+    )
+
+
+def freeze(times: Vector, values: Vector, start: float, end: float) -> Cycle:
+    """The maximum, as the highest mean over a tenth of the freeze."""
+    times, values = _between(times, values, start, end)
+    cubic = _central_cubic(times, values, _window(start, end, 1 / 4, 1 / 4))
+    pairs = max(2, round(_FREEZE_WINDOW * len(values) / 2))
+    value, first = _highest_mean(values, pairs)
+    others = (_highest_mean(values, each)[0] for each in (pairs // 2, 2 * pairs))
+    window = float(times[first]), float(times[first + 2 * pairs - 1])
+    return Cycle(
+        start=start,
+        end=end,
+        window=window,
+        time=sum(window) / 2,
+        value=value,
+        u_noise=cubic.noise / math.sqrt(pairs),
+        dof=cubic.dof,
+        u_limits=max(abs(each - value) for each in others),
+        scatter=cubic.scatter,
+        located=True,
+        curve=Polynomial([value]),
+    )
+
+
+def mean(cycles: Sequence[Cycle], step: float) -> tuple[float, list[Term]]:
+    """Noise averages out. What the limits do is alike in every cycle, and does not.
+
+    Nor does the rounding of a log to `step`, unless the noise carries it across the steps.
+    """
+    count, values = len(cycles), np.array([cycle.value for cycle in cycles])
+    terms = [
+        Term("noise", math.hypot(*(cycle.u_noise for cycle in cycles)) / count, sum(cycle.dof for cycle in cycles)),
+        Term("choice of limits", sum(cycle.u_limits for cycle in cycles) / count),
+        Term("resolution", step / math.sqrt(12) if min(cycle.scatter for cycle in cycles) < step / 2 else 0.0),
+    ]
+    if count > 1:  # GUM 4.2
+        terms.append(Term("scatter between cycles", float(values.std(ddof=1)) / math.sqrt(count), count - 1))
+    return float(values.mean()), terms
+
+
+def _between(times: Vector, values: Vector, start: float, end: float) -> tuple[Vector, Vector]:
+    own = slice(np.searchsorted(times, start), np.searchsorted(times, end, "right"))
+    if len(times[own]) < MIN_SAMPLES:
+        raise InvalidInput(
+            f"the log has {len(times[own])} samples from {start:g} s to {end:g} s, and a plateau needs {MIN_SAMPLES}",
+            code="too_few_samples",
+        )
+    return times[own], values[own]
+
+
+def _window(start: float, end: float, before: float, after: float) -> tuple[float, float]:
+    return start + before * (end - start), end - after * (end - start)
+
+
+def _central_cubic(times: Vector, values: Vector, window: tuple[float, float]) -> _Cubic:
+    if (cubic := _cubic(times, values, window)) is None:
+        raise InvalidInput(
+            f"the log has too few samples from {window[0]:g} s to {window[1]:g} s, the central half of a plateau",
+            code="too_few_samples",
+        )
+    return cubic
+
+
+def _cubic(times: Vector, values: Vector, window: tuple[float, float]) -> _Cubic | None:
+    inside = (times >= window[0]) & (times <= window[1])
+    times, values = times[inside], values[inside]
+    if np.count_nonzero(np.diff(times)) + 1 < _MIN_FITTED:
+        return None
+    powers = np.vander(np.interp(times, window, (-1, 1)), _TERMS, increasing=True)
+    solver = np.linalg.pinv(powers)
+    coefficients = solver @ (values - values[0])
+    residuals = values - values[0] - powers @ coefficients
+    coefficients[0] += values[0]
+    blocks = np.array_split(residuals, min(_BLOCKS, len(residuals)))
+    dof = len(blocks) - _TERMS
+    white = float(residuals @ residuals) / (len(residuals) - _TERMS)
+    noise = math.sqrt(max(white, sum(block.sum() ** 2 / len(block) for block in blocks) / dof))
+    root = noise * np.linalg.qr(solver.T, mode="r").T
+    return _Cubic(Polynomial(coefficients, domain=window), root, noise, dof, math.sqrt(white))
+
+
+def _highest_mean(values: Vector, pairs: int) -> tuple[float, int]:
+    """The mean of the highest run of so many pairs of samples, and where it starts.
+
+    The highest of several noisy means is too high. So the even samples choose the run for the odd ones, and vice versa.
+    """
+    paired = (values[: len(values) // 2 * 2] - values[0]).reshape(-1, 2)
+    sums = np.cumsum(np.vstack([np.zeros(2), paired]), axis=0)
+    means = (sums[pairs:] - sums[:-pairs]) / pairs
+    by_even, by_odd = np.argmax(means, axis=0)
+    return float(values[0] + (means[by_even, 1] + means[by_odd, 0]) / 2), 2 * int(np.argmax(means.sum(axis=1)))
