@@ -17,7 +17,7 @@ from service.cli.fit_options import (
     K,
     Probability,
     option,
-    with_fit_options,
+    with_options,
 )
 from service.cli.requests import Json, given, validated
 from service.errors import InvalidInput, NotFound
@@ -34,7 +34,7 @@ Manufacturer = Annotated[str | None, option("The record", "Where several instrum
 
 
 @commands.command()
-@with_fit_options
+@with_options(FitOptions)
 def fit(options: FitOptions) -> None:
     """Fit an equation to a file of points, and print its parameters and u table. Nothing is stored.
 
@@ -46,7 +46,7 @@ def fit(options: FitOptions) -> None:
     from service.lab.opening import open_existing_lab
     from service.schemas.fits import FitRequest
 
-    _require_outputs(options)
+    require_outputs([options.file], options.plot, options.json, options.csv)
     text = options.file.read_bytes() if options.file.suffix.lower() == ".json" else b""
     cites = options.standard or b'"calibration"' in text or b'"measurement"' in text
     with open_existing_lab() if cites else nullcontext() as lab:
@@ -57,7 +57,7 @@ def fit(options: FitOptions) -> None:
 
 
 @commands.command()
-@with_fit_options
+@with_options(FitOptions)
 def calibrate(
     options: FitOptions,
     serial: Serial,
@@ -76,7 +76,7 @@ def calibrate(
     from service.schemas.calibrations import CalibrationRequest
     from service.schemas.instruments import InstrumentRequest
 
-    _require_outputs(options)
+    require_outputs([options.file], options.plot, options.json, options.csv)
     with open_lab() as lab:
         dates = given(performed_on=performed_on, valid_until=valid_until)
         request = validated(CalibrationRequest, options.request(_units_of(lab)) | dates)
@@ -164,12 +164,12 @@ def _is_piped(*outputs: Path | None) -> bool:
     return Path("-") in outputs
 
 
-def _require_outputs(options: FitOptions) -> None:
+def require_outputs(inputs: list[Path], plot: Path | None, *outputs: Path | None) -> None:
     """Before anything is computed or stored."""
-    if options.plot and options.plot.suffix.lower() not in (".svg", ".png", ".pdf"):
+    if plot and plot.suffix.lower() not in (".svg", ".png", ".pdf"):
         raise InvalidInput("--plot takes a file that ends in .svg, .png or .pdf")
-    for file in filter(None, (options.json, options.csv, options.plot)):
-        if file.resolve() == options.file.resolve():
+    for file in filter(None, (*outputs, plot)):
+        if file.resolve() in [each.resolve() for each in inputs]:
             raise InvalidInput(f"{file} is the input, and would be overwritten")
         if not file.resolve().parent.is_dir():
             raise InvalidInput(f"there is no folder {file.parent} for {file.name}")

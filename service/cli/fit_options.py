@@ -97,7 +97,7 @@ class FitOptions:
             stated = read_json(self.model) if self.model.lstrip().startswith("{") else {"type": self.model}
         if not stated:
             raise InvalidInput("give --model; `calchain models` lists the types")
-        measured = self.responsivity and _parsed(self.responsivity, {"content": "responsivity"})["responsivity"]
+        measured = self.responsivity and parsed(self.responsivity, {"content": "responsivity"})["responsivity"]
         return stated | given(
             degree=self.degree,
             predicts=self.predicts,
@@ -107,11 +107,8 @@ class FitOptions:
         )
 
     def _points(self, standard_units: Callable[[str], Json]) -> Json:
-        options: Json = {
-            name: each if name == "skip" else each[-1] for name, each in pairs("--read", self.read).items()
-        }
-        options |= given(reference_unit=self.reference_unit, reading_unit=self.reading_unit)
-        dataset = _parsed(self.file, options)
+        options = read_options(self.read) | given(reference_unit=self.reference_unit, reading_unit=self.reading_unit)
+        dataset = parsed(self.file, options)
         if dataset["content"] != "points":
             raise InvalidInput(f"{self.file} holds a responsivity; give it as --responsivity, beside a file of points")
         request = {"units": dataset["units"], "points": dataset["points"]}
@@ -135,7 +132,13 @@ class FitOptions:
             point["reference"] = {"calibration": self.standard, "reading": point["reference"]}
 
 
-def _parsed(file: Path, options: Json) -> Json:
+def read_options(texts: list[str] | None) -> Json:
+    """What `--read NAME=VALUE` says."""
+    return {name: each if name == "skip" else each[-1] for name, each in pairs("--read", texts).items()}
+
+
+def parsed(file: Path, options: Json) -> Json:
+    """The file's Dataset. How it was read is printed."""
     from service.cli.printing import show_reading
     from service.lab.inputs import datasets
     from service.schemas.datasets import FileOptions
@@ -158,16 +161,22 @@ def _parsed(file: Path, options: Json) -> Json:
     return dataset.model_dump()
 
 
-def with_fit_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command every field of FitOptions as an option, gathered into its first argument."""
-    shared = inspect.signature(FitOptions).parameters
+Command = Callable[..., None]
 
-    @wraps(command)
-    def gathered(**values: Any) -> None:
-        command(FitOptions(**{name: values.pop(name) for name in shared}), **values)
 
-    _, *own = inspect.signature(command).parameters.values()
-    parameters = [each.replace(kind=each.KEYWORD_ONLY) for each in (*shared.values(), *own)]
-    gathered.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    gathered.__annotations__ = {each.name: each.annotation for each in parameters}
-    return gathered
+def with_options(options: type) -> Callable[[Command], Command]:
+    """Give a command every field of a dataclass as an option, gathered into its first argument."""
+    shared = inspect.signature(options).parameters
+
+    def decorate(command: Command) -> Command:
+        @wraps(command)
+        def gathered(**values: Any) -> None:
+            command(options(**{name: values.pop(name) for name in shared}), **values)
+
+        _, *own = inspect.signature(command).parameters.values()
+        parameters = [each.replace(kind=each.KEYWORD_ONLY) for each in (*shared.values(), *own)]
+        gathered.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        gathered.__annotations__ = {each.name: each.annotation for each in parameters}
+        return gathered
+
+    return decorate

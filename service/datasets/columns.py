@@ -82,7 +82,7 @@ def read_columns(table: Table) -> list[Column]:
 
 def assign(columns: list[Column], options: FileOptions, spectral: bool, warnings: list[Notice]) -> Roles:
     fields = [f"{role}_column" for role in (*SIDES, "u_reference", "u_reading", "label")]
-    stated = {name: _named(columns, name, text) for name in fields if (text := getattr(options, name)) is not None}
+    stated = {name: named_column(columns, name, text) for name in fields if (text := getattr(options, name)) is not None}
     taken = [column for column in stated.values() if column]
     if len(set(taken)) < len(taken):
         raise Unreadable("one column is named for two roles", "unknown_column")
@@ -149,7 +149,7 @@ def _largest(column: Column) -> float:
     return max(map(abs, numbers + [min(each.values.values(), key=abs) for each in spelt if each]), default=0.0)
 
 
-def _named(columns: list[Column], option: str, text: str) -> Column | None:
+def named_column(columns: list[Column], option: str, text: str) -> Column | None:
     if text == "0" and option.startswith(("u_", "label")):
         return None
     for matches in (

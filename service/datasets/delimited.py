@@ -10,6 +10,7 @@ from service.datasets.grid import MAX_CELLS, MAX_FILE_COLUMNS, MAX_FILE_ROWS, Gr
 from service.datasets.numbers import is_number
 from service.datasets.units import unit_of
 from service.errors import TooLarge
+from service.schemas.analyses import MAX_LOG_SAMPLES
 from service.schemas.base import Notice
 from service.schemas.datasets import FileOptions, Separator
 
@@ -28,23 +29,24 @@ def read_text(content: bytes, options: FileOptions, warnings: list[Notice]) -> G
     text, encoding = decode(content, options.encoding, warnings)
     if text.lstrip().startswith(("<", "%PDF", "{")):
         raise Unreadable("this is markup, JSON or PDF; save the table as CSV or as a workbook", "unsupported_file")
-    lines = _lines(text)
+    most_rows = MAX_LOG_SAMPLES + MAX_FILE_ROWS if options.content == "log" else MAX_FILE_ROWS
+    lines = _lines(text, most_rows)
     declared = _DECLARATION.fullmatch(lines[0][1]) if lines else None
     lines = lines[1:] if declared else lines
     named = {character: name for name, character in _CHARACTERS.items()}.get(declared[1] if declared else "")
     separator = options.separator or named or _detect(lines)
     rows = [row for row in _split(lines, separator) if row.filled]
-    if len(rows) > MAX_FILE_ROWS or any(row.width > MAX_FILE_COLUMNS for row in rows):
-        raise TooLarge(f"a file may have {MAX_FILE_ROWS} rows and {MAX_FILE_COLUMNS} columns")
+    if len(rows) > most_rows or any(row.width > MAX_FILE_COLUMNS for row in rows):
+        raise TooLarge(f"a file may have {most_rows} rows and {MAX_FILE_COLUMNS} columns")
     return Grid(rows, separator=separator, encoding=encoding)
 
 
-def _lines(text: str) -> list[Line]:
+def _lines(text: str, most_rows: int) -> list[Line]:
     if sum(map(text.count, "\n\t;|,")) > 4 * MAX_CELLS:
         raise TooLarge(f"a file may have {MAX_CELLS} cells")
     lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip(" \t,;")]
-    if len(lines) > MAX_FILE_ROWS or len(text.split(maxsplit=4 * MAX_CELLS)) > 4 * MAX_CELLS:
-        raise TooLarge(f"a file may have {MAX_FILE_ROWS} rows and {MAX_CELLS} cells")
+    if len(lines) > most_rows or len(text.split(maxsplit=4 * MAX_CELLS)) > 4 * MAX_CELLS:
+        raise TooLarge(f"a file may have {most_rows} rows and {MAX_CELLS} cells")
     for number, line in lines:
         if len(line) > _MAX_LINE:
             raise Unreadable(f"line {number} is longer than {_MAX_LINE} characters", "unsupported_file")

@@ -4,7 +4,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from service.datasets import vocabulary
+from service.datasets import raw_data, vocabulary
 from service.datasets.columns import SIDES, Side, assign, read_columns
 from service.datasets.delimited import read_text
 from service.datasets.grid import Grid, Unreadable, quoted
@@ -26,6 +26,8 @@ def parse(content: bytes, options: FileOptions, conversion: Conversion) -> Datas
     grid = (
         _sheet(read_workbook(content), options.sheet) if is_workbook(content) else read_text(content, options, warnings)
     )
+    if options.content in raw_data.FIELDS:
+        return raw_data.read(grid, options, options.content, warnings)
     table = find_table(grid, set(options.skip))
     if not 0 < len(table.rows) <= MAX_POINTS:
         raise LimitExceeded(f"the table has {len(table.rows)} rows of points; it needs 1 to {MAX_POINTS}")
@@ -46,12 +48,8 @@ def parse(content: bytes, options: FileOptions, conversion: Conversion) -> Datas
     return Dataset(
         content=kind,
         **found,
-        rows=[row.number for row in table.rows],
+        **raw_data.how_read(table),
         columns=reader.columns(),
-        left_out=table.left_out,
-        sheet=grid.sheet,
-        encoding=grid.encoding,
-        separator=grid.separator,
         decimal=reader.numbers.mark,
         warnings=warnings,
     )

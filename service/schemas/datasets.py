@@ -12,7 +12,7 @@ from service.schemas.tables import Units
 
 Separator = Literal["comma", "semicolon", "tab", "pipe", "space"]
 DecimalMark = Literal["point", "comma"]
-Content = Literal["points", "responsivity"]
+Content = Literal["points", "responsivity", "log", "effect", "profile", "additions"]
 Role = Literal["reference", "reading", "u_reference", "u_reading", "label", "k", "dof", "ignored"]
 Factor = Annotated[float, Field(ge=0.1, le=1000)]
 
@@ -44,7 +44,11 @@ class FileOptions(Request):
     skip: Annotated[list[Annotated[int, Field(ge=1)]], Field(max_length=1000)] = []
     """Lines or rows to leave out, by their numbers in the file."""
     content: Content | None = None
-    """By default a responsivity where a heading says wavelength."""
+    """By default a responsivity where a heading says wavelength, and points otherwise.
+
+    The raw data of an analysis are a `log`, an `effect`, a `profile` or `additions`. Their first column counts as the
+    reference, and their last as the reading.
+    """
     sheet: Name | None = None
     encoding: Name | None = None
     separator: Separator | None = None
@@ -70,9 +74,12 @@ class Dataset(Answer):
     content: Content
     units: Units
     points: list[Point]
-    """As a fit takes them. Empty for a responsivity."""
+    """As a fit takes them. Empty for other content."""
     responsivity: Responsivity | None
     """As `planck-integral` and its analysis take it."""
+    raw: dict[str, list[float] | str] | None = None
+    """Raw data, as their analysis takes them: its `times`, `values` and `unit` for a log, its `effect` or its
+    `profile`, or its `first`, `second`, `both` and `unit` for additions."""
     rows: list[int]
     """The line or row of the file that each point came from."""
     columns: list[ColumnReading]

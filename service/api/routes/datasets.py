@@ -17,6 +17,6 @@ router = v1_router("Files")
     "/datasets/parse", response_model=Dataset, **allow("reader", openapi_extra=file_body("application/octet-stream"))
 )
 async def parse_dataset(http: Request, options: Annotated[FileOptions, Query()]) -> Response:
-    """Read CSV, plain text or a workbook into points or a responsivity, and say how each column was read."""
+    """Read CSV, plain text or a workbook into points, a responsivity or raw data, and say how it was read."""
     content = await http.body()
     return await answering(lambda: datasets.parse(content, options))

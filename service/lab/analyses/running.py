@@ -27,7 +27,7 @@ def analyse(lab: Lab | None, request: AnyAnalysis, dry_run: bool = False) -> Mea
     _, answer, measured = _solve(request, Citations(lab, request.performed_on), record)
     if lab and record:
         marked = request.model_copy(update={"analysis": request.analysis})
-        measurements.store(lab, answer, measured, marked.model_dump_json(exclude_unset=True))
+        measurements.store(lab, record, marked.model_dump_json(exclude_unset=True), answer, measured)
     return answer
 
 

@@ -7,7 +7,8 @@ from service.lab import units
 from service.lab.analyses import plots
 from service.lab.analyses.reduction import Reduction
 from service.lab.inputs.citations import Citations
-from service.lab.inputs.quantities import Entry, Resolver
+from service.lab.inputs.entries import Entry
+from service.lab.inputs.quantities import Resolver
 from service.metrology.uncertainty.sources import Origin
 from service.schemas.analyses import TemperatureDropRequest
 from service.schemas.quantities import QuantityObject

@@ -60,10 +60,10 @@ class _Cubic:
     dof: int
     scatter: float
 
-    def inflection(self) -> float | None:
-        """The x of least slope, where the samples show one within the window."""
+    def inflection(self, reach: float = 1.0) -> float | None:
+        """The x of least slope, where the samples show one within ±`reach`."""
         _, _, square, cube = self.curve.coef
-        if cube <= _SIGNIFICANT * np.linalg.norm(self.root[3]) or abs(square) > 3 * cube:
+        if cube <= _SIGNIFICANT * np.linalg.norm(self.root[3]) or abs(square) > 3 * cube * reach:
             return None
         return float(-square / (3 * cube))
 
@@ -85,7 +85,7 @@ def melt(times: Vector, values: Vector, start: float, end: float) -> Cycle:
         cube, slope = cubic.curve.coef[3], Polynomial(cubic.curve.coef).deriv()(x)
         gradient += slope * np.array([0, 0, -1 / (3 * cube), -x / cube])  # the inflection moves with the noise
         others = (_cubic(times, values, _window(start, end, *margins)) for margins in product(_MARGINS, repeat=2))
-        found = [other.at(at) for other in others if other and (at := other.inflection()) is not None]
+        found = [other.at(at) for other in others if other and (at := other.inflection(reach=2)) is not None]
         u_limits = max(abs(each - value) for each in found) / math.sqrt(3)
     return Cycle(
         start=start,

@@ -29,7 +29,7 @@ _NARROWEST = 1e-6  # band, as a part of the log's range
 _NOISE_WANTED = 1 / 400  # after smoothing, as a part of the log's range
 _MINOR = 0.03  # of a stretch's duration: plateaus within it that are shorter together are only its ripples
 _LIMIT_SPREADS = 5  # a plateau ends where the log has left its level by this many spreads of its central half
-_MAD_TO_SD = 1.4826
+_LOWER_QUARTILE = 0.3186  # of the size of a standard normal variable
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,9 @@ def _smoothed(values: Vector) -> tuple[Vector, float]:
     """Without spikes, and averaged no more than the noise asks for; and the noise that is left."""
     from scipy.ndimage import median_filter, uniform_filter1d
 
-    noise = _MAD_TO_SD * float(np.median(np.abs(np.diff(values, 2)))) / math.sqrt(6)
+    # Second differences see no ramp, and at a lag they see noise that is correlated. Their lower quartile sees no corner.
+    bends = (np.abs(np.diff(values[::lag], 2)) for lag in (1, MIN_SAMPLES // 3))
+    noise = max(float(np.quantile(each, 0.25)) for each in bends) / _LOWER_QUARTILE / math.sqrt(6)
     despiked = median_filter(values, 5, mode="nearest")
     wanted = _NOISE_WANTED * float(np.ptp(despiked)) or math.inf
     width = int(np.clip((noise / wanted) ** 2, 1, max(1, len(values) // 100)))
@@ -123,7 +125,11 @@ def _merged(found: list[Stretch], wider: Iterator[Stretch], times: Vector) -> li
         durations = [(times[each.last] - times[each.first], each.kind) for each in inside if each.kind != "top"]
         itself = max((time for time, kind in durations if (kind == "melt") == (new.kind == "melt")), default=0.0)
         others = sum(time for time, _ in durations) - itself
-        merged += inside if others > _MINOR * (times[new.last] - times[new.first]) else [new]
+        if others > _MINOR * (times[new.last] - times[new.first]):
+            merged += inside
+        else:  # the edge of the new band may cut through the plateau
+            parts = [new, *inside]
+            merged.append(replace(new, first=min(each.first for each in parts), last=max(each.last for each in parts)))
     return merged + found[i:]
 
 
