@@ -82,7 +82,9 @@ def read_columns(table: Table) -> list[Column]:
 
 def assign(columns: list[Column], options: FileOptions, spectral: bool, warnings: list[Notice]) -> Roles:
     fields = [f"{role}_column" for role in (*SIDES, "u_reference", "u_reading", "label")]
-    stated = {name: named_column(columns, name, text) for name in fields if (text := getattr(options, name)) is not None}
+    stated = {
+        name: named_column(columns, name, text) for name in fields if (text := getattr(options, name)) is not None
+    }
     taken = [column for column in stated.values() if column]
     if len(set(taken)) < len(taken):
         raise Unreadable("one column is named for two roles", "unknown_column")

@@ -52,7 +52,8 @@ def read(grid: Grid, options: FileOptions, content: str, warnings: list[Notice])
     }
     if content in ("log", "additions"):
         raw["unit"] = units[-1]
-    stated = {"units": {"reference": units[0], "reading": units[-1]}, "points": [], "responsivity": None, "raw": raw}
+    stated: dict[str, Any] = {"raw": raw, "points": [], "responsivity": None}
+    stated |= {"units": {"reference": units[0], "reading": units[-1]}}
     return Dataset.model_validate(
         {"content": content, **stated, "columns": _readings(columns, chosen, units), "warnings": warnings}
         | {"decimal": numbers.mark, **how_read(table)}
@@ -94,10 +95,10 @@ def _chosen(columns: list[Column], options: FileOptions, fields: tuple[str, ...]
 def _unit(columns: list[Column], options: FileOptions) -> str:
     stated = set() if options.override_units else {each.heading.unit for each in columns if each.heading.unit}
     if len(stated) > 1:
-        raise Unreadable(f"the signals are in {' and '.join(sorted(stated))}, and need one unit", "conflicting_unit")
+        raise Unreadable(f"the signals are in {' and '.join(sorted(stated))}, and need one unit", "ambiguous_unit")
     if stated and options.reading_unit and unit_of(options.reading_unit) not in stated:
         message = f"the file says {stated.pop()}, and `reading_unit` {options.reading_unit}"
-        raise Unreadable(f"{message}; set `override_units` if the file is wrong", "conflicting_unit")
+        raise Unreadable(f"{message}; set `override_units` if the file is wrong", "ambiguous_unit")
     if unit := next(iter(stated), options.reading_unit):
         return unit
     raise Unreadable(f"{columns[-1]} states no unit; set `reading_unit`", "missing_unit")
@@ -108,7 +109,9 @@ def _time_scale(column: Column, options: FileOptions) -> float:
     written = [word for word in re.findall("[a-z]+", column.heading.text.lower()) if word in _SECONDS]
     unit = options.reference_unit or (written[-1] if written else "s")
     if unit not in _SECONDS:
-        raise Unreadable(f"`reference_unit` is that of the times: ms, s, min or h, and not {quoted(unit)}", "wrong_unit")
+        raise Unreadable(
+            f"`reference_unit` is that of the times: ms, s, min or h, and not {quoted(unit)}", "wrong_unit"
+        )
     return _SECONDS[unit]
 
 

@@ -70,7 +70,9 @@ class PlateauRequest(AnalysisRequest):
 
     model_config = _example(
         times=list(range(0, 610, 10)),
-        values=[round(1597.39 + 0.05 * x + 10 * x**9 + 0.001 * math.sin(99 * x), 3) for x in (i / 30 - 1 for i in range(61))],
+        values=[
+            round(1597.39 + 0.05 * x + 10 * x**9 + 0.001 * math.sin(99 * x), 3) for x in (i / 30 - 1 for i in range(61))
+        ],
         unit="K",
         kind="melt",
     )

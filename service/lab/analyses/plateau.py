@@ -33,7 +33,7 @@ def reduce(request: PlateauRequest) -> Reduction:
         cycles = _measurable(request.kind, times, values, found, warnings)
     value, terms = plateau.mean(cycles, plateau_search.resolution(values))
     components = [
-        {"name": term.name, "u": term.u, "dof": term.dof if np.isfinite(term.dof) else None} for term in terms if term.u
+        {"name": term.name, "u": term.u, "dof": term.dof if np.isfinite(term.dof) else None} for term in terms
     ]
     unit = units.as_temperature(request.unit)  # a log in C is none of a charge
     measurement = {
@@ -65,7 +65,7 @@ def _within_limits(kind: Kind, times: Vector, values: Vector, limits: Sequence[L
 
 
 def _of_the_cell(kind: Kind, times: Vector, values: Vector, warnings: list[Notice]) -> list[Stretch]:
-    """A furnace that pauses leaves plateaus too. The cell's are those at the level with most evidence of a transition."""
+    """A furnace that pauses leaves plateaus too. The cell's are at the level with most signs of a transition."""
     found = plateau_search.find_plateaus(times, values)
     levels = [group for group in plateau_search.by_level(found) if any(each.kind == kind for each in group)]
     if not levels:
@@ -137,7 +137,7 @@ def _remarks(cycles: list[Cycle], kind: Kind, unit: str) -> Iterator[Notice]:
         if abs(off := furthest.value - others.mean()) > _STRAY * max(np.ptp(others), furthest.u):
             yield Notice(
                 code="stray_cycle",
-                message=f"the {kind} from {furthest.start:g} s lies {off:.3g} {unit} from the others, and is in the mean",
+                message=f"the {kind} from {furthest.start:g} s lies {off:.3g} {unit} from the rest, yet counts",
                 pointer="/values",
                 advice="If it is at fault, as a cell's first melt often is, leave it out of `limits`.",
             )

@@ -55,10 +55,10 @@ def _require_a_cavity(values: dict[str, float], absolute_zero: float, thickest: 
     for name, holds, wanted in (
         ("temperature", absolute_zero < values["temperature"], "above absolute zero"),
         ("emissivity", 0 < values["emissivity"] <= 1, "above 0 and at most 1"),
-        ("conductivity", 0 < values["conductivity"], "positive"),
+        ("conductivity", values["conductivity"] > 0, "positive"),
         ("angle", 0 <= values["angle"] < 90, "from 0 to under 90 degrees: it is 30 for a cone of 120°"),
         ("thickness", 0 < values["thickness"] < thickest, f"positive and under {_THICKEST} m; check `length_unit`"),
-        ("length", 0 < values["length"], "positive"),
+        ("length", values["length"] > 0, "positive"),
         ("aperture_radius", 0 < values["aperture_radius"] < values["length"], "positive and less than the length"),
     ):
         if not holds:

@@ -17,7 +17,11 @@ _TERMS = 4  # of a cubic
 _MIN_FITTED = _TERMS + 2
 _BLOCKS = 16  # whose means show noise that is correlated from sample to sample
 _SIGNIFICANT = 3  # standard uncertainties of the cubic term, without which the inflection could be anywhere
-_MARGINS = (1 / 8, 1 / 4, 3 / 8)  # of a melt's duration, left out at either end: the central half, and others to try
+# Parts of a melt's duration that are left out at either end. A quarter leaves the central half.
+_WIDER = (3 / 16, 1 / 8)
+_MARGINS = (3 / 8, 1 / 4, *_WIDER)
+_FEW_CYCLES = (2, 3)
+_MANY_DOF = 1e4
 _FREEZE_WINDOW = 0.1  # of a freeze's samples, averaged for its maximum
 
 
@@ -54,6 +58,7 @@ class Cycle:
 class _Cubic:
     """In x, which runs from −1 to 1 across the window."""
 
+    window: tuple[float, float]
     curve: Polynomial
     root: Matrix  # of the coefficients' covariance
     noise: float  # of one sample, as it acts on the mean of many
@@ -62,21 +67,26 @@ class _Cubic:
 
     def inflection(self, reach: float = 1.0) -> float | None:
         """The x of least slope, where the samples show one within ±`reach`."""
-        _, _, square, cube = self.curve.coef
+        square, cube = map(float, self.curve.coef[2:])
         if cube <= _SIGNIFICANT * np.linalg.norm(self.root[3]) or abs(square) > 3 * cube * reach:
             return None
-        return float(-square / (3 * cube))
+        return -square / (3 * cube)
 
     def at(self, x: float) -> float:
         return float(Polynomial(self.curve.coef)(x))
 
 
 def melt(times: Vector, values: Vector, start: float, end: float) -> Cycle:
-    """The point of inflection of a cubic through the central half."""
+    """The point of inflection of a cubic through the central half, or through up to 3/4 where the half shows none.
+
+    How far the value moves as either limit of the fit moves is the half-width of a rectangular distribution.
+    """
     times, values = _between(times, values, start, end)
-    window = _window(start, end, 1 / 4, 1 / 4)
-    cubic = _central_cubic(times, values, window)
-    inflection = cubic.inflection()
+    half = _central_cubic(times, values, _window(start, end, 1 / 4, 1 / 4))
+    cubics = {each: _cubic(times, values, _window(start, end, *each)) for each in product(_MARGINS, repeat=2)}
+    centred = (half, *(cubics[margin, margin] for margin in _WIDER))
+    cubic = next((each for each in centred if each and each.inflection() is not None), half)
+    inflection, window = cubic.inflection(), cubic.window
     x = inflection or 0.0
     value, gradient = cubic.at(x), x ** np.arange(_TERMS)
     if inflection is None:  # it is somewhere on the melt, which rises twice as much as its central half
@@ -84,9 +94,9 @@ def melt(times: Vector, values: Vector, start: float, end: float) -> Cycle:
     else:
         cube, slope = cubic.curve.coef[3], Polynomial(cubic.curve.coef).deriv()(x)
         gradient += slope * np.array([0, 0, -1 / (3 * cube), -x / cube])  # the inflection moves with the noise
-        others = (_cubic(times, values, _window(start, end, *margins)) for margins in product(_MARGINS, repeat=2))
-        found = [other.at(at) for other in others if other and (at := other.inflection(reach=2)) is not None]
-        u_limits = max(abs(each - value) for each in found) / math.sqrt(3)
+        found = [other.at(at) for other in cubics.values() if other and (at := other.inflection(reach=2)) is not None]
+        # A cubic draws an inflection towards its own middle, and the more so the further off it is.
+        u_limits = math.hypot(max(abs(each - value) for each in found), value - cubic.at(0)) / math.sqrt(3)
     return Cycle(
         start=start,
         end=end,
@@ -138,7 +148,22 @@ def mean(cycles: Sequence[Cycle], step: float) -> tuple[float, list[Term]]:
     ]
     if count > 1:  # GUM 4.2
         terms.append(Term("scatter between cycles", float(values.std(ddof=1)) / math.sqrt(count), count - 1))
-    return float(values.mean()), terms
+    terms = [term for term in terms if term.u]
+    return float(values.mean()), _with_safe_dof(terms) if terms and count in _FEW_CYCLES else terms
+
+
+def _with_safe_dof(terms: list[Term]) -> list[Term]:
+    """These terms, with degrees of freedom that make U the root sum of squares of each one's own expanded uncertainty.
+
+    Two or three cycles often agree by chance. Welch–Satterthwaite then takes their small scatter at its word.
+    """
+    from scipy.special import ndtr, stdtridf, stdtrit
+
+    u = np.array([term.u for term in terms])
+    shares = (u / np.linalg.norm(u)) ** 2
+    factors = stdtrit([min(term.dof, _MANY_DOF) for term in terms], ndtr(2))
+    wanted = stdtridf(ndtr(2), math.sqrt(shares @ factors**2))
+    return [term._replace(dof=max(1.0, float(wanted * shares @ shares))) for term in terms]
 
 
 def _between(times: Vector, values: Vector, start: float, end: float) -> tuple[Vector, Vector]:
@@ -178,8 +203,8 @@ def _cubic(times: Vector, values: Vector, window: tuple[float, float]) -> _Cubic
     dof = len(blocks) - _TERMS
     white = float(residuals @ residuals) / (len(residuals) - _TERMS)
     noise = math.sqrt(max(white, sum(block.sum() ** 2 / len(block) for block in blocks) / dof))
-    root = noise * np.linalg.qr(solver.T, mode="r").T
-    return _Cubic(Polynomial(coefficients, domain=window), root, noise, dof, math.sqrt(white))
+    root = noise * np.linalg.qr(solver.T).R.T
+    return _Cubic(window, Polynomial(coefficients, domain=window), root, noise, dof, math.sqrt(white))
 
 
 def _highest_mean(values: Vector, pairs: int) -> tuple[float, int]:

@@ -80,7 +80,7 @@ def _smoothed(values: Vector) -> tuple[Vector, float]:
     """Without spikes, and averaged no more than the noise asks for; and the noise that is left."""
     from scipy.ndimage import median_filter, uniform_filter1d
 
-    # Second differences see no ramp, and at a lag they see noise that is correlated. Their lower quartile sees no corner.
+    # Second differences see no ramp, and at a lag they see correlated noise. Their lower quartile sees no corner.
     bends = (np.abs(np.diff(values[::lag], 2)) for lag in (1, MIN_SAMPLES // 3))
     noise = max(float(np.quantile(each, 0.25)) for each in bends) / _LOWER_QUARTILE / math.sqrt(6)
     despiked = median_filter(values, 5, mode="nearest")
