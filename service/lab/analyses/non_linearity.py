@@ -6,7 +6,7 @@ from service.errors import InvalidInput, pointing_at
 from service.lab.analyses import plots
 from service.lab.analyses.reduction import Reduction
 from service.metrology.analyses import non_linearity
-from service.metrology.analyses.non_linearity import COEFFICIENTS
+from service.metrology.thermometry.linearity import COEFFICIENTS
 from service.schemas.analyses import NonLinearityMeasurement, NonLinearityRequest
 from service.schemas.base import Notice
 

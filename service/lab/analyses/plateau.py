@@ -69,7 +69,7 @@ def _of_the_cell(kind: Kind, times: Vector, values: Vector, warnings: list[Notic
     found = plateau_search.find_plateaus(times, values)
     levels = [group for group in plateau_search.by_level(found) if any(each.kind == kind for each in group)]
     if not levels:
-        other = f", only {len(found)} {found[0].kind}(s)" if found else ""
+        other = f", only {len(found)} {found[0].kind}(s)" if found and found[0].kind != kind else ""
         raise NoSolution(
             f"the log has no {kind}{other}: a plateau is a level stretch of at least {plateau_search.MIN_SAMPLES} "
             "samples, with the ramps on both sides of it. If the log is cut short of those, give `limits`",
@@ -77,8 +77,9 @@ def _of_the_cell(kind: Kind, times: Vector, values: Vector, warnings: list[Notic
             pointer="/values",
         )
 
-    def evidence(group: list[Stretch]) -> tuple[bool, int, int]:
-        return any(each.undercooled for each in group), len({each.kind for each in group}), len(group)
+    def evidence(group: list[Stretch]) -> tuple[bool, bool, int, int]:
+        clear, undercooled = any(each.clear for each in group), any(each.undercooled for each in group)
+        return clear, undercooled, len({each.kind for each in group}), len(group)
 
     def listed(stretches: list[Stretch]) -> str:
         return abridged([f"{s.level:.7g} from {times[s.first]:g} s to {times[s.last]:g} s" for s in stretches], 5)
@@ -91,8 +92,11 @@ def _of_the_cell(kind: Kind, times: Vector, values: Vector, warnings: list[Notic
             code="several_plateaus",
             pointer="/values",
         )
-    if others:
-        rest = [each for group in others for each in group if each.kind == kind]
+    if not any(each.clear for each in best):
+        message = f"the {kind} at {best[0].level:.7g} stands out so little that it may be a wandering of the furnace"
+        advice = "Look at the plot, and confirm the plateau by giving its `limits`."
+        warnings.append(Notice(code="faint_plateau", message=message, pointer="/values", severity="doubt", advice=advice))
+    if rest := [each for group in others for each in group if each.kind == kind and each.clear]:
         message = f"level stretches elsewhere are taken for pauses of the furnace: {listed(rest)}"
         warnings.append(_left_out(message))
     return [each for each in best if each.kind == kind]

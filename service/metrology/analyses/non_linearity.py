@@ -13,8 +13,8 @@ import numpy as np
 
 from service.errors import InvalidInput
 from service.metrology.arrays import Array, Matrix, Vector
+from service.metrology.thermometry.linearity import COEFFICIENTS
 
-COEFFICIENTS = ("a1", "a2", "a3", "b")
 MAX_DEGREE = 3
 _SIGNIFICANCE = 0.01  # of a further power, and of a scatter beyond the stated noise
 _SPARE = 3  # degrees of freedom that a further power must leave

@@ -11,7 +11,7 @@ directions of departure tell what the stretch is:
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -25,10 +25,15 @@ MIN_SAMPLES = 12  # on a plateau, so that its central half leaves a cubic some d
 _DEPARTURE = 4  # band widths
 _PROBES = 0.5 ** np.arange(6, -1, -1)  # where departure is looked for, in durations from the stretch's ends
 _BAND_RATIO = math.sqrt(2)
-_NARROWEST = 1e-6  # band, as a part of the log's range
+_NOISE_WIDTHS = 3  # the narrowest band, in standard deviations of the noise
+_NARROWEST = 1e-6  # and as a part of the log's range
 _NOISE_WANTED = 1 / 400  # after smoothing, as a part of the log's range
 _MINOR = 0.03  # of a stretch's duration: plateaus within it that are shorter together are only its ripples
 _LIMIT_SPREADS = 5  # a plateau ends where the log has left its level by this many spreads of its central half
+# A plateau's flatness is its band over the spread of its central half. The figures come from simulated wandering.
+_FLATNESS_CLEAR, _FLATNESS_FAINT, _FLATNESS_PROMINENT = 15, 5, 2.5
+_PROMINENT = 0.3  # a departure of this part of the log's range
+_RIPPLE = 1 / 8  # of the band of a plateau at the same level
 _LOWER_QUARTILE = 0.3186  # of the size of a standard normal variable
 
 
@@ -42,21 +47,23 @@ class Stretch:
     level: float
     band: float
     undercooled: bool = False
+    clear: bool = False  # it is more than the wandering of a furnace is likely to make
 
 
 def find_plateaus(times: Vector, values: Vector) -> list[Stretch]:
     """Every melt and freeze in the order of time. A furnace that pauses on its way looks like one too."""
     if len(values) < MIN_SAMPLES or np.ptp(values) == 0:
         return []
-    smooth, noise = _smoothed(values)
+    noise = _noise(values)
+    smooth = _smoothed(values, noise)
     span = float(np.ptp(smooth))
-    band = max(4 * noise, resolution(values), _NARROWEST * span)
+    band = max(_NOISE_WIDTHS * noise, resolution(values), _NARROWEST * span)
     found: list[Stretch] = []
     while band * _DEPARTURE < span:
         for offset in (0.0, 0.5):
             found = _merged(found, _stretches(times, smooth, band, offset), times)
         band *= _BAND_RATIO
-    return [_trimmed(each, smooth) for each in _without_tops(found, smooth)]
+    return list(_judged((_trimmed(each, smooth) for each in _without_tops(found, smooth)), smooth, span))
 
 
 def by_level(plateaus: Sequence[Stretch]) -> list[list[Stretch]]:
@@ -67,7 +74,11 @@ def by_level(plateaus: Sequence[Stretch]) -> list[list[Stretch]]:
             groups[-1].append(each)
         else:
             groups.append([each])
-    return [sorted(group, key=lambda each: each.first) for group in groups]
+    floors = [_RIPPLE * max(each.band for each in group) for group in groups]
+    return [
+        sorted((each for each in group if each.band >= floor), key=lambda each: each.first)
+        for group, floor in zip(groups, floors, strict=True)
+    ]
 
 
 def resolution(values: Vector) -> float:
@@ -76,17 +87,21 @@ def resolution(values: Vector) -> float:
     return float(steps.min()) if len(steps) else 0.0
 
 
-def _smoothed(values: Vector) -> tuple[Vector, float]:
-    """Without spikes, and averaged no more than the noise asks for; and the noise that is left."""
+def _noise(values: Vector) -> float:
+    """Second differences see no ramp, and at a lag they see correlated noise. Their lower quartile sees no corner."""
+    bends = (np.abs(np.diff(values[::lag], 2)) for lag in (1, MIN_SAMPLES // 3))
+    return max(float(np.quantile(each, 0.25)) for each in bends) / _LOWER_QUARTILE / math.sqrt(6)
+
+
+def _smoothed(values: Vector, noise: float) -> Vector:
+    """Without spikes, and averaged no more than the noise asks for."""
     from scipy.ndimage import median_filter, uniform_filter1d
 
-    # Second differences see no ramp, and at a lag they see correlated noise. Their lower quartile sees no corner.
-    bends = (np.abs(np.diff(values[::lag], 2)) for lag in (1, MIN_SAMPLES // 3))
-    noise = max(float(np.quantile(each, 0.25)) for each in bends) / _LOWER_QUARTILE / math.sqrt(6)
     despiked = median_filter(values, 5, mode="nearest")
     wanted = _NOISE_WANTED * float(np.ptp(despiked)) or math.inf
     width = int(np.clip((noise / wanted) ** 2, 1, max(1, len(values) // 100)))
-    return uniform_filter1d(despiked, width, mode="nearest"), noise / math.sqrt(width)
+    smooth: Vector = uniform_filter1d(despiked, width, mode="nearest")
+    return smooth
 
 
 def _stretches(times: Vector, smooth: Vector, band: float, offset: float) -> Iterator[Stretch]:
@@ -150,6 +165,15 @@ def _without_tops(found: list[Stretch], smooth: Vector) -> Iterator[Stretch]:
             if undercooled or melt is None or each.level <= melt.level + max(melt.band, each.band):
                 since = each.last
                 yield replace(each, kind="freeze", undercooled=undercooled)
+
+
+def _judged(found: Iterable[Stretch], smooth: Vector, span: float) -> Iterator[Stretch]:
+    for each in found:
+        quarter = (each.last - each.first) // 4
+        spread = float(np.ptp(smooth[each.first + quarter : each.last - quarter + 1]))
+        needed = _FLATNESS_PROMINENT if _DEPARTURE * each.band >= _PROMINENT * span else _FLATNESS_CLEAR
+        if each.band >= min(needed, _FLATNESS_FAINT) * spread:
+            yield replace(each, clear=each.band >= needed * spread)
 
 
 def _trimmed(stretch: Stretch, smooth: Vector) -> Stretch:

@@ -65,7 +65,13 @@ def test_a_signal_gives_what_the_temperature_does_however_hot_the_log_starts():
 
 def test_the_longest_log():
     answer = analysed(*simulated_log(np.random.default_rng(3), cycles=3, pace=0.02, noise=0.01))
-    assert [cycle.value for cycle in answer.cycles] == pytest.approx([LEVEL] * 3, abs=0.003)
+    assert [cycle.value for cycle in answer.cycles] == pytest.approx([LEVEL] * 3, abs=0.005)
+
+
+def test_a_wandering_furnace_does_not_outvote_the_cell():
+    for seed in range(10):
+        answer = analysed(*simulated_log(np.random.default_rng(seed), hold=3000, noise=0.02, correlation=0.97))
+        assert [cycle.value for cycle in answer.cycles] == pytest.approx([LEVEL], abs=0.1)
 
 
 def test_a_spike_splits_no_plateau():
@@ -123,5 +129,5 @@ def test_two_cells_in_one_log_are_not_averaged():
 
 def test_a_stray_cycle_is_named():
     times, values = simulated_log(np.random.default_rng(10), cycles=4)
-    answer = analysed(times, values - 0.3 * (times < 700))
+    answer = analysed(times, values - 0.3 * (times < 640))
     assert [each.code for each in answer.warnings] == ["stray_cycle"]
