@@ -11,4 +11,10 @@ class Demo(Answer):
     calibration_id: str
     """Its latest calibration."""
     certificate_id: str
+    """Of that calibration."""
+    infrared_calibration_id: str
+    """Of the client's 8–14 µm thermometer."""
+    infrared_certificate_id: str
+    """Of that calibration."""
     transducer_calibration_id: str
+    """Of the client's pressure transducer."""
