@@ -28,7 +28,7 @@ def chain(lab: Lab, start: date) -> tuple[Calibration, Certificate]:
 
 
 def _cells(lab: Lab, day: date) -> str:
-    """Each has the uncertainty of its realisation. Only at Re-C is the cavity's drop large beside that."""
+    """Each has the uncertainty of its realisation. The cavity's drop is corrected where it is largest."""
     drop = analyse(lab, "temperature-drop", "Temperature drop in the Re-C cell", day, **CAVITY)
     components = {"Re-C": [{"name": "temperature drop", "measurement": drop.id, "output": "correction"}]}
     inputs = [
