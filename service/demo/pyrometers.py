@@ -32,7 +32,13 @@ def _cells(lab: Lab, day: date) -> str:
     drop = analyse(lab, "temperature-drop", "Temperature drop in the Re-C cell", day, **CAVITY)
     components = {"Re-C": [{"name": "temperature drop", "measurement": drop.id, "output": "correction"}]}
     inputs = [
-        {"name": f"{name} cell", "fixed_point": name, "u": cell.u, "unit": "degC", "components": components.get(name, [])}
+        {
+            "name": f"{name} cell",
+            "fixed_point": name,
+            "u": cell.u,
+            "unit": "degC",
+            "components": components.get(name, []),
+        }
         for name, cell in CELLS.items()
     ]
     return measure(lab, "Fixed-point cells (simulated)", day, inputs=inputs, scale="thermodynamic")
@@ -47,7 +53,9 @@ def _national(lab: Lab, day: date) -> Calibration:
     for name, cell in CELLS.items():
         plateau = analyse(lab, "plateau", f"{name} {cell.kind}s", day, kind=cell.kind, **plateau_log(name))
         reading = {"measurement": plateau.id, "output": "plateau", "factors": factors}
-        points.append({"label": name, "reference": {"measurement": cells, "output": f"{name} cell"}, "reading": reading})
+        points.append(
+            {"label": name, "reference": {"measurement": cells, "output": f"{name} cell"}, "reading": reading}
+        )
     instrument = register(lab, "NATIONAL", "National standard pyrometer")
     model = {"type": "sakuma-hattori", "linearity": {"measurement": linearity.id}}
     return calibrate(lab, instrument, day + timedelta(5), 1095, model, "nA", points, method="wls")

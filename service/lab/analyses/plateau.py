@@ -95,7 +95,9 @@ def _of_the_cell(kind: Kind, times: Vector, values: Vector, warnings: list[Notic
     if not any(each.clear for each in best):
         message = f"the {kind} at {best[0].level:.7g} stands out so little that it may be a wandering of the furnace"
         advice = "Look at the plot, and confirm the plateau by giving its `limits`."
-        warnings.append(Notice(code="faint_plateau", message=message, pointer="/values", severity="doubt", advice=advice))
+        warnings.append(
+            Notice(code="faint_plateau", message=message, pointer="/values", severity="doubt", advice=advice)
+        )
     if rest := [each for group in others for each in group if each.kind == kind and each.clear]:
         message = f"level stretches elsewhere are taken for pauses of the furnace: {listed(rest)}"
         warnings.append(_left_out(message))

@@ -99,7 +99,9 @@ def test_the_limits_that_were_found_give_the_same_result_and_can_be_moved():
 
 def test_an_exact_cubic_gives_its_point_of_inflection():
     times = np.arange(101.0)
-    [cycle] = analysed(times, 7 + 1e-3 * (times - 58) + 1e-5 * (times - 58) ** 3, limits=[{"start": 0, "end": 100}]).cycles
+    [cycle] = analysed(
+        times, 7 + 1e-3 * (times - 58) + 1e-5 * (times - 58) ** 3, limits=[{"start": 0, "end": 100}]
+    ).cycles
     assert (cycle.time, cycle.value, *cycle.window) == pytest.approx((58, 7, 25, 75))
 
 
