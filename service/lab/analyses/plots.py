@@ -119,5 +119,8 @@ def _envelope(values: Vector, stretches: int) -> Indices:
 def _label(axes: "Axes", x: str, y: str) -> None:
     axes.set_xlabel(x)
     axes.set_ylabel(y)
+    if axes.get_xscale() == "log":  # its own labels are mathematical text, which the style turns off
+        axes.xaxis.set_major_formatter("{x:g}")
+        axes.xaxis.set_minor_formatter("{x:g}" if np.divide(*axes.get_xlim()) > 0.1 else "")
     axes.locator_params(axis="y", nbins=5)
     axes.ticklabel_format(axis="y", scilimits=(-3, 5))

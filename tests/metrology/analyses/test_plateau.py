@@ -39,18 +39,24 @@ LOGS = {
 }
 
 
-@pytest.mark.parametrize("kind", ["melt", "freeze"])
-@pytest.mark.parametrize("name", LOGS)
-def test_the_expanded_uncertainty_covers_the_truth(name, kind):
+def coverage(name, kind, trials):
+    """How often U covers the truth, and the median u."""
     rng, covered, u = np.random.default_rng(1), [], []
-    for _ in range(20):
+    for _ in range(trials):
         log = simulated_log(rng, **LOGS[name])
         answer = analysed(*(with_gaps(rng, *log) if name == "gaps" else log), kind)
         assert len(answer.cycles) == LOGS[name].get("cycles", 1)
         covered.append(abs(answer.outputs[0].value - LEVEL) <= answer.outputs[0].expanded)
         u.append(answer.outputs[0].u)
-    assert sum(covered) >= 17  # 95.45 % fails this once in ninety times
-    assert np.median(u) < (0.007 if name in ("quiet", "flat") else 0.05)
+    return np.mean(covered), np.median(u)
+
+
+@pytest.mark.parametrize("kind", ["melt", "freeze"])
+@pytest.mark.parametrize("name", LOGS)
+def test_the_expanded_uncertainty_covers_the_truth(name, kind):
+    covered, u = coverage(name, kind, 20)
+    assert covered >= 17 / 20  # 95.45 % fails this once in ninety times
+    assert u < (0.007 if name in ("quiet", "flat") else 0.05)
 
 
 def test_a_signal_gives_what_the_temperature_does_however_hot_the_log_starts():
@@ -133,3 +139,10 @@ def test_a_stray_cycle_is_named():
     times, values = simulated_log(np.random.default_rng(10), cycles=4)
     answer = analysed(times, values - 0.3 * (times < 640))
     assert [each.code for each in answer.warnings] == ["stray_cycle"]
+
+
+if __name__ == "__main__":
+    for name in LOGS:
+        print(
+            name, *("{:.1%}, u = {:.4f} K".format(*coverage(name, kind, 200)) for kind in ("melt", "freeze")), sep=" | "
+        )
