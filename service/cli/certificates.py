@@ -98,7 +98,7 @@ def demo(output: Folder = Path()) -> None:
     output.mkdir(parents=True, exist_ok=True)
     with open_lab() as lab:
         stored, name = demo.run(lab), record_names(lab)
-        for id in (stored.transducer_calibration_id, stored.infrared_calibration_id, stored.calibration_id):
+        for id in (stored.transducer_calibration_id, stored.calibration_id):
             chain = listing.list_related(lab, id, "calibration", "upstream", EVERYTHING).items
             print(" → ".join(map(name, [*(record.id for record in chain), id])))
         client = Calibration.model_validate_json(listing.answer_as_shown(lab, stored.calibration_id, "calibration"))

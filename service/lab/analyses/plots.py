@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from service.certificates.plots import BLUE, GREY, RED
 from service.certificates.symbols import fine_unit, over_unit, unit_symbol
 from service.lab import units
 from service.lab.analyses.reduction import Panel
@@ -19,7 +20,6 @@ from service.schemas.measurements import Output
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-BLUE, RED, GREY = "#1f4068", "#b3261e", "#6b7280"
 _DRAWN = 1500  # stretches of a log, each drawn by its lowest and highest sample
 _OVERLAID = 12  # cycles
 

@@ -6,8 +6,7 @@ from collections.abc import Sequence
 
 from pydantic import TypeAdapter
 
-from service.certificates import plots
-from service.certificates.plots import Format
+from service.certificates.plots import Format, render
 from service.errors import InvalidInput, NoSolution
 from service.lab.analyses import non_linearity, plateau, size_of_source, temperature_drop
 from service.lab.analyses.reduction import Reduction
@@ -44,7 +43,7 @@ def solve_stored(request: str, citations: Citations, record: str) -> tuple[Measu
 def plot(lab: Lab | None, request: AnyAnalysis, file_format: Format = "svg", again: bool = False) -> bytes:
     """Stores nothing. `again` is for a stored request, which may cite what has since been withdrawn."""
     reduction, answer, _ = _solve(request, Citations(lab, request.performed_on, again=again), None)
-    return plots._render(reduction.panels(answer), file_format)
+    return render(reduction.panels(answer), file_format)
 
 
 def plot_stored(lab: Lab, id: str) -> bytes:
