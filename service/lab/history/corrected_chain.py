@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from graphlib import TopologicalSorter
 
 from service.errors import Conflict, InvalidInput
+from service.lab.analyses.running import solve_stored
 from service.lab.computing import fits
 from service.lab.context import Lab
 from service.lab.history import recomputation
@@ -112,10 +113,11 @@ class CorrectedChain:
     def _solve(self, corrected: Corrected, replacements: Mapping[str, Calibrated | Measured]) -> None:
         lab, record = self._lab, corrected.record
         citations = replace(recomputation.citations_of(lab, record), replacements=replacements, known=self._records)
+        text = archive.document(lab, record, "request")
         if record.kind == "measurement":
-            _, corrected.result = recomputation.solve_measurement(lab, record, citations)
+            _, corrected.result = solve_stored(text, citations, record.id)
             return
-        request = CalibrationRequest.model_validate_json(archive.document(lab, record, "request"))
+        request = CalibrationRequest.model_validate_json(text)
         if request.as_found:  # only the whole answer has that series
             linear = request.model_copy(update={"monte_carlo": None, "table": TableRequest()})
             computed = fits.fit_and_tabulate(linear, citations, record.id)

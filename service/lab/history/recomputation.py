@@ -4,7 +4,8 @@ from collections.abc import Iterator, Sequence
 
 from service import __version__
 from service.errors import Conflict, InvalidInput
-from service.lab.computing import fits, measurements
+from service.lab.analyses.running import solve_stored
+from service.lab.computing import fits
 from service.lab.context import Lab
 from service.lab.history import corrections
 from service.lab.importing.stored import reimport
@@ -17,7 +18,7 @@ from service.schemas.base import Notice
 from service.schemas.calibrations import Calibration
 from service.schemas.fits import CurveAnswer, FitAnswer, FittedPoint
 from service.schemas.history import Recomputation, Shift
-from service.schemas.measurements import Measurement, MeasurementRequest
+from service.schemas.measurements import Measurement
 from service.schemas.paging import Window
 from service.schemas.records import Kind, RecordSummary
 from service.schemas.stored_warnings import UPSTREAM_DOUBT
@@ -27,7 +28,6 @@ from service.store import records
 AGREEMENT = 1e-4  # of a value's uncertainty
 MAX_DIFFERENCES = 100  # that an answer lists
 _NEGLIGIBLE = 1e-6  # of the largest u of a table
-_LINEAR = {"monte_carlo": None}
 
 
 def citations_of(lab: Lab, record: Record) -> Citations:
@@ -36,19 +36,14 @@ def citations_of(lab: Lab, record: Record) -> Citations:
     return Citations(lab, day, again=True)
 
 
-def solve_measurement(lab: Lab, record: Record, citations: Citations) -> tuple[Measurement, Measured]:
-    """With the record's own sources, and without Monte Carlo."""
-    request = MeasurementRequest.model_validate_json(archive.document(lab, record, "request"))
-    return measurements.solve_measurement(request.model_copy(update=_LINEAR), citations, record.id)
-
-
 def _recompute(lab: Lab, record: Record) -> tuple[CurveAnswer | Measurement, Calibrated | Measured]:
+    """With the record's own sources, and without Monte Carlo."""
     citations = citations_of(lab, record)
     if record.kind == "measurement":
-        return solve_measurement(lab, record, citations)
+        return solve_stored(archive.document(lab, record, "request"), citations, record.id)
     if record.imported:
         return reimport(lab, record.id, citations)
-    request = documents.fit_request(lab, record.id).model_copy(update=_LINEAR)
+    request = documents.fit_request(lab, record.id).model_copy(update={"monte_carlo": None})
     computed = fits.fit_and_tabulate(request, citations, record.id)
     return computed.answer, computed.calibrated
 
