@@ -70,7 +70,7 @@ def calibrate(
 ) -> None:
     """Fit as `calchain fit` does, and store the calibration. The last line printed has its id."""
     from service.cli.printing import progress_bar
-    from service.lab.computing import calibrations, fits
+    from service.lab.computing import calibrations
     from service.lab.opening import open_lab
     from service.lab.records import instruments, results
     from service.schemas.calibrations import CalibrationRequest
@@ -80,14 +80,15 @@ def calibrate(
     with open_lab() as lab:
         dates = given(performed_on=performed_on, valid_until=valid_until)
         request = validated(CalibrationRequest, options.request(_units_of(lab)) | dates)
-        try:
-            instrument = instruments.instrument_by_serial(lab, serial, manufacturer)
-        except NotFound as error:
-            if not register:
-                raise NotFound(f"{error.message}; add --register if it is new") from None
-            fits.fit(lab, request)  # a fit that is refused leaves no instrument behind
+        instrument: str | InstrumentRequest
+        if register:
             new = given(serial=serial, manufacturer=manufacturer, name=name, owner=owner)
-            instrument = instruments.register(lab, validated(InstrumentRequest, new)).id
+            instrument = validated(InstrumentRequest, new)
+        else:
+            try:
+                instrument = instruments.instrument_by_serial(lab, serial, manufacturer)
+            except NotFound as error:
+                raise NotFound(f"{error.message}; add --register if it is new") from None
         with progress_bar(request.monte_carlo is not None) as progress:
             answer = calibrations.calibrate(lab, instrument, request, progress)
         try:

@@ -22,6 +22,7 @@ FIELDS = {
     "additions": ("first", "second", "both"),
 }
 
+_ENDS = 1_000  # rows
 _DAY = 86_400
 _SECONDS = {"ms": 1e-3, "s": 1, "sec": 1, "seconds": 1, "min": 60, "minutes": 60, "h": 3600, "hours": 3600}
 _CLOCK = re.compile(
@@ -33,9 +34,8 @@ _CLOCK = re.compile(
 def read(grid: Grid, options: FileOptions, content: str, warnings: list[Notice]) -> Dataset:
     """The first list is what the options call the reference, and the last the reading. Times are in seconds."""
     grid, clock = _with_seconds(grid, options) if content == "log" else (grid, None)
-    table = find_table(grid, set(options.skip))
+    table, columns = _table(grid, set(options.skip))
     warnings += table.warnings
-    columns = read_columns(table)
     chosen = _chosen(columns, options, FIELDS[content], clock)
     numbers = NumberReader(grid, table.rows, [each.index for each in chosen], options.decimal, warnings)
     if content == "log":
@@ -65,6 +65,21 @@ def how_read(table: Table) -> dict[str, Any]:
     grid = table.grid
     found = {"sheet": grid.sheet, "encoding": grid.encoding, "separator": grid.separator}
     return found | {"rows": [row.number for row in table.rows], "left_out": table.left_out}
+
+
+def _table(grid: Grid, skip: set[int]) -> tuple[Table, list[Column]]:
+    """In a long file, only the ends and the rows of another shape are examined for headings and notes.
+
+    The rest are data, so a cell there that is no number is refused when it is read.
+    """
+    middle = grid.rows[_ENDS:-_ENDS]
+    width = len(middle[0].cells) if middle else 0
+    data = [row for row in middle if len(row.cells) == width and not row.comment and row.number not in skip]
+    taken = {row.number for row in data}
+    table = find_table(replace(grid, rows=[row for row in grid.rows if row.number not in taken]), skip)
+    columns = read_columns(table)
+    table.rows = sorted(table.rows + data, key=lambda row: row.number)
+    return table, columns
 
 
 def _chosen(columns: list[Column], options: FileOptions, fields: tuple[str, ...], clock: int | None) -> list[Column]:
@@ -125,7 +140,8 @@ def _with_seconds(grid: Grid, options: FileOptions) -> tuple[Grid, int | None]:
     start: float | None = None
     days, last = 0, 0.0
     for row in grid.rows:
-        is_sample = not row.comment and row.number not in options.skip and any(map(is_number, row.cells))
+        is_title = start is None and not any(map(is_number, row.cells))
+        is_sample = not (is_title or row.comment or row.number in options.skip)
         if is_sample and (now := _seconds(row[column])) is not None:
             start = now if start is None else start
             if now + days * _DAY - start < last - _DAY / 2:  # past midnight

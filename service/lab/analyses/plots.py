@@ -7,7 +7,6 @@ import numpy as np
 
 from service.certificates.plots import BLUE, GREY, RED
 from service.certificates.symbols import fine_unit, over_unit, unit_symbol
-from service.lab import units
 from service.lab.analyses.reduction import Panel
 from service.metrology.analyses import non_linearity
 from service.metrology.analyses.non_linearity import NonLinearity
@@ -40,7 +39,8 @@ def of_plateaus(times: Vector, values: Vector, unit: str, cycles: Sequence[Cycle
         for cycle in shown:
             quarter = (cycle.end - cycle.start) / 4
             reach = max(reach, np.abs(values[np.abs(times - cycle.start - 2 * quarter) <= quarter] - mean).max())
-        symbol, factor = fine_unit(unit, reach) if units.is_temperature(unit) else (unit_symbol(unit), 1.0)
+        symbol, change = fine_unit(unit, reach)
+        factor = change.scale
         for cycle in shown:
             own = np.flatnonzero((times >= cycle.start) & (times <= cycle.end))
             own = own[_envelope(values[own], _DRAWN // len(shown))]
@@ -98,7 +98,8 @@ def of_temperature_drop(temperature: float, unit: str, kelvin: Affine, drop: Out
     """The drop of this cavity at other temperatures, if its conductivity were the same there."""
 
     def draw(axes: "Axes") -> None:
-        symbol, factor = fine_unit("K", drop.value)
+        symbol, change = fine_unit("K", drop.value)
+        factor = change.scale
         ratios = np.linspace(0.5, 1.1, 50)
         at, growth = kelvin.back(ratios * kelvin(temperature)), ratios**4 * factor
         low, high = (drop.value - drop.expanded) * growth, (drop.value + drop.expanded) * growth

@@ -16,6 +16,8 @@ from service.metrology.arrays import Matrix, Vector
 _TERMS = 4  # of a cubic
 _MIN_FITTED = _TERMS + 2
 _BLOCKS = 16  # whose means show noise that is correlated from sample to sample
+_CORRELATED = 2.5  # times the variance that independent samples would give those means
+_MOST_CORRELATION = 0.8  # between blocks
 _SIGNIFICANT = 3  # standard uncertainties of the cubic term, without which the inflection could be anywhere
 # Parts of a melt's duration that are left out at either end. A quarter leaves the central half.
 _WIDER = (3 / 16, 1 / 8)
@@ -199,12 +201,26 @@ def _cubic(times: Vector, values: Vector, window: tuple[float, float]) -> _Cubic
     coefficients = solver @ (values - values[0])
     residuals = values - values[0] - powers @ coefficients
     coefficients[0] += values[0]
-    blocks = np.array_split(residuals, min(_BLOCKS, len(residuals)))
-    dof = len(blocks) - _TERMS
     white = float(residuals @ residuals) / (len(residuals) - _TERMS)
-    noise = math.sqrt(max(white, sum(block.sum() ** 2 / len(block) for block in blocks) / dof))
+    noise, dof = _long_run_noise(residuals, white)
     root = noise * np.linalg.qr(solver.T).R.T
     return _Cubic(window, Polynomial(coefficients, domain=window), root, noise, dof, math.sqrt(white))
+
+
+def _long_run_noise(residuals: Vector, white: float) -> tuple[float, int]:
+    """The noise of one sample as it acts on the mean of many, and its degrees of freedom.
+
+    It comes from the means of blocks, allowing for the correlation that is left between neighbouring blocks.
+    """
+    blocks = np.array_split(residuals, min(_BLOCKS, len(residuals)))
+    sums, dof = np.array([block.sum() / math.sqrt(len(block)) for block in blocks]), len(blocks) - _TERMS
+    if not sums.any():
+        return math.sqrt(white), dof
+    variance = float(sums @ sums) / dof
+    if variance > _CORRELATED * white:  # a fit takes about _TERMS/n off the correlation of its residuals
+        correlation = np.clip(sums[1:] @ sums[:-1] / (sums @ sums) + _TERMS / len(sums), 0, _MOST_CORRELATION)
+        variance *= float((1 + correlation) / (1 - correlation))
+    return math.sqrt(max(white, variance)), dof
 
 
 def _highest_mean(values: Vector, pairs: int) -> tuple[float, int]:

@@ -64,3 +64,13 @@ def test_the_files_of_multifixradsoft_as_they_are(calchain):
     scans = (folder / "sse_lp5.txt", folder / "Scan_WCC.txt", "--target-diameter", 3, "--u-rel", 0.1)
     assert result("size-of-source", *scans)[0]["value"] == pytest.approx(1.000078921, abs=1e-7)
     assert result("non-linearity", folder / "linearity.csv", "--unit", "A")[-1]["value"] == 5.73209e-09
+
+
+def test_a_long_log_loses_no_row_and_hides_no_bad_cell(shared_api):
+    lines = ["t / s,T / K", *(f"{i},{i}.5" for i in range(3000))]
+    lines.insert(1500, "# lid opened")
+    dataset = parsed(shared_api, "\n".join(lines), content="log")
+    assert dataset["raw"]["times"] == list(range(3000))
+    assert [each["row"] for each in dataset["left_out"]] == [1501]
+    lines[1600] = "1598,OVER"
+    assert "line 1601, column 2" in parsed(shared_api, "\n".join(lines), 422, content="log")["detail"]
