@@ -147,7 +147,7 @@ def result(lab: Lab, record: Record) -> Calibrated | Measured:
     with _lock:
         entry = _cache.get(record.id)
     if entry is None:
-        text = archive.document(lab, record.id, "state")
+        text = archive.document(lab, record, "state")
         entry = (Calibrated if record.kind == "calibration" else Measured).load(text), len(text) + 5_000
         if entry[1] <= _CACHE_SIZE:
             with _lock:
