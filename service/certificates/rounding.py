@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 THIN_SPACE = "\u202f"
 ALL_DIGITS = 17
-_MOST_TYPED_DIGITS = 10
+MOST_TYPED_DIGITS = 10
 _WIDE = Context(prec=700, rounding=ROUND_HALF_UP)  # any float, to the place of any other
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -55,7 +55,7 @@ def matching(value: float, u: float) -> Decimal:
 
 def was_typed(value: float) -> bool:
     """Whether it has no more digits than an instrument shows. A computed value has all that a float holds."""
-    return len(as_typed(value).as_tuple().digits) <= _MOST_TYPED_DIGITS
+    return len(as_typed(value).as_tuple().digits) <= MOST_TYPED_DIGITS
 
 
 def stated(value: float, u: float) -> Decimal:

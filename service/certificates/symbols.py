@@ -4,7 +4,7 @@ import math
 import re
 from typing import NamedTuple
 
-from service.certificates.rounding import in_words, superscript
+from service.certificates.rounding import MOST_TYPED_DIGITS, in_words, superscript
 from service.metrology.curves.axes import Affine
 
 _SPELLINGS = (
@@ -16,7 +16,7 @@ _SPELLINGS = (
     (r"\bpercent\b", "%"),
 )
 _MILLIKELVIN_BELOW = 0.02  # K
-_SOUND_DIGITS = 13  # that are left of a value once an offset has been added
+_NOISE = 2e-14  # of the greater of a value and an offset: what adding them may leave
 
 
 class Shown(NamedTuple):
@@ -75,7 +75,9 @@ def fine_unit(reference_unit: str, largest: float) -> Shown:
 
 
 def _clean(value: float, offset: float) -> float:
-    """273.16 − 273.15 is 0.01, and not 0.010 000 000 000 048."""
+    """273.16 − 273.15 is 0.01, and not 0.010 000 000 000 048. A measured value keeps all its digits."""
     if not offset:
         return value
-    return round(value, _SOUND_DIGITS - 1 - math.floor(math.log10(max(abs(value), abs(offset)))))
+    size = max(abs(value), abs(offset))
+    short = round(value, MOST_TYPED_DIGITS - 1 - math.floor(math.log10(size)))
+    return short if abs(short - value) <= _NOISE * size else value

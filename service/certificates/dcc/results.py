@@ -112,7 +112,7 @@ def _readout(view: View, write: Quantities) -> Iterator[Element]:
 
 def _table(view: View, write: Quantities) -> Element:
     description = [explanations.table_meaning(view), explanations.coverage(view)]
-    description += [f"Allowance, {each.name}: {explanations.allowance(view, each)}." for each in view.allowances]
+    description += [f"Allowance, {name}: {size}." for name, size in explanations.allowances(view)]
     return _result(TABLE, "Uncertainty in use", description, _rows(view, view.tabulation, write))
 
 

@@ -66,7 +66,7 @@ def manuscript(view: View) -> Manuscript:
         "table_meaning": explanations.table_meaning(view),
         "needs_table": _needs_table(view),
         "fixed_points": _fixed_points(view),
-        "allowances": [(each.name, explanations.allowance(view, each)) for each in view.allowances],
+        "allowances": explanations.allowances(view),
         "readout": _readout(view),
         "equation": _equation(view) if has_equation else None,
     }

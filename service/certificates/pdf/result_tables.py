@@ -24,7 +24,7 @@ def points(view: View, run: Run) -> Table:
         columns.uncertainties([u * display.difference.scale for u in u_references], display.difference.symbol, "u"),
         _readings(view, run),
         columns.uncertainties([each.u_reading * display.reading.scale for each in stated], display.reading.symbol, "u"),
-        *_departures(view, run),
+        *_departures(view, run, view.prints_corrections),
         *_coverage(view, run.departures, always=False),
         *_spreads(view, run),
         _residuals(view, run),
@@ -35,11 +35,13 @@ def results(view: View, run: Run) -> Table:
     """As the short form has them: all that a customer needs of a point, in one row."""
     u = [each.expanded if each and each.u else point.u_reference for point, each in _pairs(run)]
     decided = [*_limits(view, run.conformity), _outcomes(run.conformity)] if run.conformity else []
+    if run.conformity and run.judged == "error" and (run.conformity.rule.lower or run.conformity.rule.upper):
+        decided.insert(0, _departures(view, run, as_corrections=False)[0])  # signed limits are not the correction's
     return columns.table(
         *_labels(view, run, always=False),
         *_references(view, run, u),
         _readings(view, run),
-        *_departures(view, run),
+        *_departures(view, run, as_corrections=True),
         *_coverage(view, run.departures, always=True),
         *_spreads(view, run),
         *decided,
@@ -52,7 +54,7 @@ def decisions(view: View, run: Run, conformity: Conformity) -> Table:
     return columns.table(
         *_labels(view, run, always=True),
         _references(view, run, [point.u_reference for point in run.points])[-1],
-        *_departures(view, run),
+        *_departures(view, run, as_corrections=False),
         *_limits(view, conformity),
         columns.aligned("", chances, "%", 'p_"c"'),
         _outcomes(conformity),
@@ -147,11 +149,11 @@ def _expanded(run: Run) -> list[float]:
     return [each.expanded if each else 0.0 for each in run.departures]
 
 
-def _departures(view: View, run: Run) -> Table:
+def _departures(view: View, run: Run, as_corrections: bool) -> Table:
     """The error, the correction or the deviation, and its expanded uncertainty."""
     if run.judged is None:
         return []
-    title, sign = ("Correction", -1) if run.judged == "error" and view.prints_corrections else (run.judged.title(), 1)
+    title, sign = ("Correction", -1) if run.judged == "error" and as_corrections else (run.judged.title(), 1)
     shown, expanded = view.display.difference, _expanded(run)
     return [
         _differences(view, title, [sign * each.value if each else None for each in run.departures], expanded),

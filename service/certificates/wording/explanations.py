@@ -31,7 +31,12 @@ def evaluation(view: View) -> str:
 
 
 def coverage(view: View) -> str:
-    """The coverage factor and its probability, whichever of the two was chosen."""
+    """What U is: its coverage factor and probability, whichever of the two was chosen, and the least that it may be."""
+    floors = (_capability(each.cmc, view.calibration.units.reference) for each in view.allowances if each.cmc)
+    return " ".join([_factor_and_probability(view), *floors]).replace(" = ", "\u00a0=\u00a0")
+
+
+def _factor_and_probability(view: View) -> str:
     table = view.tabulation.table
     results: list[Departure | Row] = [*table.rows, *(each for run in view.runs for each in run.uncertain_departures)]
     start = "The expanded uncertainty U is the standard uncertainty u (JCGM 100) multiplied by the coverage factor"
@@ -48,7 +53,7 @@ def coverage(view: View) -> str:
 
 
 def table_meaning(view: View) -> str:
-    allowed = "and the allowances " if view.allowances else ""
+    allowed = "and the allowances " if allowances(view) else ""
     sentences = (
         "The table gives the reference value that the calibration assigns to an exact reading, and its uncertainty.",
         view.model.table_note(Conditions(ratio=view.tabulation.ratio)),
@@ -85,18 +90,22 @@ def points_meaning(view: View) -> str:
         )
     if run.uncertain_departures:
         sentences.append(f"Its uncertainty U is from the {reference} and the reading at that point.")
-    if any(point.hysteresis is not None for point in run.points):
-        sentences.append("The hysteresis is the mean error going down less that going up.")
-    if any(point.repeatability is not None for point in run.points):
-        sentences.append("The repeatability is the standard deviation of repeated errors.")
+    points = [point for each in view.runs for point in each.points]
+    if any(point.repeatability is not None for point in points):
+        sentences.append("It allows for the repeatability, which is the standard deviation of repeated errors.")
+    if any(point.hysteresis is not None for point in points):
+        sentences.append("It allows for the hysteresis, which is the mean error going down less that going up.")
     return " ".join(sentences)
 
 
-def allowance(view: View, stated: Allowance) -> str:
+def allowances(view: View) -> list[tuple[str, str]]:
+    """Each one's name and size. A CMC is not among them, since `coverage` states it."""
+    return [(each.name, _allowance(view, each)) for each in view.allowances if not each.cmc]
+
+
+def _allowance(view: View, stated: Allowance) -> str:
     """As it was given, so that nothing is lost to rounding, and with how it acts."""
     unit = view.calibration.units.reference
-    if stated.cmc:
-        return _capability(stated.cmc, unit)
     if stated.name in view.from_residuals:
         size = with_unit(str(printed(uncertainty(stated.standard(0.0)))), unit)
         parts = [f"u = {size}, the scatter about the curve that the points' uncertainties do not explain"]
@@ -132,7 +141,7 @@ def _capability(cmc: Cmc, unit: str) -> str:
 
     figures = [least(cmc)] if cmc.constant or cmc.proportional else []
     figures += [f"{least(each)} from {in_words(each.low)} to {with_unit(each.high, unit)}" for each in cmc.ranges]
-    return f"no uncertainty is stated below the laboratory's capability, which with k = 2 is {'; '.join(figures)}"
+    return f"No uncertainty is stated below the laboratory's CMC, which with k = 2 is {'; '.join(figures)}."
 
 
 def _freedom(dof: float) -> str:

@@ -34,11 +34,10 @@
 #readout
 
 = Uncertainty in use <uncertainty>
-#prose(c.table_meaning)
-
+#lead(prose(c.table_meaning))
 #lead(prose(c.coverage))
 #if "uncertainty.svg" in c.files {
-  plot("uncertainty.svg", "The standard uncertainty of the calibration. Triangles mark the calibration points.")
+  lead(plot("uncertainty.svg", "The standard uncertainty of the calibration. Triangles mark the calibration points."))
 }
 #result-table(c.table)
 #allowances("These belong to the table, and are not in the covariance. Each is fully correlated along the range.")
@@ -50,12 +49,12 @@
     if run.title != none [== #run.title]
     lead(callout(if run.failed { alarm } else { ink }, strong(run.verdict)))
     if run.name + ".svg" in c.files {
-      plot(
+      lead(plot(
         run.name + ".svg",
         "Each point with its expanded uncertainty. Solid lines join the tolerance limits"
           + if c.guarded { ", and dashed lines the acceptance limits" }
           + if run.failed { ". Squares mark the points that did not pass." } else { "." },
-      )
+      ))
     }
     result-table(run.decisions)
   }

@@ -36,8 +36,8 @@
 #readout
 #if c.needs_table { table-in-use }
 #allowances(
-  "These apply to the instrument in use. The U at the calibration points has none of them but a CMC."
-    + if c.needs_table or c.equation != none { " The table of values has them." },
+  "These apply to the instrument in use, and are not in the U of the calibration points."
+    + if c.needs_table or c.equation != none { " They are in that of the table of values." },
 )
 #notes
 
