@@ -17,8 +17,7 @@ MAX_BODY_BYTES = 10_000_000
 LARGE_BODY_BYTES = 100_000
 LARGE_BODIES_AT_ONCE = 4  # once parsed, a body takes up to fifty times its size
 BODY_SECONDS = 120
-XML = ("application/xml", "text/xml")
-CERTIFICATE_FILES = (*XML, "application/pdf")
+CERTIFICATE_FILES = ("application/xml", "text/xml", "application/pdf")
 
 
 class ReadRequest(Request):

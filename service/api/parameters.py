@@ -1,9 +1,8 @@
 """Query parameters that several routes take."""
 
-from functools import cache
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, TypeVar
 
-from fastapi import Depends, Query, Request
+from fastapi import Depends, Query
 from pydantic import BaseModel, Field, ValidationError
 
 from service.api.validation import invalid_fields
@@ -27,29 +26,6 @@ def from_query(model: type[Model], **fields: object) -> Model:
         return model.model_validate(fields)
     except ValidationError as error:
         raise invalid_fields([{**each, "loc": ("query", *each["loc"])} for each in error.errors()], None) from None
-
-
-def described(model: type[BaseModel]) -> dict[str, Any]:
-    """For a route that calls `read_query` itself, since FastAPI's way takes as long as a lookup."""
-    schema = model.model_json_schema()
-    parameters = [
-        {"name": name, "in": "query", "required": name in schema.get("required", ()), "schema": each}
-        | ({"description": each["description"]} if "description" in each else {})
-        for name, each in schema["properties"].items()
-    ]
-    for parameter in parameters:
-        parameter["schema"] = parameter["schema"].get("anyOf", [parameter["schema"]])[0]
-    return {"parameters": parameters}
-
-
-def read_query(model: type[Model], http: Request) -> Model:
-    given, lists = http.query_params, _lists(model)
-    return from_query(model, **{name: given.getlist(name) if name in lists else given[name] for name in given})
-
-
-@cache
-def _lists(model: type[BaseModel]) -> set[str]:
-    return {each["name"] for each in described(model)["parameters"] if each["schema"]["type"] == "array"}
 
 
 def coverage_of(probability: float | None, k: float | None) -> CoverageRequest | None:

@@ -94,8 +94,6 @@ class GuardedRoute(APIRoute):
             for field in get_flat_params(self.dependant)
             if field.alias not in self.param_convertors and not isinstance(field.field_info, params.Header)
         }
-        stated = (each for each in declared.get("parameters", []) if each["in"] == "query")
-        self._repeatable |= {each["name"]: each["schema"]["type"] == "array" for each in stated}
         self._media_types = set(declared.get("requestBody", {}).get("content", ()))
         self._adapter: TypeAdapter[Any] | None = None
         self._endpoint_handler = super().get_route_handler()

@@ -6,18 +6,30 @@
 import os
 import shlex
 import subprocess
+import uuid
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 
 import pytest
 from sqlalchemy import make_url
 
 from service.settings import Settings
+from service.store.database import Database
 from tests.calling import Api
 from tests.simulated import pyrometer
 
 PGBOUNCER = os.environ.get("CALCHAIN_TEST_PGBOUNCER")
 pytestmark = pytest.mark.skipif(not PGBOUNCER, reason="CALCHAIN_TEST_PGBOUNCER gives no port")
+
+
+@pytest.fixture
+def database_url():
+    """The usual fixture holds a connection, which would not outlast a restart. The database goes with its server."""
+    server, name = os.environ["CALCHAIN_TEST_POSTGRESQL"], f"calchain_{uuid.uuid4().hex}"
+    with closing(Database(server)) as database, database.read() as connection:
+        connection.exec_driver_sql(f"CREATE DATABASE {name}")
+    return make_url(server).set(database=name).render_as_string(hide_password=False)
 
 
 @pytest.fixture(params=["direct", "through PgBouncer"])

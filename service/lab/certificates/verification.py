@@ -12,11 +12,13 @@ from service.errors import InvalidInput
 from service.lab.certificates.standing import as_it_stands
 from service.lab.context import LOCAL, Lab
 from service.schemas.issued import Certificate
-from service.schemas.verification import Signature, Verification
+from service.schemas.verification import Verification
 from service.store import certificates
 
 if TYPE_CHECKING:
     from service.certificates.seals.examining import Examined
+
+_ENDINGS = ("replaced", "withdrawn", "upstream_withdrawn")  # the warnings that say why it is not in force
 
 
 @dataclass(frozen=True)
@@ -81,15 +83,6 @@ def verify(lab: Lab, content: bytes) -> Verification:
     )
 
 
-def signed_content(lab: Lab, content: bytes) -> tuple[Signature, Element | None]:
-    examined = _examine(lab, content)
-    return examined.signature, examined.dcc.root if examined.dcc else None
-
-
-def issued_here(lab: Lab, root: Element) -> Certificate | None:
-    return receive(lab, etree.tostring(root)).ours
-
-
 def _examine(lab: Lab, content: bytes) -> "Examined":
     from service.certificates.seals.examining import examine
     from service.certificates.seals.trust import load_trust
@@ -108,14 +101,13 @@ def _original(lab: Lab, content: bytes, examined: "Examined") -> _Original | Non
         row = certificates.by_number(connection, reading.header(root).number or "")
         if row is None or _data(unsigned_root(certificates.file(connection, row["id"], "dcc"))) != _data(root):
             return None
-    certificate = as_it_stands(replace(lab, caller=LOCAL), row)
+    is_visible = lab.may_see(row["owner"])
+    certificate = as_it_stands(lab if is_visible else replace(lab, caller=LOCAL), row)
     if examined.attached:
         looks_the_same = hashlib.sha256(content).hexdigest() == certificate.pdf_sha256
     else:
         looks_the_same = not root.xpath("//processing-instruction()")
-    if lab.may_see(row["owner"]):
-        return _Original(as_it_stands(lab, row), True, looks_the_same)
-    return _Original(certificate, False, looks_the_same)
+    return _Original(certificate, is_visible, looks_the_same)
 
 
 def _data(root: Element) -> list[bytes]:
@@ -134,9 +126,9 @@ def _standing(original: _Original | None) -> list[str]:
         return ["its content is not that of any certificate issued here"]
     certificate = original.certificate
     findings = ["it was issued here" if original.looks_the_same else "its data were issued here, but not in this file"]
+    if original.is_visible:
+        return [*findings, *(each.message for each in certificate.warnings if each.code in _ENDINGS)]
     if certificate.status == "in_force":
         return findings
-    if original.is_visible:
-        return [*findings, *(warning.message for warning in certificate.warnings)]
     successor = certificate.replaced_by
     return [*findings, f"it was replaced by {successor.number}" if successor else "it has been recalled"]
