@@ -24,7 +24,7 @@ _TITLES = {
     "ambient": "statement of ambient conditions",
     "conditions": "statement of other conditions",
     "traceability": "statement of traceability",
-    "remarks": "text of the remarks",
+    "remarks": "remark",
     "coverage": "coverage of the uncertainties",
     "conformity": "tolerance or decision rule",
     "units": "choice of units",
@@ -102,10 +102,15 @@ def _sentence(title: str, was: object, now: object) -> Iterator[str]:
     if was == now:
         return
     if was in (None, []):
-        yield f"The {title} was added."
+        yield f"The {title}{_quoted(now)} was added."
     elif now in (None, []):
-        yield f"The {title} was removed."
-    elif isinstance(was, str | date) and max(len(str(was)), len(str(now))) <= _MAX_QUOTED:
-        yield f"The {title} was changed from “{was}” to “{now}”."
+        yield f"The {title}{_quoted(was)} was removed."
+    elif _quoted(was) and _quoted(now):
+        yield f"The {title} was changed from{_quoted(was)} to{_quoted(now)}."
     else:
         yield f"The {title} was changed."
+
+
+def _quoted(value: object) -> str:
+    """With a space before it; empty for what is not a short text or a date."""
+    return f" “{value}”" if isinstance(value, str | date) and len(str(value)) <= _MAX_QUOTED else ""
