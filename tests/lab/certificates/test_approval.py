@@ -115,7 +115,7 @@ def test_a_draft_is_returned_or_approved_once_and_the_trail_has_both(api, lab, c
         signatory.post(f"/v1/drafts/{draft['id']}/return", {"reason": "Too late"}, 409)
         trail = [(each["actor"], each["action"]) for each in technician.get("/v1/audit", subject=draft["id"])["items"]]
         assert trail == [("signatory key", f"draft.{outcome}"), ("technician key", "draft.submitted")]
-    assert technician.get("/v1/drafts", status="submitted")["items"] == [third]
+    assert technician.get("/v1/drafts?status=submitted")["items"] == [third]
     signatory.withdraw(calibration)
     assert approve(signatory, third, 409)["code"] == "withdrawn"
     assert audit.verify(lab).faults == []

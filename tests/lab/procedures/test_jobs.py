@@ -137,7 +137,7 @@ def test_a_mistaken_job_is_refused_at_its_field(bath, mistake, pointer):
         {"budget": [{"name": "bath", "expression": "0.01*t", "shared": True}]},
         {"budget": [{"name": "bath", "measurement": "unknown", "output": "g"}]},
         {"points": [{"label": "hot", "standard": "missing"}]},
-        {"units": {"reference": "grad C", "reading": "degC"}},
+        {"units": {"reference": "warmth", "reading": "degC"}},
         {"scope": "unknown"},
     ],
 )
