@@ -14,8 +14,9 @@ from service.lab.administration import backups
 from service.lab.opening import open_lab
 from service.settings import Settings
 from tests.calling import Api
+from tests.jobs import COMPLETE, describe, example_job, job, procedure, standard
 from tests.serving import serving
-from tests.simulated import EVERY_MODEL, pyrometer, sprt
+from tests.simulated import EVERY_MODEL, client_of, pyrometer, sprt
 
 FOLDER = Path(__file__).with_name("frozen")
 RETRY = {"json": {"serial": "retried"}, "headers": {"Idempotency-Key": "once"}}
@@ -32,13 +33,14 @@ def fill(api):
         api.calibrate(request)
     api.calibrate(pyrometer(method="gls", covariance={"reference": [[0.01] * 5] * 5}, monte_carlo={"trials": 1000}))
     api.post("/v1/demo")
-    standard, client = api.chain(owner="Foundry")
+    national, client = api.chain(owner="Foundry")
     first = api.issue(client, conformity={"tolerance": {"constant": 1}})
     api.issue(client, replaces={"certificate_id": first["id"], "reason": "Wrong address"})
-    api.withdraw(standard, replaced_by=api.calibrate(pyrometer(gain=1.001), standard["instrument_id"])["id"])
+    api.withdraw(national, replaced_by=api.calibrate(pyrometer(gain=1.001), national["instrument_id"])["id"])
     api.imported(api.file(api.issue(api.calibrate(sprt())), "dcc"))
-    stated = {key: standard[key] for key in ("units", "parameters", "covariance", "range", "performed_on")}
+    stated = {key: national[key] for key in ("units", "parameters", "covariance", "range", "performed_on")}
     api.imported(stated | {"model": {"type": "sakuma-hattori"}, "dof": 12})
+    _procedures_and_approval(api)
     key = api.post("/v1/keys", {"name": "frozen", "role": "admin"})["key"]
     api.headers = {"Authorization": f"Bearer {key}"}
     api.post(f"/v1/keys/{api.post('/v1/keys', {'name': 'gone', 'role': 'customer', 'owner': 'Foundry'})['id']}/revoke")
@@ -46,7 +48,42 @@ def fill(api):
     return key
 
 
+def _procedures_and_approval(api):
+    describe(api, accreditation={"body": "Example Accreditation", "number": "42"}, verification_url="https://lab.example/v")
+    service = {"name": "Thermometers", "unit": "degC", "ranges": [{"low": -20, "high": 80, "constant": 0.05}]}
+    api.call("PUT", "/v1/laboratory/scope", json={"services": [service]})
+    api.call("PUT", "/v1/laboratory/policies", json={"acknowledge_doubts": True})
+    for example in api.get("/v1/procedures/examples")["items"]:
+        calibration = example_job(api, example)
+    drafts = [api.post(f"/v1/calibrations/{calibration['id']}/drafts", COMPLETE) for _ in range(3)]
+    api.post(f"/v1/drafts/{drafts[0]['id']}/return", {"reason": "The address is the old one"})
+    approved = api.post(f"/v1/drafts/{drafts[1]['id']}/approve", {})
+    instrument = f"/v1/instruments/{calibration['instrument_id']}"
+    api.post(f"{instrument}/correct", {"model": "K-1", "reason": "It was left out"})
+    api.issue(calibration, order_number="PO 17", replaces={"certificate_id": approved["id"], "reason": "No order"})
+    for change in ("retire", "reinstate", "retire"):
+        api.post(f"{instrument}/{change}", {"reason": "The customer asked for it"})
+
+    allowances = [
+        {"name": "Drift", "u": 0.01, "per_year": True},
+        {"name": "Handling", "u": 0.002, "per_use": True},
+    ]
+    cited = standard(api, allowances=allowances)
+    difference = {"name": "g", "value": 0.01, "u": 0.004, "unit": "degC", "difference": True}
+    line = {"name": "Gradient", "measurement": api.post("/v1/measurements", {"inputs": [difference]})["id"], "output": "g"}
+    for text in ({}, {"conformity": {"tolerance": {"constant": 0.01}}, "form": "short"}):
+        procedure(api, cited, scope="Thermometers", budget=[line], certificate=text)
+    api.issue(job(api), **COMPLETE)
+    api.calibrate(pyrometer(noise=0.002, allowances=[{"name": "Scatter", "from_residuals": True}]))
+    doubtful = api.calibrate(client_of(api.calibrate(pyrometer(noise=0.05))["id"]))
+    acknowledged = [{"code": "upstream_doubt", "reason": "The standard was checked at the silver point"}]
+    api.issue(doubtful, accreditation_mark=False, acknowledgements=acknowledged)
+
+
 def paths(api):
+    yield from (f"/v1/{name}" for name in ("laboratory/scope", "laboratory/policies", "procedures", "drafts"))
+    yield from ("/v1/procedures?name=Bath", "/v1/instruments/out-of-tolerance", "/v1/certificates?search=po")
+    yield from (f"/v1/instruments/{each['id']}/changes" for each in api.get("/v1/instruments", retired=True)["items"])
     yield from (
         f"/v1/{name}"
         for name in ("instruments", "calibrations", "measurements", "certificates", "keys", "audit", "laboratory")
@@ -54,9 +91,9 @@ def paths(api):
     for kind, parts in (
         ("calibrations", ("", "/request", "/chain")),
         ("measurements", ("", "/dependents")),
-        ("certificates", ("/dcc", "/pdf")),
+        ("certificates", ("/dcc", "/pdf", "/request")),
     ):
-        for item in api.get(f"/v1/{kind}")["items"]:
+        for item in api.get(f"/v1/{kind}", limit=1000)["items"]:
             yield from (f"/v1/{kind}/{item['id']}{part}" for part in parts)
             if kind == "calibrations" and not item["withdrawn"]:
                 yield f"/v1/instruments/{item['instrument_id']}/uncertainty?on={item['performed_on']}"

@@ -61,7 +61,7 @@ class AccreditedRanges:
     """The services that may cover a calibration: the one that it names, or else all those of its dimension."""
 
     def __init__(self, services: list[Service], name: str | None, unit: str) -> None:
-        self.unit = unit
+        self.name, self.unit = name, unit
         self.services = [
             service
             for service in services
@@ -72,7 +72,3 @@ class AccreditedRanges:
         """The least expanded uncertainty (k = 2) that any of them allows; None outside the scope."""
         found = (_least_expanded(service, reference, self.unit) for service in self.services)
         return min((each for each in found if each is not None), default=None)
-
-    def covers(self, reference: float) -> bool:
-        """Whether the reference lies within an accredited range."""
-        return self.cmc(reference) is not None

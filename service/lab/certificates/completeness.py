@@ -54,9 +54,14 @@ def warning(missing: list[Omission]) -> Notice:
     )
 
 
+def points_outside_scope(view: View) -> int:
+    """How many of the points the certificate marks."""
+    return sum(not view.in_scope(point.reference) for point in view.calibration.points) if view.in_scope else 0
+
+
 def _of_accreditation(view: View, accredited: AccreditedRanges) -> Iterator[Omission]:
     calibration = view.calibration
-    if not any(accredited.covers(point.reference) for point in calibration.points):
+    if points_outside_scope(view) == len(calibration.points):
         what = "any result within the scope, without which it cannot bear the accreditation's mark"
         yield Omission(code="scope", pointer="/accreditation_mark", what=what)
     stated: list[tuple[float, float | None]] = [(row.reference, row.u) for row in calibration.table.rows]

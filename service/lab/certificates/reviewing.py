@@ -1,9 +1,11 @@
 """Gets a certificate ready: its whole request, what it lacks, and what the laboratory's policies say to it."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
+
+import numpy as np
 
 from service.certificates.view import View
 from service.errors import CalchainError, Conflict, InvalidInput, NotFound
@@ -17,6 +19,7 @@ from service.schemas.calibrations import ProcedureVersion
 from service.schemas.certificates import CertificateRequest
 from service.schemas.conformity import Conformity
 from service.schemas.drafts import Omission, Review
+from service.schemas.fits import FittedPoint
 from service.schemas.laboratory import Laboratory
 from service.schemas.rules import Policies
 from service.schemas.tables import Refusal
@@ -61,15 +64,16 @@ def prepare(lab: Lab, calibration_id: str, request: CertificateRequest, issuer: 
     request = _completed(request, _standing_text(lab, procedure), amendments.inherited(lab, calibration_id, request))
     view = contents.gather(lab, calibration_id, request, issuer)
     _require_known_doubts(view)
-    accredited, notes = _accredited_ranges(lab, view)
+    accredited = _accredited_ranges(lab, view)
     view = replace(
         view,
         procedure=f"{procedure.name}, version {procedure.version}" if procedure else None,
-        in_scope=accredited.covers if accredited else None,
+        in_scope=_in_scope(accredited, view.calibration.points) if accredited else None,
     )
     view = replace(view, changes=amendments.changes(lab, view))
     missing = completeness.omissions(view, accredited)
     arrived = out_of_tolerance.on_arrival(view.calibration, view.as_found_conformity, view.conformity)
+    notes = list(_scope_notes(view, accredited)) if accredited else []
     notes += [completeness.warning(missing)] if missing else []
     notes += [out_of_tolerance.warning(arrived)] if arrived else []
     return Prepared(view, missing, view.doubts + notes, arrived)
@@ -124,19 +128,31 @@ def _require_known_doubts(view: View) -> None:
             raise InvalidInput(message, code="unknown_doubt", pointer=f"/acknowledgements/{i}/code")
 
 
-def _accredited_ranges(lab: Lab, view: View) -> tuple[AccreditedRanges | None, list[Notice]]:
+def _accredited_ranges(lab: Lab, view: View) -> AccreditedRanges | None:
     """None where the certificate bears no mark of accreditation, or the laboratory has stated no scope."""
     services = laboratory.scope(lab).services
-    if not (services and view.laboratory.accreditation and view.request.accreditation_mark):
-        return None, []
+    if not (services and view.accreditation):
+        return None
     named = documents.fit_request(lab, view.calibration.id).scope
-    accredited, notes = AccreditedRanges(services, named, view.calibration.units.reference), []
-    if named is None and accredited.services:
+    return AccreditedRanges(services, named, view.calibration.units.reference)
+
+
+def _in_scope(accredited: AccreditedRanges, points: list[FittedPoint]) -> Callable[[float], bool]:
+    """A scope is of the source's temperature, from which a radiation thermometer's reference differs."""
+    shifts = sorted((each.reference, 0.0 if each.source is None else each.source - each.reference) for each in points)
+    references, to_source = np.array(shifts).T
+
+    def covers(reference: float) -> bool:
+        return accredited.cmc(reference + float(np.interp(reference, references, to_source))) is not None
+
+    return covers
+
+
+def _scope_notes(view: View, accredited: AccreditedRanges) -> Iterator[Notice]:
+    if accredited.name is None and accredited.services:
         names = ", ".join(service.name for service in accredited.services)
         message = f"the calibration names no service of the scope, so it is held against all of its dimension: {names}"
-        notes.append(Notice(code="scope_assumed", message=message, advice="Give a calibration its `scope`"))
-    points = view.calibration.points
-    if outside := sum(not accredited.covers(point.reference) for point in points):
-        message = f"{outside} of the {len(points)} points lie outside the accredited scope, and are marked so"
-        notes.append(Notice(code="outside_scope", message=message))
-    return accredited, notes
+        yield Notice(code="scope_assumed", message=message, advice="Give a calibration its `scope`")
+    if outside := completeness.points_outside_scope(view):
+        message = f"{outside} of the {len(view.calibration.points)} points lie outside the scope, and are marked so"
+        yield Notice(code="outside_scope", message=message)

@@ -75,6 +75,14 @@ def test_results_outside_the_scope_are_marked(api):
     assert b"accredit" not in api.file(plain, "dcc").lower()
 
 
+def test_a_radiation_thermometer_is_within_the_scope_where_its_source_is(api):
+    state(api, [{"name": "Infrared", "unit": "degC", "ranges": [{"low": 0, "high": 100, "constant": 0.5}]}])
+    radiation = {"band": {"from": 8e-6, "to": 14e-6}, "setting": 0.95, "detector": 21}
+    calibration = calibrate(api, scope="Infrared", radiation=radiation)
+    assert calibration["points"][-1]["reference"] > 103
+    assert review(api, calibration) == ([], [])
+
+
 def test_the_mark_needs_results_within_the_scope_and_no_smaller_than_its_cmc(api):
     outside = calibrate(api, scope="Pyrometers")
     assert review(api, outside) == (["outside_scope", "incomplete"], ["scope"])
