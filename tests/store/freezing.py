@@ -49,7 +49,9 @@ def fill(api):
 
 
 def _procedures_and_approval(api):
-    describe(api, accreditation={"body": "Example Accreditation", "number": "42"}, verification_url="https://lab.example/v")
+    describe(
+        api, accreditation={"body": "Example Accreditation", "number": "42"}, verification_url="https://lab.example/v"
+    )
     service = {"name": "Thermometers", "unit": "degC", "ranges": [{"low": -20, "high": 80, "constant": 0.05}]}
     api.call("PUT", "/v1/laboratory/scope", json={"services": [service]})
     api.call("PUT", "/v1/laboratory/policies", json={"acknowledge_doubts": True})
@@ -70,7 +72,11 @@ def _procedures_and_approval(api):
     ]
     cited = standard(api, allowances=allowances)
     difference = {"name": "g", "value": 0.01, "u": 0.004, "unit": "degC", "difference": True}
-    line = {"name": "Gradient", "measurement": api.post("/v1/measurements", {"inputs": [difference]})["id"], "output": "g"}
+    line = {
+        "name": "Gradient",
+        "measurement": api.post("/v1/measurements", {"inputs": [difference]})["id"],
+        "output": "g",
+    }
     for text in ({}, {"conformity": {"tolerance": {"constant": 0.01}}, "form": "short"}):
         procedure(api, cited, scope="Thermometers", budget=[line], certificate=text)
     api.issue(job(api), **COMPLETE)

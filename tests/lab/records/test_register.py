@@ -153,5 +153,7 @@ def test_certificates_and_instruments_are_found_in_any_case_and_script(api):
         ({"issued_from": today + timedelta(1)}, []),
         ({"issued_to": today - timedelta(2)}, []),
     ):
-        assert [int(each["number"][2:]) for each in api.call("GET", "/v1/certificates", params=query)["items"]] == numbers, query
+        assert [
+            int(each["number"][2:]) for each in api.call("GET", "/v1/certificates", params=query)["items"]
+        ] == numbers, query
     assert serials(api, search="müller δ") == ["Δ-1"]
