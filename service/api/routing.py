@@ -8,7 +8,7 @@ from typing import Annotated, Any, get_args, get_origin
 from fastapi import APIRouter, Depends, Query, Request, Response, params
 from fastapi.dependencies.utils import get_flat_params
 from fastapi.routing import APIRoute
-from pydantic import TypeAdapter
+from pydantic import TypeAdapter, ValidationError
 
 from service.api import problems as problem_documents
 from service.api.access import require_role
@@ -33,6 +33,7 @@ IDEMPOTENCY_KEY = {
     "schema": {"type": "string", "pattern": "^[!-~]{1,200}$"},
 }
 _USABLE_KEY = re.compile("[!-~]{1,200}")
+_FLAG = TypeAdapter(bool)
 
 
 def v1_router(tag: str) -> APIRouter:
@@ -49,8 +50,9 @@ def allow(
 ) -> dict[str, Any]:
     """Arguments for a route's decorator.
 
-    `role` is the least that may call it. A route that `stores` takes an Idempotency-Key. `problems` are the
-    refusals to document beyond those that follow from its parameters and body: in practice, Conflict.
+    `role` is the least that may call it, but a reader may call for a `DryRun`. A route that `stores` takes an
+    Idempotency-Key. `problems` are the refusals to document beyond those that follow from its parameters and body:
+    in practice, Conflict.
     """
     extra = {"x-role": role, **(openapi_extra or {})}
     if stores:
@@ -73,6 +75,7 @@ async def _window(
 
 CurrentLab = Annotated[Lab, Depends(_current_lab)]
 Paged = Annotated[Window, Depends(_window)]
+DryRun = Annotated[bool, Query(description="Compute it, answer with 200, and store nothing. A reader may do this.")]
 
 
 def json_text(text: str, status: int = 200) -> Response:
@@ -103,7 +106,7 @@ class GuardedRoute(APIRoute):
         state = request.app.state
         caller = await state.gate.caller(request.headers.get("authorization"))
         request.scope["lab"] = Lab(state.lab.database, state.lab.settings, caller)
-        require_role(caller, self._role)
+        require_role(caller, "reader" if self._is_dry_run(request) else self._role)
         self._check_address(request)
         if request.method == "GET":
             return await self._endpoint_handler(request)
@@ -133,6 +136,14 @@ class GuardedRoute(APIRoute):
             if lab.attempt:  # the first attempt may have been stored meanwhile, and be the cause
                 await reading(lab.require_first_attempt)
             raise
+
+    def _is_dry_run(self, request: Request) -> bool:
+        if "dry_run" not in self._repeatable:
+            return False
+        try:
+            return _FLAG.validate_python(request.query_params.get("dry_run", False))
+        except ValidationError:
+            return False
 
     def _takes_certificate(self, request: Request) -> bool:
         return media_type(request) != "application/json" and not self._media_types.isdisjoint(CERTIFICATE_FILES)

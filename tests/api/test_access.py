@@ -10,7 +10,7 @@ from fastapi.testclient import TestClient
 from service.api.access import RECHECK_SECONDS
 from service.api.app import create_app
 from tests.calling import Api
-from tests.simulated import ROOT, client_of
+from tests.simulated import ROOT, client_of, pyrometer, signal
 
 ROLES = ["customer", "reader", "technician", "signatory", "admin"]
 OPERATIONS = [
@@ -25,7 +25,8 @@ LEAST = {
         return_draft""",
     "technician": """register_instrument calibrate import_calibration import_points import_table measure
         preview_certificate correct_instrument retire_instrument reinstate_instrument review_certificate submit_draft
-        run_job register_and_calibrate""",
+        run_job register_and_calibrate analyse_plateau analyse_size_of_source analyse_non_linearity
+        analyse_temperature_drop""",
     "customer": """get_caller list_instruments list_due_instruments get_instrument list_instrument_calibrations
         get_record_summary list_calibrations get_calibration list_calibration_chain list_calibration_dependents
         evaluate_calibration look_up look_up_by_serial look_up_many get_drift compare_calibrations export_table
@@ -49,6 +50,24 @@ def test_every_route_with_every_role(client, key_for):
             status = client.request(method, address, headers=key).status_code
             assert (status == 403) == (ROLES.index(role) < ROLES.index(least)), (name, role)
             assert status not in (401, 500)
+
+
+def test_a_reader_may_ask_for_a_dry_run_wherever_there_is_one(api, key_for):
+    standard = api.calibrate(pyrometer())
+    reader, customer = Api(api.http, key_for("reader")), Api(api.http, key_for("customer", "Foundry"))
+    trail = reader.get("/v1/audit")
+    dry = [path for _, path, each in OPERATIONS if "dry_run" in [one["name"] for one in each.get("parameters", ())]]
+    assert {"/v1/measurements", "/v1/jobs", "/v1/analyses/plateau"} <= set(dry)
+    for path in dry:
+        reader.post(path, {"unknown": 1}, 422, dry_run=True)
+        customer.post(path, {}, 403, dry_run=True)
+        for refused in (False, "maybe", ["true", "false"]):
+            reader.post(path, {}, 403, dry_run=refused)
+    reader.post("/v1/instruments", {"serial": "1"}, 403, dry_run=True)
+    citing = {"inputs": [{"name": "t", "calibration": standard["id"], "reading": signal(1500)}]}
+    [output] = reader.post("/v1/measurements", citing, 200, dry_run=True)["outputs"]
+    assert output["value"] == pytest.approx(1500, abs=0.1)
+    assert reader.get("/v1/audit") == trail
 
 
 @pytest.mark.parametrize("recalled", [False, True])

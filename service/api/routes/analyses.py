@@ -1,13 +1,12 @@
 """Analyses of raw data, and their plots."""
 
-from typing import Annotated, Any
+from typing import Any
 
-from fastapi import Query, Response
+from fastapi import Response
 
-from service.api.access import require_role
 from service.api.files import SVG, gives, picture
 from service.api.pools import answering, computing
-from service.api.routing import CurrentLab, allow, v1_router
+from service.api.routing import CurrentLab, DryRun, allow, v1_router
 from service.errors import Conflict
 from service.lab.analyses import running
 from service.lab.context import Lab
@@ -24,18 +23,14 @@ from service.schemas.measurements import Measurement
 
 router = v1_router("Analyses")
 
-DryRun = Annotated[bool, Query(description="Compute it, and store nothing. To store it takes a technician.")]
-
 
 def _storing(answer: type[Measurement]) -> dict[str, Any]:
     dry_run: dict[int | str, dict[str, Any]] = {200: {"model": answer, "description": "A dry run."}}
-    allowed = allow("reader", stores=True, problems=[Conflict], responses=dry_run)
+    allowed = allow("technician", stores=True, problems=[Conflict], responses=dry_run)
     return {"status_code": 201, "response_model": answer, **allowed}
 
 
 async def _analyse(lab: Lab, request: AnyAnalysis, dry_run: bool) -> Response:
-    if not dry_run:
-        require_role(lab.caller, "technician")
     return await answering(lambda: running.analyse(lab, request, dry_run), status=200 if dry_run else 201)
 
 

@@ -1,12 +1,10 @@
 """Fits and measurements."""
 
-from typing import Annotated
-
-from fastapi import Query, Response
+from fastapi import Response
 
 from service.api.files import SVG, gives, picture
 from service.api.pools import answering, computing
-from service.api.routing import CurrentLab, allow, v1_router
+from service.api.routing import CurrentLab, DryRun, allow, v1_router
 from service.certificates.plots import Plot
 from service.errors import Conflict
 from service.lab.certificates import exports
@@ -40,11 +38,7 @@ async def plot_fit(plot: Plot, request: FitRequest, lab: CurrentLab) -> Response
         responses={200: {"model": Measurement, "description": "A dry run."}},
     ),
 )
-async def measure(
-    request: MeasurementRequest,
-    lab: CurrentLab,
-    dry_run: Annotated[bool, Query(description="Compute it, and store nothing.")] = False,
-) -> Response:
+async def measure(request: MeasurementRequest, lab: CurrentLab, dry_run: DryRun = False) -> Response:
     """Solve a system of equations for its outputs (JCGM 102), and store them so that they can be cited."""
     status = 200 if dry_run else 201
     return await answering(lambda: measurements.measure(lab, request, dry_run), request.monte_carlo, status)
