@@ -1,6 +1,6 @@
 """Two replicas on PostgreSQL as it is deployed. One test restarts the server, so run these by themselves:
 
-.ci/with-postgresql .ci/with-pgbouncer make test ARGS="-n 0 tests/deployment"
+.ci/with-postgresql .ci/with-pgbouncer make test ARGS="-n 0 tests/deployment/test_postgresql.py"
 """
 
 import os

@@ -24,6 +24,7 @@ WITHHELD = {
     "that reference appears here as this instrument's",
     UPSTREAM_DOUBT: "the result rests on one of the laboratory's references whose value or uncertainty is in doubt",
 }
+_STAFF_ONLY = ("similar_serial",)  # warnings whose very presence tells of another owner's instrument
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -53,7 +54,7 @@ def conceal_json(lab: Lab, text: str) -> str:
         if fields.get("cites"):
             fields["cites"] = [id for id in fields["cites"] if id in own]
         if fields.get("warnings"):
-            reworded = [_reworded(warning, own) for warning in fields["warnings"]]
+            reworded = [_reworded(each, own) for each in fields["warnings"] if each["code"] not in _STAFF_ONLY]
             fields["warnings"] = [each for i, each in enumerate(reworded) if each not in reworded[:i]]
         return fields
 

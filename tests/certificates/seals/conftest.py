@@ -1,5 +1,6 @@
 """One unsigned certificate, to be sealed in many ways."""
 
+import os
 import shutil
 import subprocess
 from types import SimpleNamespace
@@ -41,10 +42,10 @@ def sealed(unsigned):
 
 @pytest.fixture
 def program(tmp_path):
-    """Run another program in the test's folder. The test is skipped where it is not installed."""
+    """Run another program in the test's folder. Outside CI, the test is skipped where it is not installed."""
 
     def run(name, *arguments):
-        if not shutil.which(name):
+        if not shutil.which(name) and not os.environ.get("CI"):
             pytest.skip(f"{name} is not installed")
         return subprocess.run([name, *map(str, arguments)], cwd=tmp_path, capture_output=True, text=True, check=False)
 
