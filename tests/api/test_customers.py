@@ -91,6 +91,6 @@ def test_no_search_finds_what_belongs_to_another_owner(api, key_for):
 def test_a_customer_is_not_told_of_a_similar_serial_number_in_the_register(api, key_for):
     api.instrument(serial="AB-1", owner="Rival")
     request = bowed(performed_on=DAYS[0])
-    own = api.post("/v1/calibrations", {"instrument": {"serial": "ab-1", "owner": "Foundry"}, "calibration": request})
+    own = api.post("/v1/calibrations", request | {"instrument": {"serial": "ab-1", "owner": "Foundry"}})
     shown = Api(api.http, key_for("customer", "Foundry")).get(f"/v1/calibrations/{own['id']}")
     assert set(codes(own)) - set(codes(shown)) == {"similar_serial"}
