@@ -48,6 +48,8 @@ computing = Pool("computing", threads=2, queue=128)
 """Fits, long tables and files: up to seconds."""
 certifying = Pool("issuing certificates", threads=1, queue=128)
 """Certificates take their numbers in turn, and hold up nothing else while they wait."""
+previewing = Pool("previewing certificates", threads=1, queue=32)
+"""A preview is typeset like a certificate, and must not keep a fit or an issue waiting."""
 simulating = Pool("simulating", threads=1, queue=16)
 """Monte Carlo: up to minutes."""
 

@@ -3,6 +3,7 @@
 import asyncio
 import http.client
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from typing import Annotated, Literal
 from urllib.parse import urlsplit
 
@@ -10,6 +11,9 @@ import pytest
 
 from service.api import pools
 from service.api.routing import _is_list
+from service.errors import Conflict
+from service.lab.certificates import issuing
+from tests.simulated import CERTIFICATE, pyrometer
 
 
 def test_head_gives_the_headers_of_get_and_no_body(server):
@@ -55,3 +59,26 @@ def test_only_a_job_that_has_proved_brief_runs_on_the_event_loop(monkeypatch):
     brief, long = float("inf"), 0.0
     assert asyncio.run(history(object(), long, long, long)) == [False, False, False]
     assert asyncio.run(history(object(), brief, brief, long, brief)) == [False, True, True, False]
+
+
+def test_previews_that_are_being_typeset_hold_up_no_calibration(api, monkeypatch):
+    asked, stored = threading.Semaphore(0), threading.Event()
+    run = pools.Pool.__call__
+
+    def announce(pool, work, *arguments):
+        if work is typeset:
+            asked.release()
+        return run(pool, work, *arguments)
+
+    def typeset(*_):
+        raise Conflict("a calibration was stored meanwhile" if stored.wait(60) else "nothing else was done")
+
+    monkeypatch.setattr(issuing, "preview", typeset)
+    monkeypatch.setattr(pools.Pool, "__call__", announce)
+    with ThreadPoolExecutor() as callers:
+        path = "/v1/calibrations/any/certificates/preview"
+        previews = [callers.submit(api.post, path, CERTIFICATE, 409) for _ in range(4)]
+        assert all(asked.acquire(timeout=60) for _ in previews)
+        api.calibrate(pyrometer())
+        stored.set()
+    assert {each.result()["detail"] for each in previews} == {"a calibration was stored meanwhile"}

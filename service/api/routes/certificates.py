@@ -6,7 +6,7 @@ from fastapi import Depends, Query, Request, Response
 
 from service.api.bodies import file_body
 from service.api.files import download, gives
-from service.api.pools import certifying, computing, reading
+from service.api.pools import certifying, computing, previewing, reading
 from service.api.routing import CurrentLab, Paged, allow, json_text, v1_router
 from service.errors import Conflict
 from service.lab.certificates import issuing, reviewing, standing, verification
@@ -35,7 +35,7 @@ async def preview_certificate(id: str, request: CertificateRequest, lab: Current
 
     The header Certificate-Incomplete lists the codes of what it lacks, and is left out where it lacks nothing.
     """
-    pdf, review = await computing(issuing.preview, lab, id, request)
+    pdf, review = await previewing(issuing.preview, lab, id, request)
     missing = ", ".join(omission.code for omission in review.missing)
     return download(pdf, _PDF, "draft.pdf", {"Certificate-Incomplete": missing} if missing else None)
 
