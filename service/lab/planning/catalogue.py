@@ -24,7 +24,7 @@ def models(reference: str | None = None, reading: str | None = None) -> list[Mod
         return [_entry(name) for name in MODELS]
     if reference is None or reading is None:
         raise InvalidInput("give the units of both `reference` and `reading`, or neither")
-    stated = units.settled(Units(reference=reference, reading=reading))
+    stated = Units(reference=reference, reading=reading)
     ranks = {name: rank for name, model in MODELS.items() if (rank := _rank(model.suits, stated))}
     return [_entry(name) for name in sorted(ranks, key=ranks.__getitem__)]
 
@@ -72,6 +72,7 @@ def _entry(name: str) -> ModelEntry:
 
 def _rank(suits: Suits, stated: Units) -> tuple[int, int, int] | None:
     """Lower is likelier: a model made for such readings, and for few others, comes before a general one."""
+    stated = units.settled(stated, temperature=suits.temperature)
     axes, usual = units.axes(stated), [units.dimension(unit) for unit in suits.readings]
     if (suits.temperature and axes.to_kelvin is None) or (suits.indication and axes.reading_as_reference is None):
         return None

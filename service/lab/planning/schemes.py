@@ -52,7 +52,7 @@ def compare_schemes(lab: Lab | None, request: SchemesRequest) -> SchemesAnswer:
     results = []
     for i, (scheme, model) in enumerate(zip(request.schemes, models, strict=True)):
         with pointing_within(f"/schemes/{i}", "/model"):
-            held = resolve_held(scheme.model, resolver)
+            held = resolve_held(scheme.model, resolver, request.units)
             fit = estimation.fit(model, points, resolver.origin, held, scheme.method, "inputs")
             results.append(_assess(scheme, fit, references, bounds))
     chebyshev = planning.chebyshev(references[0], references[-1], len(request.points))
@@ -67,7 +67,7 @@ def rank_subsets(lab: Lab | None, request: SubsetsRequest) -> SubsetsAnswer:
     labels = labels_of(request.points)
     subsets = _subsets(request, labels)
     resolver, model = Resolver(Citations(lab), Origin()), request.model.build(units.axes(request.units))
-    points, held = _points(request, [model], resolver), resolve_held(request.model, resolver)
+    points, held = _points(request, [model], resolver), resolve_held(request.model, resolver, request.units)
     references, deadline = _references(request, points, 101), Deadline("the search")
     ranked, refusals = [], []
     for subset in subsets:

@@ -28,10 +28,12 @@ class Inverse:
 
     @cached_property
     def is_monotonic(self) -> bool:
+        if self.low == self.high:
+            return True
         _, values, slopes = self._samples
         steps = values[1:] - values[:-1]
         sign = np.sign(steps[0])
-        return self.low == self.high or bool((steps * sign > 0).all() and not (slopes * sign < 0).any())
+        return bool((steps * sign > 0).all() and not (slopes * sign < 0).any())
 
     def __call__(self, targets: Vector) -> tuple[Vector, Indices]:
         """A root for each target, and how many it has. Those in the range come before any outside it."""

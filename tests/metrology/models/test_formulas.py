@@ -49,7 +49,7 @@ def symbols(request, answer, row):
         known |= {"T": kelvin, "t": kelvin - 273.15, "W_r": float(reference_ratio(np.array(kelvin)))}
     if "letter" in model:
         known["E_ref"] = 1000 * emf(model["letter"], known["t"])
-    return known | {each["name"]: each["value"] for each in answer["parameters"] + answer["conditions"]}
+    return known | {each["name"]: each["value"] for each in answer["parameters"] + answer.get("conditions", [])}
 
 
 def holds(text, known):

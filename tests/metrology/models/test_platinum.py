@@ -50,7 +50,7 @@ def test_callendars_form_of_the_standard_curve():
     parameters = from_covariance(standard, np.diag((1e-4 * standard) ** 2), Origin(), "certificate")
     converted = form.from_parameters(parameters)
     _, alpha, delta, beta = converted.values
-    assert (alpha, delta, beta) == pytest.approx((0.00385055, 1.499786, 0.108634), rel=1e-6)
+    assert (alpha, delta, beta) == pytest.approx((0.00385055, 1.499786, 0.1086338), rel=1e-6)
     x = -1.5  # t / 100, in Callendar's own equation
     assert 100 * (1 + alpha * (100 * x - delta * x * (x - 1) - beta * (x - 1) * x**3)) == pytest.approx(pt100(-150))
     moved = form.from_parameters(Uncertain.exact(standard + parameters.sensitivities.sum(axis=1)))

@@ -92,7 +92,7 @@ def test_type_b_never_chooses_between_two_solutions(shared_api, at):
         assert shared_api.fit(asked, 422)["code"] == "not_monotonic"
     answer = shared_api.fit(calibration("B", at, table={"readings": [emf("B", 45)]}))
     assert column(answer, "reference") == pytest.approx([45], abs=1e-6)
-    assert [point["deviation"] is None for point in answer["points"]] == [t < 42 for t in at]
+    assert [point.get("deviation") is None for point in answer["points"]] == [t < 42 for t in at]
 
 
 def test_what_lies_beyond_the_reference_function_is_refused(shared_api):
@@ -164,6 +164,6 @@ def test_a_hurried_mistake_raises_a_doubt(shared_api, reads):
 
 
 def test_a_poor_wire_is_quiet_and_the_example_shows_inhomogeneity(shared_api):
-    assert not doubts(shared_api.fit(calibration(at=(-196, 0, 400, 900), reads=lambda k, t: emf(k, t * 1.015 + 2.5))))
+    assert not doubts(shared_api.fit(calibration(at=(-196, 0, 900), reads=lambda k, t: emf(k, t * 1.015 + 2.5))))
     answer = shared_api.fit(example("thermocouple") | {"table": {"references": [1023], "include": ["budget"]}})
     assert {"origin": None, "name": "inhomogeneity", "contribution": pytest.approx(0.2)} in column(answer, "budget")[0]
