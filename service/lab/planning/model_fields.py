@@ -9,17 +9,18 @@ from service.schemas.quantities import QuantityObject
 Schema = dict[str, Any]
 
 _KINDS = {"number": "number", "integer": "integer", "boolean": "flag", "string": "text", "object": "object"}
+_BOUNDS = {"ge": "minimum", "gt": "exclusiveMinimum", "le": "maximum", "lt": "exclusiveMaximum"}
 _NOT_FOR_A_FIT = ("type", "among_parameters")
 _UNBOUNDED = 1e100
 
 
 def described_fields(spec: type[Specification]) -> list[ModelField]:
-    """Those that a fit takes, the required ones first."""
+    """Those that a fit takes, the required ones first, and those that it shares with other models last."""
     schema = spec.model_json_schema()
     fields = [field for field in _fields(schema, schema.get("$defs", {})) if field.name not in _NOT_FOR_A_FIT]
     for field in fields:
         field.unit = spec.held_fields.get(field.name)
-    return sorted(fields, key=lambda field: not field.required)
+    return sorted(fields, key=lambda field: (not field.required, field.name not in spec.__annotations__))
 
 
 def _fields(schema: Schema, definitions: Schema) -> list[ModelField]:
@@ -47,11 +48,13 @@ def _value(schema: Schema, definitions: Schema) -> Schema:
         return _value(schema["items"], definitions) | {"items": (schema.get("minItems", 0), schema["maxItems"])}
     if "enum" in schema:
         return {"kind": "choice", "choices": schema["enum"]}
-    whole = schema["type"] == "integer"
+    # Pydantic leaves its own names on bounds that follow a validator, as those of an integer do.
+    schema = {_BOUNDS.get(key, key): value for key, value in schema.items()}
+    step = 1 if schema["type"] == "integer" else 0
     above, below = schema.get("exclusiveMinimum"), schema.get("exclusiveMaximum")
     bounds = {
-        "minimum": schema.get("minimum", None if above is None else above + whole),
-        "maximum": schema.get("maximum", None if below is None else below - whole),
+        "minimum": schema.get("minimum", None if above is None else above + step),
+        "maximum": schema.get("maximum", None if below is None else below - step),
     }
     return {
         "kind": _KINDS[schema["type"]],

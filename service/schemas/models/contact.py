@@ -24,24 +24,30 @@ class SprtModel(Specification):
     """The ITS-90 deviation functions. Readings are resistances, or W with the water point read as 1."""
 
     type: Literal["its90-sprt"]
+    """The name that selects this model."""
     subranges: Annotated[list[Literal[*SUBRANGES]], Field(min_length=1, max_length=2)]  # type: ignore[valid-type]
-    """One, or one on each side of the water point."""
+    """The sub-range of ITS-90, named by the fixed points at its ends; or two, one on each side of the water point."""
     order: Annotated[Integer, Field(ge=1, le=7)] | None = None
-    """Keep only this many terms of each deviation function."""
+    """Keep only this many terms of each deviation function. By default it has all that ITS-90 defines."""
 
 
 class CallendarVanDusenModel(Specification):
-    """R = R0 (1 + A t + B t² + C (t − 100) t³). C is fitted where a point lies below −10 °C."""
+    """For industrial platinum sensors: R = R0 (1 + A t + B t² + C (t − 100) t³).
+
+    C is fitted where a point lies below −10 °C.
+    """
 
     type: Literal["callendar-van-dusen"]
+    """The name that selects this model."""
     nominal: Positive | None = None
     """The nominal R0 in the reading unit, such as 100. Each point then has its deviation from IEC 60751."""
 
 
 class SteinhartHartModel(Specification):
-    """1/T as a polynomial in ln R."""
+    """For thermistors: 1/T as a polynomial in ln R."""
 
     type: Literal["steinhart-hart"]
+    """The name that selects this model."""
     powers: Annotated[list[Power], Field(min_length=2, max_length=10), AfterValidator(_distinct)] = [0, 1, 3]
     """The powers of ln R, each with a parameter."""
 
@@ -50,8 +56,9 @@ class ThermocoupleModel(Specification):
     """The reference function of a type of thermocouple, plus a fitted deviation. Tables are for a junction at 0 °C."""
 
     type: Literal["thermocouple"]
+    """The name that selects this model."""
     letter: Literal[*REFERENCE_FUNCTIONS]  # type: ignore[valid-type]
-    """The type of the thermocouple."""
+    """The type of the thermocouple, which decides its reference function."""
     powers: Annotated[list[Power], Field(min_length=1, max_length=10), AfterValidator(_distinct)] = [0, 1, 2]
     """The powers of t, in °C, that make up the deviation, each with a parameter."""
     junction: Quantity | None = None

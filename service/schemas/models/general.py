@@ -18,23 +18,25 @@ class PolynomialModel(Specification):
     """c0 + c1 (x − origin) + … + cn (x − origin)ⁿ."""
 
     type: Literal["polynomial"]
+    """The name that selects this model."""
     degree: Annotated[Integer, Field(ge=0, lt=MAX_PARAMETERS)]
-    """The highest power."""
+    """The highest power: 1 is a straight line. The fit needs at least one point more than this."""
     origin: Number = 0.0
     """The x about which the powers are taken. Set it within the range for a high degree."""
     predicts: Predicts = "reference"
-    """`reference` or `correction` (reference − reading) from the reading, or `reading` from the reference."""
+    """What it gives: the `reference` or the `correction` (reference − reading) where x is the reading, or the `reading`
+    where x is the reference."""
 
 
 class ExpressionParameter(Request):
     name: Name
-    """As the expression has it."""
+    """The parameter's name in the expression."""
     start: Number | None = None
-    """Where the fit starts from."""
+    """A rough value, from which the fit starts."""
     held: Quantity | None = None
     """Instead of `start`: the parameter is not fitted, and the uncertainty of this Quantity is propagated."""
     unit: Unit | None = None
-    """A label."""
+    """The unit that is printed beside it. Nothing is converted."""
 
     @model_validator(mode="after")
     def _fitted_or_held(self) -> Self:
@@ -47,12 +49,14 @@ class ExpressionModel(Specification):
     """The user's own equation."""
 
     type: Literal["expression"]
+    """The name that selects this model."""
     expression: Expression
-    """In `x` and the parameters."""
+    """The function, in `x` and the parameters, such as `a*exp(b*x)`."""
     parameters: Annotated[list[ExpressionParameter], Field(min_length=1, max_length=MAX_PARAMETERS)]
-    """Every name in the expression but `x`."""
+    """Every name in the expression but `x`, each with a `start` or `held` at a known value."""
     predicts: Predicts = "reference"
-    """`reference` or `correction` (reference − reading) from the reading, or `reading` from the reference."""
+    """What it gives: the `reference` or the `correction` (reference − reading) where x is the reading, or the `reading`
+    where x is the reference."""
 
     def _held(self) -> list[Held]:
         return [
@@ -74,6 +78,7 @@ class InterpolationModel(Specification):
     """The reference as a function of the reading, through every point."""
 
     type: Literal["linear", "local-cubic", "lagrange", "natural-spline"]
+    """How the curve runs between its points: in straight lines, as local cubics, as one polynomial, or as a spline."""
 
 
 class CorrectionsModel(Specification):
@@ -83,3 +88,4 @@ class CorrectionsModel(Specification):
     """
 
     type: Literal["corrections"]
+    """The name that selects this model."""

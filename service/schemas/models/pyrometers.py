@@ -21,7 +21,7 @@ class Linearity(Request):
     """The function that makes the signals linear, in calibration and in use."""
 
     measurement: RecordId
-    """A stored analysis of non-linearity."""
+    """The id of the measurement that an analysis of non-linearity stored."""
 
     def held(self) -> list[Held]:
         """Its outputs, as the equation's parameters."""
@@ -40,7 +40,7 @@ class SignalModel(Specification):
     """What the two models have in common."""
 
     c2: SecondRadiationConstant = C2
-    """The second radiation constant, in m·K."""
+    """The second radiation constant, in m·K. The default is the value that ITS-90 prescribes."""
     linearity: Linearity | None = None
     """A stored analysis of the detector's non-linearity. It corrects the signals in calibration and in use alike."""
     among_parameters: Annotated[list[Literal["detector", "linearity"]], Field(max_length=2)] = []
@@ -72,8 +72,9 @@ class SakumaHattoriModel(SignalModel):
     """S = C / (exp(c₂ / (A T + B)) − 1), and its variants with a fourth parameter. It needs no starting values."""
 
     type: Literal["sakuma-hattori"]
+    """The name that selects this model."""
     variant: Variant = "standard"
-    """The others add a fourth parameter, D, for a wide band or a long range."""
+    """The form of the exponent. All but `standard` add a fourth parameter, D, for a wide band or a long range."""
     residual: ResidualIn | None = None
     """What is minimised, and so what the noise is taken to be even in: a fraction of the signal (`log`, the default),
     the `signal` (the default with a `detector`), or the `temperature` (the default with an `offset` alone)."""
@@ -108,11 +109,11 @@ class Responsivity(Request):
     """A relative spectral responsivity: straight lines between the samples, and zero beyond them."""
 
     unit: Literal["m", "um", "nm"]
-    """Of the wavelengths, as measured in the medium."""
+    """The unit of the wavelengths."""
     wavelengths: Annotated[list[Positive], Field(min_length=2, max_length=MAX_POINTS)]
-    """Ascending or descending."""
+    """The wavelengths as measured in the medium, ascending or descending."""
     values: Annotated[list[Number], Field(min_length=2, max_length=MAX_POINTS)]
-    """One for each wavelength, on any scale."""
+    """The responsivity at each wavelength, on any scale."""
 
     @model_validator(mode="after")
     def _plausible(self) -> Self:
@@ -128,6 +129,7 @@ class Responsivity(Request):
         return self
 
     def build(self) -> radiometry.Responsivity:
+        """The same in metres, ascending."""
         step = 1 if self.wavelengths[0] < self.wavelengths[1] else -1
         metres = tuple(wavelength * _METRES[self.unit] for wavelength in self.wavelengths[::step])
         return radiometry.Responsivity(metres, tuple(self.values[::step]))
@@ -137,10 +139,11 @@ class PlanckIntegralModel(SignalModel):
     """Planck's law integrated over a measured responsivity. With one point at Ag, Au or Cu it is ITS-90."""
 
     type: Literal["planck-integral"]
+    """The name that selects this model."""
     responsivity: Responsivity
     """The thermometer's relative spectral responsivity."""
     refractive_index: Quantity | None = None
-    """Of the medium in which the wavelengths were measured: about 1.00027 for air. It is exactly 1 by default."""
+    """The index of the medium in which the wavelengths were measured: about 1.00027 for air; exactly 1 by default."""
     wavelength_shift: Quantity | None = None
     """Added to every wavelength, in m: `{"value": 0, "u": 3e-11}` is a scale that is uncertain by 0.03 nm."""
 

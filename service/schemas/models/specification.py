@@ -29,6 +29,7 @@ class Specification(Request):
     """Its fields are the settings of the model of this `type`, but for the Quantities that it holds."""
 
     type: str
+    """The name that selects the model."""
     held_fields: ClassVar[Mapping[str, str]] = {}  # the fields that hold Quantities, with their units
 
     @property
@@ -36,8 +37,13 @@ class Specification(Request):
         """The units that the model is meant for."""
         return MODELS[self.type].suits
 
+    @property
+    def holds_quantities(self) -> bool:
+        """Whether the request gave it any Quantity that `without_quantities` would take away."""
+        return self._held() != self.without_quantities()._held()
+
     def quantities(self, units: Units | None = None) -> list[Held]:
-        """Those that it holds, in the calibration's `units`. Without these, a unit that depends on them is None."""
+        """Those that it holds, in the calibration's `units`."""
         actual = {REFERENCE_UNIT: units.reference if units else None, READING_UNIT: units.reading if units else None}
         return [held._replace(unit=actual.get(held.unit or "", held.unit)) for held in self._held()]
 

@@ -131,7 +131,7 @@ def test_the_planck_integral_says_when_it_assumes_a_vacuum(shared_api):
 def test_a_thermopile_with_its_detector_at_another_temperature(shared_api, options):
     pairs = [(t, thermopile_signal(t) + 0.05 * ("offset" in options)) for t in (-20, 10, 50, 100, 200, 300)]
     stored = shared_api.calibrate(
-        request(sakuma(detector={"value": 23, "u": 0.01}, **options), ("degC", "mV"), pairs, 0.005, 2e-5)
+        request(sakuma(detector={"value": 23, "u": 0.01}, **options), ("degC", "mV"), pairs, 0.001, 4e-6)
     )
     assert (values(stored)["A"], values(stored).get("S0", 0.05)) == pytest.approx((9.3e-6, 0.05), rel=1e-6)
     assert not doubts(stored)
