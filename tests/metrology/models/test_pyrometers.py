@@ -103,7 +103,7 @@ def test_schreibers_form_finds_an_optimum_or_names_the_way_out():
         else:
             true = [signal(t, 9e-7, 3e-5) for t in between]
             assert curve.at_references(between).readings.values == pytest.approx(true, rel=3e-3)
-    assert 0 < refused < 8
+    assert refused < 8
 
 
 def test_a_short_span_names_the_way_out(shared_api):

@@ -1,4 +1,4 @@
-"""Starting values for the Sakuma–Hattori equation, from the points alone."""
+"""Searches for the parameters of the Sakuma–Hattori equation that need no starting values themselves."""
 
 import numpy as np
 
@@ -6,6 +6,8 @@ from service.errors import NoSolution
 from service.metrology.arrays import Array, Matrix, Vector
 
 WAVELENGTHS = np.geomspace(2e-7, 3e-5, 400)  # m: wherever a radiation thermometer works
+_EXPONENTS = (1e-3, 300.0)  # the least and the greatest x at the largest signal
+_SECTIONS = 30
 _POLES = np.linspace(-0.995, 0.995, 200)  # half the points' span, over the distance from the pole to their middle
 
 
@@ -28,7 +30,7 @@ def wien_line(kelvin: Vector, signal: Vector, c2: float) -> tuple[float, float]:
     return -c2 / slope, y_mean - slope * x_mean
 
 
-def search(kelvin: Matrix, signal: Matrix, c2: float) -> Matrix:
+def any_wavelength(kelvin: Matrix, signal: Matrix, c2: float) -> Matrix:
     """(A, B, ln C) for each column of points, at any wavelength.
 
     Given C, every x = ln(1 + C/S) is known and c₂/x = A T + B is a straight line. So only C is searched
@@ -47,10 +49,10 @@ def search(kelvin: Matrix, signal: Matrix, c2: float) -> Matrix:
     golden = (5**0.5 - 1) / 2
     with np.errstate(all="ignore"):
         # The minimum lies between `far` and `other`, and `best` is the nearer to `other`.
-        far, other = np.full(signal.shape[1], np.log(1e-3)), np.full(signal.shape[1], np.log(300.0))
+        far, other = (np.full(signal.shape[1], np.log(x)) for x in _EXPONENTS)
         best = far + golden * (other - far)
         misfit = line(best)[0]
-        for _ in range(30):
+        for _ in range(_SECTIONS):
             probe = other + golden * (far - other)
             probed = line(probe)[0]
             better = probed < misfit
@@ -78,7 +80,7 @@ def schreiber(kelvin: Vector, signal: Vector, c: float, c2: float) -> Vector:
     return np.array([a, reduced_b, np.log(c) + step, d[best]])
 
 
-def best_band(shapes: Matrix, signal: Vector, with_offset: bool) -> tuple[int, float, float]:
+def best_shape(shapes: Matrix, signal: Vector, with_offset: bool) -> tuple[int, float, float]:
     """The row of `shapes` (bands, points) that fits best as signal = C × shape + offset; its C; and its offset."""
     with np.errstate(all="ignore"):
         means, mean = (shapes.mean(axis=1), signal.mean()) if with_offset else (np.zeros(len(shapes)), 0.0)
