@@ -24,6 +24,10 @@ Result = FitAnswer | Calibration
 
 BLUE, RED, GREY = "#1f4068", "#b3261e", "#6b7280"
 _WIDTH, _HEIGHT = 6.5, 2.25  # inches
+_LEFT, _BOTTOM, _ACROSS, _UP = 0.115, 0.21, 0.865, 0.71  # where the axes lie, as shares of a panel
+_SAMPLES = 401  # of u across the range
+_MOST_MARKED = 200  # points, beyond which their marks would run together
+_HEADROOM = 1.12  # above the greatest u
 _STYLE: Any = {
     "font.family": "serif",
     "font.serif": ["Libertinus Serif", "STIXGeneral"],  # the certificate's, then one that matplotlib has
@@ -91,7 +95,7 @@ def render(panels: Sequence[Any], file_format: Format) -> bytes:
     with _drawing, rc_context(_STYLE):
         figure = Figure(figsize=(_WIDTH, _HEIGHT * count))
         for i, panel in enumerate(reversed(panels)):  # fixed margins: a layout engine would draw everything twice
-            panel(figure.add_axes((0.115, (i + 0.21) / count, 0.865, 0.71 / count)))
+            panel(figure.add_axes((_LEFT, (i + _BOTTOM) / count, _ACROSS, _UP / count)))
         figure.savefig(output, format=file_format, dpi=200, metadata=_UNDATED[file_format])
     return output.getvalue()
 
@@ -114,7 +118,7 @@ def _label(axes: "Axes", across: Shown, quantity: str, up: Shown) -> None:
 def _profile(result: Result, curve: Curve | None) -> tuple[Vector, Vector]:
     if curve is not None and curve.range[0] < curve.range[1]:  # a single point has no range to draw across
         try:
-            references = curve.across(401).references
+            references = curve.across(_SAMPLES).references
         except NoSolution:  # it is flat somewhere, and u has no bound there
             pass
         else:
@@ -129,10 +133,10 @@ def _uncertainty(axes: "Axes", result: Result, curve: Curve | None, display: Dis
     references, u = across.change(references), u * up.scale
     axes.fill_between(references, u, color=BLUE, alpha=0.08, linewidth=0)
     axes.plot(references, u, color=BLUE, linewidth=1.4, marker="o" if np.ptp(references) == 0 else "")
-    if 0 < len(result.points) <= 200:
+    if 0 < len(result.points) <= _MOST_MARKED:
         at = [across(point.reference) for point in result.points]
         axes.plot(at, np.zeros(len(at)), "^", color=GREY, markersize=4, clip_on=False, zorder=3)
-    axes.set_ylim(0, 1.12 * u.max() or 1)
+    axes.set_ylim(0, (_HEADROOM * u.max()) or 1)
     _label(axes, across, "Standard uncertainty", up)
 
 
@@ -142,9 +146,9 @@ def _residuals(axes: "Axes", result: Result, display: Display | None) -> None:
     largest = np.abs(residuals).max(initial=0)
     across, up = _units(result, display, largest)
     axes.axhline(0, color=GREY, linewidth=0.7)
-    size = 4.5 if len(points) <= 100 else 1.5
+    size = 4.5 if len(points) <= _MOST_MARKED else 1.5
     axes.plot([across(point.reference) for point in points], residuals * up.scale, "o", color=BLUE, markersize=size)
-    reach = 1.25 * largest * up.scale or 1
+    reach = (1.25 * largest * up.scale) or 1
     axes.set_ylim(-reach, reach)
     _label(axes, across, "Residual", up)
 

@@ -11,6 +11,13 @@ from typing import NamedTuple
 THIN_SPACE = "\u202f"
 ALL_DIGITS = 17
 MOST_TYPED_DIGITS = 10
+NEGLIGIBLE_U = 1e-14  # of a value: an uncertainty below this is floating point's own
+_UNCERTAINTY_DIGITS = 2
+_SOUND_DIGITS = 12  # of a computed uncertainty
+_CLEAN_DIGITS = 14  # of a value that a change of unit has passed through
+_PLAIN_POWERS = range(-5, 9)  # of ten: numbers of these sizes are printed without an exponent
+_FINEST_PLAIN_PLACE = -12
+_LONGEST_UNGROUPED = 4  # digits
 _WIDE = Context(prec=700, rounding=ROUND_HALF_UP)  # any float, to the place of any other
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -34,7 +41,7 @@ def significant(value: float, digits: int) -> Decimal:
 
 def uncertainty(u: float) -> Decimal:
     """Two digits. The last bits of a computation do not decide a tie."""
-    return significant(float(f"{u:.12g}"), 2)
+    return significant(float(f"{u:.{_SOUND_DIGITS}g}"), _UNCERTAINTY_DIGITS)
 
 
 def last_place(number: Decimal) -> int:
@@ -43,12 +50,12 @@ def last_place(number: Decimal) -> int:
 
 def as_typed(value: float) -> Decimal:
     """Without the noise of a conversion in its last bits."""
-    return significant(value, 14).normalize(_WIDE)
+    return significant(value, _CLEAN_DIGITS).normalize(_WIDE)
 
 
 def matching(value: float, u: float) -> Decimal:
     """To the last digit of its rounded uncertainty. A value without one keeps its digits."""
-    if u <= 1e-14 * abs(value):
+    if u <= NEGLIGIBLE_U * abs(value):
         return as_typed(value)
     return to_place(value, last_place(uncertainty(u)))
 
@@ -108,7 +115,9 @@ def superscript(digits: str) -> str:
 
 
 def needs_exponent(number: Decimal) -> bool:
-    return not -5 <= number.adjusted() < 9 if number else last_place(number) < -12
+    if not number:
+        return last_place(number) < _FINEST_PLAIN_PLACE
+    return number.adjusted() not in _PLAIN_POWERS
 
 
 def printed(number: Decimal, *, scientific: bool | None = None) -> Printed:
@@ -128,7 +137,8 @@ def printed(number: Decimal, *, scientific: bool | None = None) -> Printed:
 def column(numbers: Sequence[Decimal | None]) -> list[Printed]:
     """In one notation. A missing number is a dash."""
     present = [number for number in numbers if number]
-    scientific = bool(present) and (needs_exponent(max(present, key=abs)) or min(map(last_place, present)) < -12)
+    is_too_fine = any(last_place(number) < _FINEST_PLAIN_PLACE for number in present)
+    scientific = is_too_fine or (bool(present) and needs_exponent(max(present, key=abs)))
     return [Printed("–") if number is None else printed(number, scientific=scientific or None) for number in numbers]
 
 
@@ -150,4 +160,4 @@ def coverage_percentage(probability: float) -> Printed:
 
 
 def _grouped(digits: str) -> str:
-    return digits if len(digits) <= 4 else THIN_SPACE.join(re.findall(r"\d{1,3}", digits))
+    return digits if len(digits) <= _LONGEST_UNGROUPED else THIN_SPACE.join(re.findall(r"\d{1,3}", digits))

@@ -37,6 +37,11 @@ class Shown(NamedTuple):
         """What a difference or an uncertainty is multiplied by."""
         return self.change.scale
 
+    @property
+    def converts(self) -> bool:
+        """Whether a printed number differs from the calibration's."""
+        return self.change != Affine()
+
 
 class Display(NamedTuple):
     """The units of one certificate, or of one plot."""

@@ -48,7 +48,9 @@ class Reference:
     @property
     def title(self) -> str:
         if self.instrument is None:
-            return "Reference standard (particulars withheld)" if self.is_withheld else self.name or "Measurement"
+            if self.is_withheld:
+                return "Reference standard (particulars withheld)"
+            return f"Measurement: {self.name}" if self.name else "Measurement"
         make = " ".join(filter(None, [self.instrument.manufacturer, self.instrument.model]))
         return ", ".join(filter(None, [self.instrument.name, make, f"serial number {self.instrument.serial}"]))
 
@@ -106,11 +108,18 @@ class Run:
     judged: Judged | None  # what the departures are
     departures: list[Departure | None]
     conformity: Conformity | None
+    has_corrected_readings: bool  # a factor or a stored measurement has changed what the instrument showed
 
     @property
     def uncertain_departures(self) -> list[Departure]:
         """Those that have an expanded uncertainty to state."""
         return [each for each in self.departures if each and each.u]
+
+    @property
+    def uncertainties(self) -> list[float]:
+        """What each point's result is known to: the U of its departure, or else the u of its reference."""
+        pairs = zip(self.points, self.departures, strict=True)
+        return [each.expanded if each and each.u else point.u_reference for point, each in pairs]
 
 
 class Issue(NamedTuple):
@@ -146,8 +155,9 @@ class View:
     as_found: Run | None
     fixed_points: list[str]  # that gave references
     chain: list[Reference]  # nearest first
-    foreign: frozenset[str]  # the records that it rests on whose owners are not to be recognised
+    foreign: frozenset[str]  # the origins of the sources of uncertainty that other owners' instruments brought
     conditions: list[StatedCondition]
+    held: list[StatedCondition]  # those that the equation took into account, such as a junction's temperature
     warnings: list[Notice]
     replaces: Replaced | None
     display: Display

@@ -38,7 +38,7 @@ def methods(view: View) -> Iterator[Element]:
 def conditions(view: View, write: Quantities) -> list[Element]:
     """PTB's rules want at least one."""
     stated = [
-        *(_level(view, each, write) for each in view.conditions),
+        *(_level(view, each, write) for each in (*view.held, *view.conditions)),
         *_radiation(view, write),
         *_adjustment(view, write),
     ]

@@ -13,6 +13,7 @@ from service.schemas.tables import Row
 Numbers = Sequence[float]
 
 _FAHRENHEIT, _FAHRENHEIT_DIFFERENCE = to_dsi("degF"), "|delta_degF"
+REGION_PROBABILITY = 0.95  # of the ellipsoid that goes with a covariance matrix
 
 
 @dataclass(frozen=True)
@@ -120,7 +121,7 @@ def _quantity(name: str, ref_type: str | None, forms: list[Element]) -> Element:
 
 def _converted(value: float, change: Affine) -> float:
     """Without the noise that a conversion leaves in the last bits."""
-    return value if change == (1, 0) else float(f"{change(value):.15g}")
+    return value if change == Affine() else float(f"{change(value):.15g}")
 
 
 def _once(numbers: Numbers) -> Numbers:
@@ -134,8 +135,9 @@ def _decimal(number: float) -> str:
 
 
 def region_factor(dimensions: int, dof: float) -> float:
-    """The coverage factor of a 95 % ellipsoid: from χ² (JCGM 102, 6.5.3), or F for a finite ν."""
+    """The coverage factor of the ellipsoid: from χ² (JCGM 102, 6.5.3), or F for a finite ν."""
     from scipy.special import chdtri, fdtri
 
-    squared = chdtri(dimensions, 0.05) if math.isinf(dof) else dimensions * fdtri(dimensions, dof, 0.95)
-    return round(math.sqrt(squared), 4)
+    if math.isinf(dof):
+        return math.sqrt(chdtri(dimensions, 1 - REGION_PROBABILITY))
+    return math.sqrt(dimensions * fdtri(dimensions, dof, REGION_PROBABILITY))

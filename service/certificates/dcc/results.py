@@ -7,7 +7,7 @@ import numpy as np
 
 from service.certificates.dcc import points, transfer
 from service.certificates.dcc.elements import Element, dcc, listed, si, words
-from service.certificates.dcc.quantities import Quantities, Spread, region_factor, token, tokens
+from service.certificates.dcc.quantities import REGION_PROBABILITY, Quantities, Spread, region_factor, token, tokens
 from service.certificates.view import Tabulation, View
 from service.certificates.wording import explanations, statements
 from service.metrology.curves.equation import Parameter
@@ -98,7 +98,7 @@ def _region(view: View, write: Quantities) -> Element:
     return si.ellipsoidalRegionMUXMLList(
         si.covarianceMatrixXMLList(*columns),
         si.coverageFactorXMLList(f"{region_factor(len(units), dof):.4f}"),
-        si.coverageProbabilityXMLList("0.95"),
+        si.coverageProbabilityXMLList(str(REGION_PROBABILITY)),
         si.distributionXMLList("normal" if math.isinf(dof) else "student-t"),
     )
 
@@ -112,7 +112,7 @@ def _readout(view: View, write: Quantities) -> Iterator[Element]:
 
 def _table(view: View, write: Quantities) -> Element:
     description = [explanations.table_meaning(view), explanations.coverage(view)]
-    description += [f"Allowance, {name}: {size}." for name, size in explanations.allowances(view)]
+    description += [f"Allowance, {each}." for each in explanations.allowances(view)]
     return _result(TABLE, "Uncertainty in use", description, _rows(view, view.tabulation, write))
 
 

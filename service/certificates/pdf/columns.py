@@ -14,6 +14,7 @@ Column = dict[str, Any]
 Table = list[Column]
 
 NO_COLUMN: Column = {}
+_MEASURED_WORDS = 20  # the widest cell of a column is among so many of the longest
 
 
 def table(*columns: Column) -> Table:
@@ -52,8 +53,13 @@ def words(title: str, cells: Sequence[str]) -> Column:
     """There is no column if every cell is empty."""
     if not any(cells):
         return NO_COLUMN
-    longest = sorted(dict.fromkeys(cells), key=len)[-20:]  # one of which is the widest
+    longest = sorted(dict.fromkeys(cells), key=len)[-_MEASURED_WORDS:]
     return {"kind": "words", "title": title, "symbol": "", "unit": "", "cells": cells, "shapes": longest}
+
+
+def marks(cells: Sequence[str]) -> Column:
+    """Signs that stand close before their rows."""
+    return words("", cells) | {"kind": "marks"} if any(cells) else NO_COLUMN
 
 
 def symbols(title: str, names: Sequence[str]) -> Column:

@@ -25,6 +25,11 @@ from service.metrology.uncertainty.structured import Series
 
 _NEGLIGIBLE = 1e-6  # of the largest u: rounding error, as at W = 1
 _SLACK = 0.002  # of u: what rounding may change between the rows
+_LEAST_U = 0.01  # of the largest u: the slack where u itself all but vanishes
+_CHECKED_BETWEEN = 101  # references across the range
+_LEAST_COVARIANCE_DIGITS = 3
+_EXTRA_FOR_EVERY_DIGIT = 8  # extra digits, beyond which a parameter without an uncertainty is given in full
+_NO_CORRELATION = 1e-15
 
 
 class Line(NamedTuple):
@@ -60,7 +65,7 @@ def retypable(tabulation: Tabulation, display: Display) -> Retypable:
     values, rows = reader.fewest_digits(parameters, lambda values: values)
     if rows is None:
         return Retypable(values, _covariance(parameters, rounding.ALL_DIGITS), False)
-    for digits in range(3, rounding.ALL_DIGITS + 1):
+    for digits in range(_LEAST_COVARIANCE_DIGITS, rounding.ALL_DIGITS + 1):
         covariance = _covariance(parameters, digits)
         if reader.gets_uncertainties(rows, np.array(covariance, dtype=float)):
             return Retypable(values, covariance, True)
@@ -121,13 +126,13 @@ class _Reader:
     @cached_property
     def _between(self) -> Rows:
         try:
-            return self.tabulation.curve.across(101)
+            return self.tabulation.curve.across(_CHECKED_BETWEEN)
         except CalchainError:  # it is flat somewhere, and u has no bound there
             return self.tabulation.curve.across(1)
 
     def _is_small(self, change: Vector) -> bool:
         u = self._between.references.u
-        return bool((np.abs(change) <= _SLACK * np.maximum(u, 0.01 * u.max())).all())
+        return bool((np.abs(change) <= _SLACK * np.maximum(u, _LEAST_U * u.max())).all())
 
     def _rows(self, parameters: Vector) -> Rows | None:
         """None where these parameters move the curve noticeably between the rows."""
@@ -178,13 +183,13 @@ class _Reader:
 
 
 def _value(value: float, u: float, extra: int) -> Decimal:
-    if u <= 1e-14 * abs(value):
-        return rounding.exact(value) if extra > 8 else rounding.as_typed(value)
+    if u <= rounding.NEGLIGIBLE_U * abs(value):
+        return rounding.exact(value) if extra > _EXTRA_FOR_EVERY_DIGIT else rounding.as_typed(value)
     rounded = rounding.to_place(value, rounding.last_place(rounding.uncertainty(u)) - extra)
     return rounded if len(rounded.as_tuple().digits) < rounding.ALL_DIGITS else rounding.exact(value)
 
 
 def _covariance(parameters: Uncertain, digits: int) -> list[list[Decimal]]:
     """A correlation that is only rounding error is printed as none."""
-    lower = np.tril(np.where(np.abs(parameters.correlation) > 1e-15, parameters.covariance, 0.0))
+    lower = np.tril(np.where(np.abs(parameters.correlation) > _NO_CORRELATION, parameters.covariance, 0.0))
     return [[rounding.significant(value, digits) for value in row] for row in (lower + np.tril(lower, -1).T).tolist()]

@@ -12,6 +12,7 @@ from service.certificates.pdf import digits, equation_tables, images, result_tab
 from service.certificates.symbols import unit_symbol, with_unit
 from service.certificates.view import Issue, Reference, Run, View
 from service.certificates.wording import explanations, statements, verdicts
+from service.metrology.algebra.typeset import formula
 from service.schemas.laboratory import Laboratory, Party
 
 Content = dict[str, Any]
@@ -59,6 +60,7 @@ def manuscript(view: View) -> Manuscript:
     content = _front(view) | {
         "runs": [_run(view, run) for run in view.runs],
         "points_meaning": explanations.points_meaning(view),
+        "points_have_u": bool(view.as_left.uncertain_departures),
         "coverage": explanations.coverage(view),
         "rule": view.conformity and verdicts.decision_rule(view, view.conformity),
         "guarded": bool(view.conformity and view.conformity.rule.guard_band),
@@ -66,8 +68,10 @@ def manuscript(view: View) -> Manuscript:
         "table_meaning": explanations.table_meaning(view),
         "needs_table": _needs_table(view),
         "fixed_points": _fixed_points(view),
-        "allowances": explanations.allowances(view),
-        "readout": _readout(view),
+        "allowances": [
+            (each.name, each.formula and each.formula.typst, each.words) for each in explanations.allowances(view)
+        ],
+        "readout": _readout(view, has_equation),
         "equation": _equation(view) if has_equation else None,
     }
     files = images.logo(view.laboratory.logo) | (_plots(view) if request.form == "full" else {})
@@ -86,7 +90,8 @@ def _front(view: View) -> Content:
     request, accredited = view.request, view.accreditation
     is_marked = statements.is_partly_outside_scope(view)
     conditions = [
-        (each.name, " to ".join(with_unit(value, each.level.unit) for value in each.values)) for each in view.conditions
+        (each.name, " to ".join(with_unit(value, each.level.unit) for value in each.values))
+        for each in (*view.held, *view.conditions)
     ]
     return {
         "laboratory": _party(view.laboratory),
@@ -179,24 +184,35 @@ def _fixed_points(view: View) -> Content | None:
     }
 
 
-def _readout(view: View) -> Content | None:
-    readout = view.model.readout(view.curve.equation)
+def _readout(view: View, has_equation: bool) -> Content | None:
+    """Some readouts take the equation's own parameters, so those stand here too unless the equation is printed."""
+    equation = view.curve.equation
+    readout = view.model.readout(equation)
     if readout is None:
         return None
     values = digits.readout_values(view.tabulation, view.display, readout)
-    return {"title": readout.title, "table": equation_tables.coefficients(readout.parameters, values)}
+    tables = [equation_tables.coefficients(readout.parameters, values)]
+    definitions = [
+        formula(name, definition).typst
+        for name, definition in zip(readout.names, readout.definitions, strict=True)
+        if definition not in equation.names
+    ]
+    if definitions and not has_equation:
+        own = digits.retypable(view.tabulation, view.display).values
+        tables.append(equation_tables.coefficients(equation.parameters, own))
+    return {"title": readout.title, "definitions": definitions, "tables": tables}
 
 
 def _equation(view: View) -> Content:
     curve, units, spectrum = view.curve, view.calibration.units, view.spec.spectrum()
     retyped = digits.retypable(view.tabulation, view.display)
     reference, reading = (unit_symbol(each) or "1" for each in (units.reference, units.reading))
-    is_converted = view.display.reference.change != (1, 0) or view.display.reading.change != (1, 0)
+    is_converted = view.display.reference.converts or view.display.reading.converts
     return {
         "title": "Equation" if view.model.is_users_own else view.calibration.model.title,
         "evaluation": explanations.evaluation(view),
         "units": f"Here references are in {reference}, and readings in {reading}." if is_converted else None,
-        "formulas": [vars(formula) for formula in curve.equation.formulas],
+        "formulas": [vars(each) for each in curve.equation.formulas],
         "breakable": not view.model.is_users_own,
         "parameters": equation_tables.parameters(curve.equation.parameters, retyped.values, curve.parameters.u),
         "covariance": equation_tables.covariance(curve.equation.names, retyped.covariance),

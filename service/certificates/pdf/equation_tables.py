@@ -1,5 +1,6 @@
 """The tables that state the calibration equation: its parameters, their covariance, and a responsivity."""
 
+import math
 from collections.abc import Sequence
 from decimal import Decimal
 from typing import TypeVar
@@ -18,14 +19,17 @@ Item = TypeVar("Item")
 
 LARGEST_TRIANGLE = 12  # parameters
 _LONGEST_LIST = 900  # numbers that anyone might retype
+_COLUMNS_FOR_DIGITS = ((3, 6), (5, 5), (9, 4), (math.inf, 3))  # how many of a covariance fit across the page
+_RESPONSIVITY_DIGITS = 10
+_LEAST_PLAIN = Decimal("0.001")  # below this, nobody should have to count a coefficient's zeros
 _GREEK = {"alpha": "α", "delta": "δ", "beta": "β"}
 
 
 def parameters(stated: Sequence[Parameter], values: Sequence[Decimal], u: Vector) -> Table:
-    uncertainties = [rounding.printed(rounding.uncertainty(each)) for each in u]
+    uncertainties = [_coefficient(rounding.uncertainty(each)) for each in u]
     return [
         columns.symbols("Parameter", [each.name for each in stated]),
-        columns.aligned("Value", [rounding.printed(value) for value in values]),
+        columns.aligned("Value", [_coefficient(value) for value in values]),
         columns.aligned("Standard uncertainty", uncertainties),
         _units(stated),
     ]
@@ -33,7 +37,7 @@ def parameters(stated: Sequence[Parameter], values: Sequence[Decimal], u: Vector
 
 def coefficients(stated: Sequence[Parameter], values: Sequence[Decimal]) -> Table:
     """For typing into a readout, so their names are plain text and their digits are not grouped."""
-    cells = [rounding.printed(value) for value in values]
+    cells = [_coefficient(value) for value in values]
     ungrouped = [Printed(*(part.replace(rounding.THIN_SPACE, "") for part in cell)) for cell in cells]
     names = [_GREEK.get(each.name, each.name) for each in stated]
     return [columns.words("Coefficient", names), columns.aligned("Value", ungrouped), _units(stated)]
@@ -45,7 +49,8 @@ def covariance(names: Sequence[str], matrix: Sequence[Sequence[Decimal]]) -> lis
     if n > LARGEST_TRIANGLE:
         return _elements(names, matrix)
     longest = max(len(each.as_tuple().digits) for row in matrix for each in row)
-    width = 5 if longest <= 5 else 4 if longest <= 9 else 3
+    room = next(count for digits, count in _COLUMNS_FOR_DIGITS if longest <= digits)
+    width = math.ceil(n / math.ceil(n / room))  # so that no part is left with a single column
     return [
         [columns.symbols("", names[first:])]
         + [
@@ -69,7 +74,9 @@ def responsivity(stated: Responsivity) -> Table | None:
         for part in _side_by_side(list(zip(stated.wavelengths, stated.values, strict=True)), 3)
         for column in (
             columns.numbers("", [rounding.as_typed(each) for each, _ in part], unit_symbol(stated.unit), "lambda"),
-            columns.numbers("", [rounding.significant(each, 10).normalize() for _, each in part], "", "s"),
+            columns.numbers(
+                "", [rounding.significant(each, _RESPONSIVITY_DIGITS).normalize() for _, each in part], "", "s"
+            ),
         )
     ]
 
@@ -96,8 +103,12 @@ def _units(stated: Sequence[Parameter]) -> Column:
 
 
 def _side_by_side(items: list[Item], count: int) -> list[list[Item]]:
-    length = max(1, -(-len(items) // count))
+    length = max(1, math.ceil(len(items) / count))
     return [items[first : first + length] for first in range(0, len(items), length)]
+
+
+def _coefficient(number: Decimal) -> Printed:
+    return _scientific(number) if 0 < abs(number) < _LEAST_PLAIN else rounding.printed(number)
 
 
 def _scientific(number: Decimal) -> Printed:

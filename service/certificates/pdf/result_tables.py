@@ -13,6 +13,9 @@ from service.schemas.conformity import Conformity, Decision
 from service.schemas.fits import FittedPoint
 from service.schemas.tables import Row
 
+_FINEST_RESIDUAL = 0.01  # of the table's u
+_MOST_FREEDOM, _WHOLE_FREEDOM_FROM = 999, 10  # degrees of freedom: the most that are printed, and those without a tenth
+
 
 def points(view: View, run: Run) -> Table:
     """As the full form has them, with the standard uncertainty of each coordinate."""
@@ -33,13 +36,12 @@ def points(view: View, run: Run) -> Table:
 
 def results(view: View, run: Run) -> Table:
     """As the short form has them: all that a customer needs of a point, in one row."""
-    u = [each.expanded if each and each.u else point.u_reference for point, each in _pairs(run)]
     decided = [*_limits(view, run.conformity), _outcomes(run.conformity)] if run.conformity else []
     if run.conformity and run.judged == "error" and (run.conformity.rule.lower or run.conformity.rule.upper):
         decided.insert(0, _departures(view, run, as_corrections=False)[0])  # signed limits are not the correction's
     return columns.table(
         *_labels(view, run, always=False),
-        *_references(view, run, u),
+        *_references(view, run, run.uncertainties),
         _readings(view, run),
         *_departures(view, run, as_corrections=True),
         *_coverage(view, run.departures, always=True),
@@ -82,12 +84,8 @@ def in_use(view: View, tabulation: Tabulation) -> Table:
     )
 
 
-def _pairs(run: Run) -> list[tuple[FittedPoint, Departure | None]]:
-    return list(zip(run.points, run.departures, strict=True))
-
-
 def _scope_marks(view: View, results: Sequence[FittedPoint | Row]) -> Column:
-    return columns.words("", [statements.SCOPE_MARK * outside for outside in view.outside_scope(results)])
+    return columns.marks([statements.SCOPE_MARK if outside else "" for outside in view.outside_scope(results)])
 
 
 def _labels(view: View, run: Run, always: bool) -> Table:
@@ -192,7 +190,8 @@ def _residuals(view: View, run: Run) -> Column:
         return NO_COLUMN
     residuals, typical = [point.residual for point in run.points], max(row.u for row in view.tabulation.table.rows)
     largest = max(abs(each or 0.0) for each in residuals)
-    return _differences(view, "Residual", residuals, [max(min(typical, largest), typical / 100)] * len(residuals))
+    shown_to = max(min(typical, largest), _FINEST_RESIDUAL * typical)
+    return _differences(view, "Residual", residuals, [shown_to] * len(residuals))
 
 
 def _limits(view: View, conformity: Conformity) -> Table:
@@ -245,6 +244,8 @@ def _corrections(view: View, tabulation: Tabulation) -> Column:
 
 
 def _freedom(dof: float | None) -> Printed:
-    if dof is None or dof > 999:
-        return Printed("∞" if dof is None else "> 999")
-    return rounding.printed(rounding.to_place(dof, -1 if dof < 10 else 0))
+    if dof is None:
+        return Printed("∞")
+    if dof > _MOST_FREEDOM:
+        return Printed(f"> {_MOST_FREEDOM}")
+    return rounding.printed(rounding.to_place(dof, -1 if dof < _WHOLE_FREEDOM_FROM else 0))

@@ -1,8 +1,11 @@
 """What a certificate's numbers mean, and how they were found."""
 
+from typing import NamedTuple
+
 from service.certificates.rounding import coverage_percentage, in_words, printed, significant, uncertainty
 from service.certificates.symbols import unit_symbol, with_unit
 from service.certificates.view import Departure, View, probabilities
+from service.metrology.algebra.typeset import Formula, formula
 from service.metrology.curves.conditions import Conditions
 from service.schemas.fits import Allowance, Capability, Cmc
 from service.schemas.tables import Row
@@ -17,6 +20,17 @@ _ORIGINS = {
     "residuals": "is estimated from the scatter of the points about the curve",
     "both": "combines the uncertainties of the points with their scatter about the curve",
 }
+
+
+class StatedAllowance(NamedTuple):
+    """An allowance as a certificate states it. The words follow its formula, if it has one."""
+
+    name: str
+    formula: Formula | None
+    words: str
+
+    def __str__(self) -> str:
+        return f"{self.name}: " + (f"{self.formula.text}, {self.words}" if self.formula else self.words)
 
 
 def evaluation(view: View) -> str:
@@ -95,12 +109,20 @@ def points_meaning(view: View) -> str:
         sentences.append("It allows for the repeatability, which is the standard deviation of repeated errors.")
     if any(point.hysteresis is not None for point in points):
         sentences.append("It allows for the hysteresis, which is the mean error going down less that going up.")
+    if any((point.repeats or 1) > 1 for point in points):
+        sentences.append("Where a point was repeated, its row holds the means.")
+    if any(each.has_corrected_readings for each in view.runs):
+        sentences.append("The readings have been corrected for known effects of the calibration's set-up.")
     return " ".join(sentences)
 
 
-def allowances(view: View) -> list[tuple[str, str]]:
-    """Each one's name and size. A CMC is not among them, since `coverage` states it."""
-    return [(each.name, _allowance(view, each)) for each in view.allowances if not each.cmc]
+def allowances(view: View) -> list[StatedAllowance]:
+    """A CMC is not among them, since `coverage` states it."""
+    return [
+        StatedAllowance(each.name, formula("u", each.expression) if each.expression else None, _allowance(view, each))
+        for each in view.allowances
+        if not each.cmc
+    ]
 
 
 def _allowance(view: View, stated: Allowance) -> str:
@@ -123,7 +145,7 @@ def _size(stated: Allowance, unit: str) -> str:
         entries = (f"{in_words(each.u)} at {in_words(each.reference)}" for each in stated.table)
         return f"u = {'; '.join(entries)}, in {unit_symbol(unit) or '1'}, with straight lines between"
     if stated.expression is not None:
-        return f"u = {stated.expression}, with u and the reference x in {unit_symbol(unit) or '1'}"
+        return f"with u and the reference x in {unit_symbol(unit) or '1'}"
     if stated.u_rel is not None:
         return f"u = {in_words(stated.u_rel)} times the reference"
     if stated.half_width is not None:

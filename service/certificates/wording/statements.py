@@ -7,6 +7,7 @@ from service.certificates import rounding
 from service.certificates.symbols import with_unit
 from service.certificates.view import Issue, Run, View
 from service.metrology.thermometry.assigned import ASSIGNED_POINTS
+from service.metrology.thermometry.its90 import FIXED_POINTS
 from service.schemas.base import Notice
 
 VALIDITY = (
@@ -16,7 +17,15 @@ VALIDITY = (
 SCALES = {"ITS-90": "International Temperature Scale of 1990 (ITS-90)", "thermodynamic": "Thermodynamic temperature"}
 SCOPE_MARK = "*"
 
+_IN_A_METRE = {"mm": 1e3, "µm": 1e6}
+_SETUP_DIGITS = 6  # of a length or an emissivity that may have been computed
 _OPENS_WITH_A_LABEL = ("suspect_point", "chi_squared_failed")  # which is the user's, and keeps its case
+_IN_PRINT = (
+    (r"(?<=\d )deg([CF])\b", r"°\1"),
+    (r"(?<=[ (])-(?=\d)", "−"),
+    (r"(?<![\d.])\b(1 \w+)\(s\)(?! lie)", r"\1"),
+    (r"\b((?!1 )\d+ \w+)\(s\)", r"\1s"),
+)
 
 
 class Doubt(NamedTuple):
@@ -75,8 +84,9 @@ def run_title(view: View, run: Run) -> str | None:
 
 
 def calibrated_range(view: View) -> str:
-    """An end that was measured has the digits of its point."""
-    shown, u = view.display.reference, {point.reference: point.u_reference for point in view.calibration.points}
+    """An end that was measured has the digits that its point's uncertainty supports."""
+    run, shown = view.as_left, view.display.reference
+    u = dict(zip((point.reference for point in run.points), run.uncertainties, strict=True))
     ends = (rounding.stated(shown(end), u.get(end, 0.0) * shown.scale) for end in view.calibration.range)
     return " to ".join(dict.fromkeys(with_unit(str(rounding.printed(end)), shown.symbol) for end in ends))
 
@@ -87,22 +97,22 @@ def radiation(view: View) -> list[tuple[str, str]]:
     if setup is None:
         return []
 
-    def length(metres: float, factor: float, unit: str) -> str:
-        return with_unit(str(rounding.printed(rounding.significant(metres * factor, 6).normalize())), unit)
+    def length(metres: float, unit: str) -> str:
+        return with_unit(float(rounding.significant(metres * _IN_A_METRE[unit], _SETUP_DIGITS)), unit)
 
     def temperature(value: float | None) -> str | None:
         return None if value is None else with_unit(round(shown(value), 2), shown.symbol)
 
     if setup.shortest and setup.longest:
-        band = f"{length(setup.shortest, 1e6, 'µm')} to {length(setup.longest, 1e6, 'µm')}"
+        band = f"{length(setup.shortest, 'µm')} to {length(setup.longest, 'µm')}"
     else:
-        band = f"{length(setup.wavelength, 1e6, 'µm')}, with a standard deviation of {length(setup.sigma, 1e6, 'µm')}"
+        band = f"{length(setup.wavelength, 'µm')}, with a standard deviation of {length(setup.sigma, 'µm')}"
     stated = {
         "Spectral band": band,
         "Emissivity setting": rounding.in_words(setup.setting),
-        "Distance to the source": length(setup.distance, 1e3, "mm") if setup.distance else "Not stated",
-        "Source diameter": length(setup.source_diameter, 1e3, "mm") if setup.source_diameter else "Not stated",
-        "Source emissivity": rounding.in_words(round(setup.emissivity, 6)) if setup.emissivity else None,
+        "Distance to the source": length(setup.distance, "mm") if setup.distance else "Not stated",
+        "Source diameter": length(setup.source_diameter, "mm") if setup.source_diameter else "Not stated",
+        "Source emissivity": rounding.in_words(round(setup.emissivity, _SETUP_DIGITS)) if setup.emissivity else None,
         "Reflected surroundings": temperature(setup.surroundings),
         "Detector temperature": temperature(setup.detector),
     }
@@ -121,32 +131,39 @@ def traceability(view: View) -> list[str]:
         )
     if view.request.withhold_upstream and view.chain:
         sentences.append("Only the references that were used directly are named.")
-    return sentences or ([] if view.chain else ["No reference standard is stated for this calibration."])
+    has_standard = any(each.instrument or each.is_withheld for each in view.chain)
+    return sentences or ([] if has_standard else ["No reference standard is stated for this calibration."])
 
 
 def doubts(view: View) -> list[Doubt]:
     """The warnings that the value or its uncertainty may be wrong."""
     reasons = {each.code: f"Acknowledged by the laboratory: {each.reason}" for each in view.request.acknowledgements}
-    return [Doubt(_sentence(each), reasons.get(each.code)) for each in view.doubts]
+    return [Doubt(_sentence(view, each), reasons.get(each.code)) for each in view.doubts]
 
 
 def notes(view: View) -> list[str]:
     """The other warnings that bear on the result."""
-    return [_sentence(each) for each in view.warnings if each.severity == "note"]
+    return [_sentence(view, each) for each in view.warnings if each.severity == "note"]
 
 
 def _has_assigned_value(name: str, view: View) -> bool:
-    """Copper has one beside its value on ITS-90."""
-    return name in ASSIGNED_POINTS and (name != "Cu" or view.scale == "thermodynamic")
+    """A point that ITS-90 defines has its assigned value only on the thermodynamic scale."""
+    return name in ASSIGNED_POINTS and (name not in FIXED_POINTS or view.scale == "thermodynamic")
 
 
 def _fixed_points(names: list[str]) -> str:
-    return f"fixed point{'s' * (len(names) > 1)} {', '.join(names)}"
+    *others, last = names
+    return f"fixed points {', '.join(others)} and {last}" if others else f"fixed point {last}"
 
 
-def _sentence(warning: Notice) -> str:
-    text = re.sub(r"(?<=\d )deg([CF])\b", r"°\1", warning.message)
-    keeps_case = (warning.code in _OPENS_WITH_A_LABEL and not text.startswith(("point ", "the "))) or not text[
-        0
-    ].isascii()
-    return (text if keeps_case else text[0].upper() + text[1:]) + "."
+def _sentence(view: View, warning: Notice) -> str:
+    """A warning is written for a program's user. A customer gets it in print, and a reference by its name."""
+    text = warning.message
+    for pattern, printed in _IN_PRINT:
+        text = re.sub(pattern, printed, text)
+    for each in view.chain:
+        if each.instrument:
+            text = text.replace(f"calibration {each.id}", f"the calibration of {each.title}")
+    opens_with_a_label = warning.code in _OPENS_WITH_A_LABEL and not text.startswith(("point ", "the "))
+    opens_with_a_symbol = not text[0].isascii()
+    return (text if opens_with_a_label or opens_with_a_symbol else text[0].upper() + text[1:]) + "."

@@ -36,7 +36,7 @@ def verdict(conformity: Conformity) -> str:
 def decision_rule(view: View, conformity: Conformity) -> str:
     """The requirement, and how it was applied."""
     rule, subject = conformity.rule, conformity.judged
-    source = f" ({rule.specification})" if rule.specification else ""
+    source = f", according to {rule.specification}" if rule.specification else ""
     sentences = [f"{_requirement(view, conformity)}{source}.", _rule(rule, subject)]
     decisions = [each for run in view.runs if run.conformity for each in run.conformity.decisions]
     if any(each.outcome == "no_verdict" for each in decisions):
@@ -100,7 +100,8 @@ def _limit(limit: Limit, unit: str, view: View) -> str:
     if not limit.proportional:
         return constant
     scale = f" in {unit_symbol(unit)}" if view.scale else ""
-    share = f"{with_unit(100 * limit.proportional, '%')} of the magnitude of the {limit.of}{scale}"
+    base = "expected reading" if limit.of == "reference" and view.calibration.radiation else limit.of
+    share = f"{with_unit(100 * limit.proportional, '%')} of the magnitude of the {base}{scale}"
     if limit.combine == "greater":
         return f"({constant} or {share}, whichever is greater)"
     return f"({constant} + {share})".replace("+ −", "− ") if limit.constant else share

@@ -11,7 +11,7 @@ from service.lab import units
 from service.lab.computing.reporting import Options
 from service.lab.records.results import Calibrated
 from service.metrology import conformity
-from service.metrology.conformity import Limits, MeasuredError
+from service.metrology.conformity import Limits, MeasuredError, Outcome
 from service.metrology.thermometry import tolerance_classes
 from service.schemas.conformity import Conformity, Decision, DecisionRule, Judged, Limit
 from service.schemas.fits import FittedPoint
@@ -21,6 +21,7 @@ Tolerances = Callable[[float, float], Limits | None]
 """The tolerance at a reference, for the value that the reading stands for there; None outside a class's range."""
 
 _POINTER = "/conformity"
+_ROUNDING_OF_LEVEL, _ROUNDING_OF_U = 1e-14, 1e-9  # what floating point may add to an error, as shares of each
 
 
 def decide(rule: DecisionRule, points: Sequence[FittedPoint], calibrated: Calibrated | None = None) -> Conformity:
@@ -122,10 +123,15 @@ def _require_decidable(subject: str, departure: Departure, tolerance: Limits | N
 
 def _decide(rule: DecisionRule, point: FittedPoint, departure: Departure, tolerance: Limits | None) -> Decision:
     level = max(abs(point.reference), abs(point.reference + departure.value))
-    rounding = max(1e-14 * level, 1e-9 * departure.u)
+    rounding = max(_ROUNDING_OF_LEVEL * level, _ROUNDING_OF_U * departure.u)
     error = MeasuredError(departure.value, departure.u, departure.dof or math.inf, rounding)
     guard_band, limits = rule.guard_band * departure.expanded, tolerance or Limits()
     acceptance = limits.narrowed(guard_band)
+    probability: float | None = None
+    outcome: Outcome = "no_verdict"
+    if tolerance:
+        probability = conformity.probability_of_conformance(error, tolerance)
+        outcome = conformity.outcome(error, tolerance, guard_band, binary=rule.statement == "binary")
     return Decision(
         label=point.label,
         reference=point.reference,
@@ -136,10 +142,8 @@ def _decide(rule: DecisionRule, point: FittedPoint, departure: Departure, tolera
         acceptance_lower=None if acceptance.is_empty else _finite(acceptance.lower),
         acceptance_upper=None if acceptance.is_empty else _finite(acceptance.upper),
         no_acceptance_interval=acceptance.is_empty,
-        probability=conformity.probability_of_conformance(error, limits) if tolerance else None,
-        outcome=conformity.outcome(error, limits, guard_band, binary=rule.statement == "binary")
-        if tolerance
-        else "no_verdict",
+        probability=probability,
+        outcome=outcome,
     )
 
 

@@ -20,7 +20,7 @@
 
 = Calibration points
 #lead[
-  #prose("Each u is a standard uncertainty. " + c.points_meaning)
+  #prose(("Each u is a standard uncertainty. " + c.points_meaning).trim())
   #if "residuals.svg" in c.files [The residual is the reference less the value that the equation gives for the reading.]
 ]
 #for run in c.runs {
@@ -34,27 +34,27 @@
 #readout
 
 = Uncertainty in use <uncertainty>
-#lead(prose(c.table_meaning))
-#lead(prose(c.coverage))
+#par(prose(c.table_meaning))
+#par(prose(c.coverage))
 #if "uncertainty.svg" in c.files {
-  lead(plot("uncertainty.svg", "The standard uncertainty of the calibration. Triangles mark the calibration points."))
+  plot("uncertainty.svg", "The standard uncertainty of the calibration. Triangles mark the calibration points.")
 }
 #result-table(c.table)
 #allowances("These belong to the table, and are not in the covariance. Each is fully correlated along the range.")
 
 #if c.rule != none [
   = Conformity
-  #lead[#prose(c.rule) The probability that the true value is within the tolerance is $p_"c"$ (JCGM 106).]
+  #par[#prose(c.rule) The probability that the true value is within the tolerance is $p_"c"$ (JCGM 106).]
   #for run in c.runs {
     if run.title != none [== #run.title]
     lead(callout(if run.failed { alarm } else { ink }, strong(run.verdict)))
     if run.name + ".svg" in c.files {
-      lead(plot(
+      plot(
         run.name + ".svg",
         "Each point with its expanded uncertainty. Solid lines join the tolerance limits"
           + if c.guarded { ", and dashed lines the acceptance limits" }
           + if run.failed { ". Squares mark the points that did not pass." } else { "." },
-      ))
+      )
     }
     result-table(run.decisions)
   }

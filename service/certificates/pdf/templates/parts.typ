@@ -17,6 +17,13 @@
   typed(words)
 }
 
+// The names of fixed points are chemical formulae, and stay on one line.
+#let chemical(body) = {
+  show regex("\\b(Co|Pt|Re)-C\\b"): box
+  show regex("\\b(H2O|H2|O2)\\b"): it => it.text.split("2").join(sub(typographic: false)[2])
+  body
+}
+
 #let maths(source) = eval(source, mode: "math")
 #let legend(body) = block(above: 0.7em, text(9pt, fill: faint, body))
 #let lead(body) = block(sticky: true, body)
@@ -54,7 +61,7 @@
       typed(formula.text)
     }
     if formula.note != "" {
-      show regex("\\bW_r\\b"): $W_"r"$
+      show regex("\\b[A-Z]_[a-z]+\\b"): it => math.attach(math.italic(it.text.first()), b: math.upright(it.text.slice(2)))
       block(above: 0.9em, text(9pt, fill: faint, formula.note))
     }
   })
@@ -62,12 +69,13 @@
 
 #let _tail(cell) = cell.at(1) + if cell.at(2) != "" [#h(0.17em)×#h(0.17em)10#super(typographic: false, size: 0.7em, cell.at(2))]
 
-#let _heading(column) = {
+// Headings stand on one line, and their units on the next.
+#let _heading(column, has-units) = {
   column.title
   if column.symbol != "" { maths(column.symbol) }
-  if column.unit != "" {
+  if has-units {
     linebreak()
-    text(fill: faint, column.unit)
+    if column.unit == "" { sym.space.nobreak } else { text(fill: faint, column.unit) }
   }
 }
 
@@ -78,10 +86,10 @@
 
 // A column's heading, its width, and functions that give a row's cell and how far from the middle that begins.
 // Lengths are in em, so that the table can shrink. A number is plain text, since boxes take much memory.
-#let _column(column) = {
+#let _column(column, has-units) = {
   let width(item) = measure(item).width / text.size
   let widest(items) = calc.max(..items.map(width)) + 0.02
-  let head = _heading(column)
+  let head = _heading(column, has-units)
   let made = if column.kind == "numbers" {
     let wholes = column.shapes.map(shape => width(shape.at(0)))
     let (before, after) = (calc.max(..wholes), widest(column.shapes.map(_tail)))
@@ -93,21 +101,26 @@
   } else if column.kind == "symbols" {
     (width: widest(column.shapes.map(maths)), cell: maths)
   } else {
-    (width: calc.min(widest(column.shapes.map(strong)), 12), cell: _breakable)
+    (width: calc.min(widest(column.shapes.map(strong)), 12), cell: words => if words.len() < 5 { chemical(words) } else { _breakable(words) })
   }
   (..made, head: head, width: calc.max(made.width, widest((head,))))
 }
+
+#let (_least-gap, _widest-gap) = (1.1, 7) // between columns, in em
+#let _most-unbroken = 12 // rows
 
 // Columns of numbers that are aligned on their decimal points. The heading repeats on every page.
 #let data-table(columns) = {
   set text(0.9em, number-width: "tabular")
   set par(justify: false, leading: 0.45em)
   layout(area => {
-    let made = columns.map(_column)
+    let made = columns.map(column => _column(column, columns.any(each => each.unit != "")))
     let count = calc.max(..columns.map(column => column.cells.len()))
     let (content, room) = (made.map(column => column.width).sum(), area.width / text.size)
-    let shrink = calc.min(1, room / (content + 1.1 * columns.len()))
-    let gap = calc.min((room / shrink - content) / columns.len(), 7)
+    let is-mark(i) = columns.at(i).kind == "marks"
+    let spaced = columns.filter(column => column.kind != "marks").len()
+    let shrink = calc.min(1, room / (content + _least-gap * spaced))
+    let gap = calc.min((room / shrink - content) / spaced, _widest-gap)
     let cell(i, row) = {
       let column = columns.at(i)
       if row >= column.cells.len() { return [] }
@@ -116,14 +129,15 @@
     }
     let inset(x, y) = {
       let (column, side) = (made.at(x), calc.min(gap / 2 - 0.01, 0.6) * 1em)
+      if is-mark(x) { return (x: 0em, y: 0.4em) }
       if y == 0 { return (x: side, y: 0.55em) }
       if "start" not in column { return (x: side, y: 0.4em) }
       (left: ((column.width + gap) / 2 + (column.start)(y - 1)) * 1em, right: 0em, y: 0.4em)
     }
     set text(size: shrink * 1em)
-    block(breakable: count > 16, width: 100%, align(center, table(
-      columns: made.map(column => (column.width + gap) * 1em),
-      align: (x, y) => top + if y == 0 and columns.at(x).kind == "numbers" { center } else { left },
+    block(breakable: count > _most-unbroken, width: 100%, align(center, table(
+      columns: made.enumerate().map(((i, column)) => (column.width + if is-mark(i) { 0 } else { gap }) * 1em),
+      align: (x, y) => if y > 0 { top + left } else if columns.at(x).kind == "numbers" { bottom + center } else { bottom + left },
       inset: inset,
       stroke: (x, y) => if y == 0 { (top: 0.8pt + ink, bottom: 0.4pt + ink) },
       fill: (x, y) => if y > 0 and calc.even(y) and count > 4 { ink.lighten(95.5%) },

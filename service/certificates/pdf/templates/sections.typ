@@ -122,8 +122,8 @@
   = Doubts about the result <doubts>
   #for (finding, acknowledgement) in c.doubts {
     callout(alarm, {
-      strong(typed(finding))
-      if acknowledgement != none { par(typed(acknowledgement)) }
+      par(typed(finding))
+      if acknowledgement != none { par(emph(typed(acknowledgement))) }
     })
   }
 ]
@@ -144,12 +144,12 @@
 
 #let traceability = [
   = Traceability
-  #for sentence in c.traceability { par(typed(sentence)) }
+  #for sentence in c.traceability { par(chemical(typed(sentence))) }
   #if c.chain != () {
     set text(0.9em)
     set par(justify: false, leading: 0.45em)
     block(breakable: c.chain.len() > 4, table(
-      columns: (1fr, auto, auto, 58mm),
+      columns: (1fr, auto, auto, 62mm),
       inset: (x: 0.6em, y: 0.5em),
       stroke: (x, y) => (top: if y == 0 { 0.8pt + ink } else if y == 1 { 0.4pt + ink } else { hairline }),
       table.header[Reference][Link][Date][Certificate],
@@ -170,7 +170,7 @@
 
 // A table of results, with what its marks mean.
 #let result-table(columns) = {
-  let is-marked = "*" in columns.first().cells and columns.first().title == ""
+  let is-marked = columns.first().kind == "marks"
   block(sticky: is-marked, data-table(columns))
   if is-marked { legend(c.outside_scope) }
 }
@@ -183,14 +183,18 @@
 
 #let readout = if c.readout != none [
   = Coefficients for a readout
-  #lead[#c.readout.title. They have the digits that are needed to reproduce the table; do not round them.]
-  #data-table(c.readout.table)
+  #lead[
+    #c.readout.title#if c.readout.definitions != () [, with #c.readout.definitions.map(maths).join(", ", last: " and ")].
+    The coefficients have the digits that are needed to reproduce the table; do not round them.
+    Any other that the readout asks for is zero.
+  ]
+  #grid(columns: (1fr,) * c.readout.tables.len(), column-gutter: 10mm, ..c.readout.tables.map(data-table))
 ]
 
 #let allowances(meaning) = if c.allowances != () [
   == Allowances
   #lead(prose(meaning))
-  #fields(c.allowances.map(((name, words)) => (name, prose(words))))
+  #fields(c.allowances.map(((name, formula, words)) => (name, if formula != none [#maths(formula), ] + prose(words))))
 ]
 
 #let calibration-equation(e) = [

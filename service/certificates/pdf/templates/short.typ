@@ -21,12 +21,14 @@
 #traceability
 
 = Results
-#lead(prose(c.points_meaning + " " + c.coverage))
+#let meaning = (c.points_meaning + if c.points_have_u { " " + c.coverage }).trim()
+#if meaning != "" { lead(prose(meaning)) }
 #for run in c.runs {
   if run.title != none [== #run.title]
   block(sticky: run.verdict != none, result-table(run.points))
   if run.verdict != none { block(above: 0.7em, verdict(run)) }
 }
+#if not c.points_have_u { par(prose("The uncertainty of the calibration is in the tables that follow. " + c.coverage)) }
 #if c.rule != none [
   == Decision rule
   #prose(c.rule)

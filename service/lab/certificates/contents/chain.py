@@ -3,7 +3,7 @@
 from service.certificates.view import Reference
 from service.lab.certificates import standing
 from service.lab.context import Lab
-from service.lab.records import archive, documents
+from service.lab.records import archive, documents, results
 from service.lab.records.archive import Record
 from service.lab.records.instruments import require_instrument
 from service.schemas.calibrations import Calibration
@@ -33,6 +33,18 @@ def references(
             )
         )
     return found
+
+
+def foreign_origins(lab: Lab, chain: list[Reference]) -> frozenset[str]:
+    """The withheld records, and the origins of the sources that one of them brought with it from an import."""
+    withheld = [each.id for each in chain if each.is_withheld]
+    origins = set(withheld)
+    for id in withheld:
+        if archive.find(lab, id).imported:
+            curve = results.calibration(lab, id).curve
+            sources = [*curve.parameters.sources, *(allowance.source for allowance in curve.allowances)]
+            origins.update(source.origin for source in sources if source.origin)
+    return frozenset(origins)
 
 
 def _certificate(lab: Lab, record: Record, laboratory: Laboratory) -> tuple[str | None, str | None, str | None]:

@@ -3,23 +3,28 @@
 from collections.abc import Sequence
 from datetime import date, timedelta
 
-from service.certificates.view import Replaced, Run, View
+from service.certificates import rounding
+from service.certificates.view import Replaced, Run, StatedCondition, View
 from service.errors import Conflict, InvalidInput, NotFound
 from service.lab import units
 from service.lab.certificates import conformity, standing
 from service.lab.certificates.contents import chain, tabulation
 from service.lab.certificates.contents import units as stated_units
+from service.lab.computing.solving import resolve_held
 from service.lab.context import Lab
+from service.lab.inputs.citations import Citations
+from service.lab.inputs.quantities import Resolver
 from service.lab.records import archive, documents, filing, results
 from service.lab.records.archive import Record
 from service.lab.records.instruments import require_instrument
 from service.lab.records.results import Calibrated
 from service.lab.records.visibility import WITHHELD
+from service.metrology.uncertainty.sources import Origin
 from service.schemas.base import Notice
 from service.schemas.calibrations import Calibration
-from service.schemas.certificates import CertificateRequest
+from service.schemas.certificates import CertificateRequest, Level
 from service.schemas.conformity import DecisionRule
-from service.schemas.fits import FittedPoint, Point
+from service.schemas.fits import FitRequest, FittedPoint, Point
 from service.schemas.laboratory import Laboratory
 from service.schemas.quantities import Quantity, QuantityObject
 from service.schemas.stored_warnings import UPSTREAM_DOUBT, finding
@@ -42,7 +47,7 @@ def gather(lab: Lab, calibration_id: str, request: CertificateRequest, laborator
     shown = stated_units.axes(request, kept)
     table, table_warnings = tabulation.main(kept, answer, request, fitted.table, coverage, shown)
     references = chain.references(lab, answer, request, laboratory, instrument)
-    foreign = frozenset(each.id for each in references if each.is_withheld)
+    foreign = chain.foreign_origins(lab, references)
     warnings = _printed_warnings(kept.record, answer, withheld=request.withhold_upstream or bool(foreign))
     as_found = None
     if answer.as_found and fitted.as_found:
@@ -68,6 +73,7 @@ def gather(lab: Lab, calibration_id: str, request: CertificateRequest, laborator
         chain=[each for each in references if each.direct or not request.withhold_upstream],
         foreign=foreign,
         conditions=conditions,
+        held=_held_conditions(lab, fitted, kept),
         warnings=warnings + table_warnings + unit_doubts,
         replaces=replaced(lab, request, answer.instrument_id),
         display=stated_units.display(request, kept, shown, table.table, answer.points),
@@ -121,6 +127,21 @@ def _printed_warnings(record: Record, answer: Calibration, withheld: bool) -> li
     return list(printed.values())
 
 
+def _held_conditions(lab: Lab, fitted: FitRequest, calibrated: Calibrated) -> list[StatedCondition]:
+    """The conditions of use as they were in the calibration. One may have been read from a cited thermometer."""
+    resolver = Resolver(Citations(lab, calibrated.performed_on), Origin())
+    held = resolve_held(fitted.model, resolver, calibrated.units)
+    return [
+        StatedCondition(
+            f"{each.name.capitalize()} temperature",
+            "other",
+            Level(value=float(rounding.stated(value, u)), unit=calibrated.units.reference),
+        )
+        for each, value, u in zip(fitted.model.quantities(), held.values, held.u, strict=True)
+        if each.name in calibrated.model.conditions
+    ]
+
+
 def _run(
     points: list[FittedPoint],
     stated: Sequence[Point],
@@ -138,6 +159,7 @@ def _run(
         judged=conformity.judged(points),
         departures=conformity.departures(points, coverage),
         conformity=conformity.decide(rule, points, calibrated) if rule else None,
+        has_corrected_readings=any(_is_corrected(each.reading) for each in stated),
     )
 
 
@@ -147,3 +169,10 @@ def _fixed_point(point: Point) -> str | None:
 
 def _resolution(reading: Quantity) -> float | None:
     return reading.resolution if isinstance(reading, QuantityObject) else None
+
+
+def _is_corrected(reading: Quantity) -> bool:
+    if not isinstance(reading, QuantityObject):
+        return False
+    has_factor = any(each.value != 1 for each in reading.factors)
+    return has_factor or any(each.measurement for each in reading.components)

@@ -32,7 +32,8 @@ def display(
 ) -> Display:
     """The units of `axes`, and one for all differences."""
     own = calibrated.units.reference
-    if request.form == "full" and not (request.units.reference or request.units.difference):
+    is_chosen = request.units.reference or request.units.difference
+    if request.form == "full" and not (is_chosen or _indicates(calibrated)):
         largest = max(*(row.expanded for row in table.rows), *(2 * point.u_reference for point in points))
         return Display(*shown, fine_unit(own, largest))
     return Display(*shown, _shown(own, request.units.difference or _reference_unit(request, calibrated), "difference"))
@@ -62,10 +63,15 @@ def _require_possible(condition: StatedCondition) -> None:
         raise InvalidInput("a relative humidity lies between 0 and 100 %", pointer="/ambient/humidity")
 
 
+def _indicates(calibrated: Calibrated) -> bool:
+    """Whether its reading has the dimension of the reference."""
+    return calibrated.model.axes.reading_as_reference is not None
+
+
 def _reference_unit(request: CertificateRequest, calibrated: Calibrated) -> str:
-    """A customer reads the short form beside the instrument's display, so it follows that."""
-    follows_reading = request.form == "short" and calibrated.model.axes.reading_as_reference is not None
-    by_default = (request.units.reading or calibrated.units.reading) if follows_reading else calibrated.units.reference
+    """A customer reads the certificate beside the instrument's display, so it follows that."""
+    own = calibrated.units
+    by_default = (request.units.reading or own.reading) if _indicates(calibrated) else own.reference
     return request.units.reference or by_default
 
 
