@@ -102,7 +102,7 @@ def test_a_long_table_repeats_its_heading_and_a_warning_is_printed(shared_api):
     stored = shared_api.calibrate(pyrometer(table={"start": 1200, "stop": 2700, "step": 10}))
     texts = pages(shared_api.file(shared_api.issue(stored), "pdf"))
     assert sum("Reference / K Reading / nA" in text for text in texts) >= 3
-    assert "4 row(s) lie outside the calibrated range" in texts[-1]
+    assert "4 rows lie outside the calibrated range" in texts[-1]
     assert len(column(stored, "u")) == 151
 
 
