@@ -31,6 +31,7 @@ BLUNDERS = 8  # calibrations of a round that are repeated with one point wrong
 BLUNDER = 10  # standard deviations
 
 METHODS = ("ols", "wls", "gls")
+THROUGH_POINTS = "corrections"  # it has no estimator to choose, and no residuals to test
 LONG_LINE, IN_TEMPERATURE = "80 points, 3 % scale", "`sakuma-hattori` in temperature"
 
 
@@ -40,8 +41,10 @@ class Cell(NamedTuple):
     instrument: str
 
 
+STATED = [way for way in WAYS if way != "residuals"]
 CELLS = [
-    *(Cell(way, method, name) for way in WAYS for method in METHODS for name in FITTED if way != "residuals"),
+    *(Cell(way, method, name) for way in STATED for method in METHODS for name in FITTED),
+    *(Cell(way, "ols", THROUGH_POINTS) for way in STATED),
     *(Cell("residuals", "ols", name) for name in (*FITTED, IN_TEMPERATURE)),
     *(Cell(way, method, LONG_LINE) for way in ("relative", "cited") for method in METHODS),
 ]
@@ -69,7 +72,7 @@ class Tally:
     @property
     def is_sound(self):
         quiet = np.mean(self.alarms) < MOST_ALARMS and np.mean(self.suspects) < MOST_SUSPECTS
-        return self.is_doubted or (self.coverage >= LEAST_COVERAGE and quiet and np.mean(self.named) >= LEAST_NAMED)
+        return self.is_doubted or (self.coverage >= LEAST_COVERAGE and quiet and np.mean(self.named or [1]) >= LEAST_NAMED)
 
 
 def instrument_named(lab, name):
@@ -119,7 +122,7 @@ def simulate(lab, cell, least_rounds=1):
             tally.doubted.append(any(warning.severity == "doubt" for warning in answer.warnings))
             tally.alarms.append("chi_squared_failed" in codes)
             tally.suspects.append("suspect_point" in codes)
-            if trial < BLUNDERS:
+            if trial < BLUNDERS and answer.fit.dof:
                 blunder = BLUNDER * u / instrument.slopes * (np.arange(count) == wrong)
                 warnings = calibrate(instrument.readings + blunder, z)[0].warnings
                 tally.named.append(("suspect_point", f"/points/{wrong}") in {(w.code, w.pointer) for w in warnings})

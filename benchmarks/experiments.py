@@ -39,11 +39,9 @@ class Instrument:
     def from_example(lab, name, **options):
         """The truth is the curve through the model's example, and the noise is that example's."""
         example = MODELS[name].example
-        exact = {key: value for key, value in example.options.items() if not (isinstance(value, dict) and "u" in value)}
-        model, units = (
-            {"type": name, **exact, **options},
-            dict(zip(("reference", "reading"), example.units, strict=True)),
-        )
+        units = dict(zip(("reference", "reading"), example.units, strict=True))
+        held = {key: each["value"] for key, each in example.options.items() if isinstance(each, dict) and "u" in each}
+        model = {"type": name} | {key: each for key, each in example.options.items() if key not in held} | options
         references = sorted(reference for reference, _ in example.points)
         if len(references) == 1:
             references.append(2 * references[0])
@@ -57,7 +55,7 @@ class Instrument:
             }
             for reference, reading in example.points
         ]
-        request = {"model": model, "units": units, "points": points, "table": {"references": references}}
+        request = {"model": model | held, "units": units, "points": points, "table": {"references": references}}
         rows = fits.fit(lab, FitRequest.model_validate(request)).table.rows
         readings, slopes, u = np.array([(row.reading, row.slope, row.u) for row in rows]).T
         return Instrument(lab, model, units, np.array(references), readings, slopes, float(np.median(u)))

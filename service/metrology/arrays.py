@@ -1,11 +1,14 @@
 """Names for the arrays that the computation layer passes around, and the linear algebra that all of it uses."""
 
+import os
+
 import numpy as np
 from numpy.typing import NDArray
 from threadpoolctl import threadpool_limits
 
 # Every computation imports this module. Its matrices are too small to gain from BLAS threads, which spin while they
 # wait for a busy core, and whose number would decide the last digits of a result.
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # for SciPy's own BLAS, which is loaded later
 threadpool_limits(1, user_api="blas")
 
 Array = NDArray[np.float64]

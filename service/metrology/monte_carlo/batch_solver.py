@@ -40,7 +40,8 @@ class BatchSolver:
         spread = np.linalg.norm(points.propagate(fit.unknowns, whiten @ linear.to_points).u)
         spread += np.linalg.norm(fit.scatter.u) + np.linalg.norm(whiten @ linear.to_held @ fit.held.sensitivities)
         rounding = rounding_error(problem, fit.unknowns, fit.weights)
-        self._tolerance = float(_TOLERANCE * spread / np.sqrt(len(fit.unknowns)) + 4 * rounding)
+        self._spread = float(spread / np.sqrt(len(fit.unknowns)))  # of the trials, in the units of a whitened step
+        self._tolerance = _TOLERANCE * self._spread + 4 * rounding
 
         # Rough figures from profiles. They set only the limit on trials and the length of a block.
         self.cost = 4 * m * (problem.residual.jacobian.cost + 2 * len(fit.unknowns))
@@ -72,31 +73,39 @@ class BatchSolver:
 
     def _with_fixed_curvature(self, problem: Problem, unknowns: Matrix, noise: Matrix | None) -> Matrix:
         """Step the `unknowns` in place. They end as NaN in the trials that stall."""
-        linear, solved = self._fit.linearisation, unknowns
-        active, last = np.arange(unknowns.shape[1]), np.inf
+        linear, solved, trials = self._fit.linearisation, unknowns, unknowns.shape[1]
+        active, last, stalled = np.arange(trials), np.full(trials, np.inf), np.zeros(trials, dtype=bool)
         for steps in range(1, _MOST_FIXED_STEPS + 1):
-            whitened = linear.basis.T @ self._gradient(problem, unknowns, noise)
+            gradient, misfit = self._gradient_and_misfit(problem, unknowns, noise)
+            whitened = linear.basis.T @ gradient
             unknowns -= linear.newton @ whitened
             size = np.abs(whitened).max(axis=0)
             settled = size <= self._tolerance
-            if steps > 1:  # steps that shrink at a rate ρ have ρ / (1 − ρ) times the last one still to go
-                settled |= size * size <= self._tolerance * (last - size)
-            going = np.flatnonzero(~settled & (size < _SLOWEST_RATE * last) & (steps < _MOST_FIXED_STEPS))
+            if steps == 1:
+                ceiling = misfit + self._tolerance
+            else:
+                # Steps that shrink at a rate ρ have ρ / (1 − ρ) times the last one still to go. A step of more than
+                # a standard deviation says little about ρ.
+                settled |= size * size <= self._tolerance * (np.minimum(last, self._spread) - size)
+            stalled |= ~settled & ~(size < _SLOWEST_RATE * last)
+            if problem.determines is None:  # a trial that has left for a flat region has no gradient either
+                stalled |= ~(misfit <= ceiling)
+            going = np.flatnonzero(~settled & ~stalled & (steps < _MOST_FIXED_STEPS))
             last = size
             if 2 * len(going) > len(active):  # cheaper to carry the rest along than to gather
                 continue
             if unknowns is not solved:
                 solved[:, active] = unknowns
             unknowns = unknowns[:, going]
-            solved[:, active[~settled]] = np.nan
+            solved[:, active[stalled | ~settled]] = np.nan
             if not len(going):
                 break
-            problem, active, last = problem.only(going), active[going], size[going]
-            noise = None if noise is None else noise[:, going]
+            problem, noise = problem.only(going), None if noise is None else noise[:, going]
+            active, last, stalled, ceiling = active[going], last[going], stalled[going], ceiling[going]
         return solved
 
-    def _gradient(self, problem: Problem, unknowns: Matrix, noise: Matrix | None) -> Matrix:
-        """(n, trials): the weighted Jᵀr. A column of J that is the same in every trial stays narrow."""
+    def _gradient_and_misfit(self, problem: Problem, unknowns: Matrix, noise: Matrix | None) -> tuple[Matrix, Vector]:
+        """The weighted Jᵀr as (n, trials), and ‖r‖. A column of J that is the same in every trial stays narrow."""
         r, *jacobian = problem.residual.jacobian(problem.inputs(unknowns))
         r = r if noise is None else r + noise
         gradient = np.empty_like(unknowns)
@@ -106,7 +115,7 @@ class BatchSolver:
                 np.einsum("mt,mt->t", weighted, column, out=gradient[i])
             else:
                 gradient[i] = (weighted * column).sum(axis=0) if np.ndim(column) else column * weighted.sum(axis=0)
-        return gradient
+        return gradient, np.sqrt(np.einsum("mt,mt->t", weighted, r))
 
     def _mend(
         self, problem: Problem, unknowns: Matrix, start: Matrix, noise: Matrix | None, deadline: Deadline
