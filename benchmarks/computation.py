@@ -17,8 +17,8 @@ from service.metrology.curves.axes import KELVIN
 from service.metrology.curves.curve import Curve
 from service.metrology.fitting import estimation
 from service.metrology.models.sakuma_hattori import SakumaHattori
-from service.metrology.uncertainty.sources import Origin
-from service.metrology.uncertainty.structured import Independent, Series, concatenate
+from service.metrology.uncertainty.sources import NewSources
+from service.metrology.uncertainty.structured import Estimates, Independent, concatenate
 
 with warnings.catch_warnings(action="ignore"):  # it imports scipy.odr
     from suncal.curvefit import Array, CurveFit
@@ -53,13 +53,13 @@ S = np.exp(log_signal(T, *TRUE) + 2e-4 * np.cos(np.arange(len(T)) * 2.0))
 
 def uncertain(values, u, origin):
     sources = tuple(origin.source("point") for _ in values)
-    return Series.uncorrelated(values, Independent(np.arange(len(values)), u + 0 * values, sources))
+    return Estimates.uncorrelated(values, Independent(np.arange(len(values)), u + 0 * values, sources))
 
 
 def fit_and_table():
-    origin = Origin()
-    points = uncertain(np.concatenate([T, S]), np.concatenate([np.full(len(T), U_T), U_REL * S]), origin)
-    curve = estimation.fit(MODEL, points, origin).curve
+    new_sources = NewSources()
+    points = uncertain(np.concatenate([T, S]), np.concatenate([np.full(len(T), U_T), U_REL * S]), new_sources)
+    curve = estimation.fit(MODEL, points, new_sources).curve
     return curve.parameters.covariance, curve.at_references(TABLE).references.u
 
 
@@ -160,12 +160,14 @@ def links(count=5):
 def our_chain() -> Curve:
     curve = None
     for i, (t, own, standard) in enumerate(links()):
-        origin = Origin(f"link {i}")
+        new_sources = NewSources(f"link {i}")
         if curve is None:
-            references = uncertain(t, U_T, origin)
+            references = uncertain(t, U_T, new_sources)
         else:
-            references = curve.at_readings(uncertain(standard, U_REL * standard, origin)).references
-        curve = estimation.fit(MODEL, concatenate([references, uncertain(own, U_REL * own, origin)]), origin).curve
+            references = curve.at_readings(uncertain(standard, U_REL * standard, new_sources)).references
+        curve = estimation.fit(
+            MODEL, concatenate([references, uncertain(own, U_REL * own, new_sources)]), new_sources
+        ).curve
     return curve
 
 
@@ -198,7 +200,7 @@ def chain():
     some = readings[::50].tolist()
 
     def ours():
-        return curve.at_readings(Series.exact(readings)).references.u
+        return curve.at_readings(Estimates.exact(readings)).references.u
 
     def gtc():
         return [peer(reading).u for reading in some]

@@ -72,7 +72,9 @@ class Tally:
     @property
     def is_sound(self):
         quiet = np.mean(self.alarms) < MOST_ALARMS and np.mean(self.suspects) < MOST_SUSPECTS
-        return self.is_doubted or (self.coverage >= LEAST_COVERAGE and quiet and np.mean(self.named or [1]) >= LEAST_NAMED)
+        return self.is_doubted or (
+            self.coverage >= LEAST_COVERAGE and quiet and np.mean(self.named or [1]) >= LEAST_NAMED
+        )
 
 
 def instrument_named(lab, name):

@@ -17,7 +17,7 @@ from service.metrology.arrays import Vector
 from service.metrology.curves.curve import Curve
 from service.metrology.uncertainty.budget import effective_dof
 from service.metrology.uncertainty.sources import Source
-from service.metrology.uncertainty.structured import Series
+from service.metrology.uncertainty.structured import Estimates
 
 _FORMAT = "https://measurement.govt.nz/gtc/json_1.5.0"
 
@@ -29,7 +29,7 @@ def gtc_archive(calibration_id: str, curve: Curve) -> str:
     leaves = _leaves([*parameters.sources, *allowances])
     tagged: dict[str, Any] = {}
     intermediates = {}
-    dof = effective_dof(Series.of(parameters))
+    dof = effective_dof(Estimates.of(parameters))
     for i, name in enumerate(curve.equation.names):
         uid, u = str((UUID(calibration_id).int, i + 1, 0)), float(parameters.u[i])
         intermediates[uid] = [name, u, _dof(dof[i])]

@@ -12,7 +12,7 @@ from service.certificates.view import Tabulation, View
 from service.certificates.wording import explanations, statements
 from service.metrology.curves.equation import Parameter
 from service.metrology.uncertainty.budget import effective_dof
-from service.metrology.uncertainty.structured import Series
+from service.metrology.uncertainty.structured import Estimates
 
 POINTS, COEFFICIENTS, TABLE = "gp_measuringResult1", "gp_coefficients", "calchain_uncertaintyTable"
 RATIOS = "calchain_ratios"
@@ -94,7 +94,7 @@ def _region(view: View, write: Quantities) -> Element:
         )
 
     columns = (column(values, [products[a, b] for b in units]) for values, a in zip(covariance, units, strict=True))
-    dof = float(effective_dof(Series.of(parameters)).min())
+    dof = float(effective_dof(Estimates.of(parameters)).min())
     return si.ellipsoidalRegionMUXMLList(
         si.covarianceMatrixXMLList(*columns),
         si.coverageFactorXMLList(f"{region_factor(len(units), dof):.4f}"),

@@ -21,7 +21,7 @@ from service.metrology.curves.allowances import contributions
 from service.metrology.curves.curve import Rows
 from service.metrology.curves.readout import Readout
 from service.metrology.uncertainty.sources import Uncertain, factor_covariance
-from service.metrology.uncertainty.structured import Series
+from service.metrology.uncertainty.structured import Estimates
 
 _NEGLIGIBLE = 1e-6  # of the largest u: rounding error, as at W = 1
 _SLACK = 0.002  # of u: what rounding may change between the rows
@@ -143,7 +143,7 @@ class _Reader:
         try:
             if self.tabulation.given == "reference":
                 return curve.at_references(np.array([row.reference for row in rows]))
-            return curve.at_readings(Series.exact(np.array([row.reading for row in rows])))
+            return curve.at_readings(Estimates.exact(np.array([row.reading for row in rows])))
         except CalchainError:
             return None
 

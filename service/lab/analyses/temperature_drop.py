@@ -9,7 +9,7 @@ from service.lab.analyses.reduction import Reduction
 from service.lab.inputs.citations import Citations
 from service.lab.inputs.entries import Entry
 from service.lab.inputs.quantities import Resolver
-from service.metrology.uncertainty.sources import Origin
+from service.metrology.uncertainty.sources import NewSources
 from service.schemas.analyses import TemperatureDropRequest
 from service.schemas.quantities import QuantityObject
 
@@ -26,7 +26,7 @@ def reduce(request: TemperatureDropRequest, citations: Citations) -> Reduction:
     fields = {"temperature": unit, "emissivity": "1", "conductivity": "W/(m*K)", "angle": "deg"}
     fields |= dict.fromkeys(("thickness", "aperture_radius", "length"), lengths)
     entries = [Entry(getattr(request, name), unit, name, f"/{name}") for name, unit in fields.items()]
-    values = dict(zip(fields, Resolver(citations, Origin()).series(entries).values.tolist(), strict=True))
+    values = dict(zip(fields, Resolver(citations, NewSources()).estimates(entries).values.tolist(), strict=True))
     _require_a_cavity(values, kelvin.back(0.0), _THICKEST / metres)
     measurement = {
         "name": "Temperature drop",

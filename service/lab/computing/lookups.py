@@ -17,7 +17,7 @@ from service.lab.records.instruments import instrument_by_serial
 from service.lab.records.results import StoredCalibration
 from service.lab.records.visibility import as_staff, conceal
 from service.metrology.fitting.estimation import Fit
-from service.metrology.uncertainty.sources import Origin, Uncertain
+from service.metrology.uncertainty.sources import NewSources, Uncertain
 from service.schemas.tables import EvaluateRequest, Evaluation, Lookup
 from service.schemas.uncertainty import CoverageRequest
 
@@ -27,7 +27,7 @@ def evaluate(lab: Lab, record: str | Record, request: EvaluateRequest) -> Evalua
     options = Options(request.coverage, request.monte_carlo)
     tables.require_limits(request, options, "")
     notices, day = [*calibration.record.recalls, *calibration.record.doubts], request.on or date.today()
-    resolver = Resolver(Citations(lab, request.on, notices=notices), Origin())
+    resolver = Resolver(Citations(lab, request.on, notices=notices), NewSources())
     refit = cache(lambda: _refit(lab, calibration))
     table = tables.tabulate(calibration, request, options, resolver, refit, "", day, request.target)
     answer = Evaluation(

@@ -8,13 +8,13 @@ from service.errors import abridged
 from service.lab import units
 from service.metrology.measurement.equations import System
 from service.metrology.measurement.solution import Solution
-from service.metrology.uncertainty.structured import Series
+from service.metrology.uncertainty.structured import Estimates
 from service.schemas.base import Notice
 from service.schemas.measurements import MeasurementRequest
 
 
 def of_solution(
-    request: MeasurementRequest, system: System, x: Series, input_units: list[str | None], solution: Solution
+    request: MeasurementRequest, system: System, x: Estimates, input_units: list[str | None], solution: Solution
 ) -> list[Notice]:
     return [
         *_idle_inputs(system, x, solution),
@@ -44,7 +44,7 @@ def _angles(system: System, input_units: Sequence[str | None]) -> Iterator[Notic
             )
 
 
-def _idle_inputs(system: System, x: Series, solution: Solution) -> Iterator[Notice]:
+def _idle_inputs(system: System, x: Estimates, solution: Solution) -> Iterator[Notice]:
     """Uncertain inputs that leave no trace in the result."""
     idle = np.flatnonzero((x.u > 0) & ~solution.sensitivities.any(axis=0))
     for code, used, cause in (

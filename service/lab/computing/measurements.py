@@ -18,8 +18,8 @@ from service.metrology.algebra.parser import require_name
 from service.metrology.measurement.equations import System
 from service.metrology.measurement.solution import Solution, solution_experiment, solve
 from service.metrology.monte_carlo.run import Experiment
-from service.metrology.uncertainty.sources import Origin
-from service.metrology.uncertainty.structured import Series
+from service.metrology.uncertainty.sources import NewSources
+from service.metrology.uncertainty.structured import Estimates
 from service.schemas.measurements import Measurement, MeasurementRequest
 
 
@@ -54,7 +54,7 @@ def solve_measurement(
     request: MeasurementRequest, citations: Citations, record: str | None
 ) -> tuple[Measurement, Measured]:
     options = Options(request.coverage, request.monte_carlo)
-    resolver, system = Resolver(citations, Origin(record), request.scale), _system(request)
+    resolver, system = Resolver(citations, NewSources(record), request.scale), _system(request)
     entries = _entries(request, resolver)
     x, input_units = _inputs(request, entries, resolver), [resolver.unit(entry) for entry in entries]
     scale = resolver.settle_scale(entries)
@@ -71,7 +71,7 @@ def solve_measurement(
         )
         resolver.notices += measurement_warnings.of_solution(request, system, x, input_units, solution)
 
-    outputs = Series.of(measured.outputs)
+    outputs = Estimates.of(measured.outputs)
     columns: reporting.Columns = {"name": measured.names, "value": outputs.values.tolist(), "unit": measured.units}
     columns["difference"] = [name in differences or None for name in measured.names]
     columns |= reporting.uncertainty_columns(outputs, options, with_budget=True)
@@ -125,8 +125,8 @@ def _entries(request: MeasurementRequest, resolver: Resolver) -> list[Entry]:
     return entries
 
 
-def _inputs(request: MeasurementRequest, entries: list[Entry], resolver: Resolver) -> Series:
-    x = resolver.series(entries)
+def _inputs(request: MeasurementRequest, entries: list[Entry], resolver: Resolver) -> Estimates:
+    x = resolver.estimates(entries)
     if request.correlations:
         x = covariances.in_pairs(x, request.correlations, [entry.name for entry in entries], resolver)
     if request.covariance is not None:

@@ -11,7 +11,7 @@ from service.metrology.arrays import Vector
 from service.metrology.monte_carlo.run import Experiment, Outcome, Progress, Run, simulate
 from service.metrology.uncertainty import budget
 from service.metrology.uncertainty.budget import Coverage
-from service.metrology.uncertainty.structured import Series
+from service.metrology.uncertainty.structured import Estimates
 from service.schemas.base import Notice
 from service.schemas.uncertainty import CoverageRequest, CoverageStatement, MonteCarloRequest, MonteCarloRun
 
@@ -44,13 +44,13 @@ def as_rows(columns: Columns) -> list[dict[str, Any]]:
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
-def uncertainty_columns(series: Series, options: Options, with_budget: bool) -> Columns:
-    dof = budget.effective_dof(series)
+def uncertainty_columns(estimates: Estimates, options: Options, with_budget: bool) -> Columns:
+    dof = budget.effective_dof(estimates)
     k = options.factors.factors(dof)
-    columns: Columns = {"u": series.u.tolist(), "dof": nullable(dof), "k": k.tolist()}
-    columns["expanded"] = (k * series.u).tolist()
+    columns: Columns = {"u": estimates.u.tolist(), "dof": nullable(dof), "k": k.tolist()}
+    columns["expanded"] = (k * estimates.u).tolist()
     if with_budget:
-        columns["budget"] = [[line._asdict() for line in lines] for lines in budget.budgets(series)]
+        columns["budget"] = [[line._asdict() for line in lines] for lines in budget.budgets(estimates)]
     return columns
 
 

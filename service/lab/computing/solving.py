@@ -15,8 +15,8 @@ from service.metrology.curves.curve import Rows
 from service.metrology.curves.model import Model
 from service.metrology.fitting import diagnostics, estimation
 from service.metrology.fitting.estimation import Fit
-from service.metrology.uncertainty.sources import Origin, Uncertain
-from service.metrology.uncertainty.structured import Series
+from service.metrology.uncertainty.sources import NewSources, Uncertain
+from service.metrology.uncertainty.structured import Estimates
 from service.schemas.base import Notice
 from service.schemas.fits import Allowance, AsFoundRequest, FitRequest
 from service.schemas.models import AnyModel
@@ -44,14 +44,14 @@ class Solved:
         try:
             if curve.equation.predicts == "reading":
                 return curve.at_references(self.fit.reference)
-            return curve.at_readings(Series.exact(self.fit.reading))
+            return curve.at_readings(Estimates.exact(self.fit.reading))
         except NoSolution:
             return None
 
 
 def solve(request: FitRequest, citations: Citations, record: str | None) -> Solved:
     """`record` is the id that the request's own sources belong to."""
-    resolver = Resolver(citations, Origin(record), request.scale)
+    resolver = Resolver(citations, NewSources(record), request.scale)
     stated = _units(request, resolver)
     model = request.model.build(units.axes(stated))
     reader = PointReader(request, stated, model, resolver)
@@ -60,7 +60,7 @@ def solve(request: FitRequest, citations: Citations, record: str | None) -> Solv
 
     curve, specs = fit.curve, _allowances(request, fit)
     if specs:
-        sources = allowances.sources(specs, resolver.origin)
+        sources = allowances.sources(specs, resolver.new_sources)
         curve = replace(curve, allowances=allowances.checked(specs, sources, stated.reference, curve.range))
     viewing = reader.viewing
     calibrated = Calibrated(
@@ -108,7 +108,7 @@ def resolve_held(spec: AnyModel, resolver: Resolver, stated: Units | None = None
 def _fit(request: FitRequest, model: Model, points: Points, held: Uncertain, resolver: Resolver) -> Fit:
     method, uncertainty_from = request.method, request.uncertainty_from
     with pointing_at("/points"):
-        return estimation.fit(model, points.series, resolver.origin, held, method, uncertainty_from, points.at)
+        return estimation.fit(model, points.estimates, resolver.new_sources, held, method, uncertainty_from, points.at)
 
 
 def _units(request: FitRequest, resolver: Resolver) -> Units:

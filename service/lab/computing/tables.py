@@ -19,7 +19,7 @@ from service.metrology.curves.curve import Curve, Range, Rows
 from service.metrology.fitting.estimation import Fit
 from service.metrology.limits import MAX_DETAILED_ROWS, MAX_FUNCTION_VALUES, MAX_ROWS
 from service.metrology.monte_carlo import refit
-from service.metrology.uncertainty.structured import Series
+from service.metrology.uncertainty.structured import Estimates
 from service.schemas.base import Notice
 from service.schemas.radiation import Target
 from service.schemas.tables import Table, TableRequest
@@ -106,7 +106,7 @@ def default_rows(curve: Curve) -> Rows:
         except NoSolution:
             if curve.equation.predicts == "reading":
                 raise
-    return curve.at_readings(Series.exact(round_values(curve.reading_range)))
+    return curve.at_readings(Estimates.exact(round_values(curve.reading_range)))
 
 
 def round_values(span: Range) -> Vector:
@@ -134,10 +134,10 @@ def _rows(curve: Curve, request: TableRequest, unit: str, resolver: Resolver, po
             Entry(reading, unit, f"reading in row {i + 1}", f"{pointer}/readings/{i}")
             for i, reading in enumerate(request.readings)
         ]
-        return naming_the_row(resolver.series(entries), curve.at_readings, lambda row: entries[row].pointer)
+        return naming_the_row(resolver.estimates(entries), curve.at_readings, lambda row: entries[row].pointer)
     if request.references is not None:
         return naming_the_row(
-            Series.exact(np.array(request.references)),
+            Estimates.exact(np.array(request.references)),
             lambda references: curve.at_references(references.values),
             lambda row: f"{pointer}/references/{row}",
         )

@@ -9,7 +9,7 @@ from service.lab.inputs import radiation
 from service.lab.inputs.quantities import Resolver
 from service.lab.records.results import Calibrated
 from service.metrology.monte_carlo.run import Experiment
-from service.metrology.uncertainty.structured import Series
+from service.metrology.uncertainty.structured import Estimates
 from service.schemas.base import Notice
 from service.schemas.radiation import Target
 
@@ -19,7 +19,7 @@ _COST = 200  # of the balance for one row of one trial, in additions
 def column(
     target: Target,
     calibrated: Calibrated,
-    references: Series,
+    references: Estimates,
     experiment: Experiment | None,
     options: Options,
     with_budget: bool,
@@ -41,7 +41,7 @@ def column(
     if experiment:
         extended = replace(
             experiment,
-            inputs=[*experiment.inputs, Series.of(conversion.quantities)],
+            inputs=[*experiment.inputs, Estimates.of(conversion.quantities)],
             outputs=lambda draws, deadline: conversion.of_trials(experiment.outputs(draws[:-1], deadline), draws[-1]),
             linear=temperatures,
             cost=experiment.cost + _COST * len(references),

@@ -13,7 +13,7 @@ from service.lab.records.results import StoredCalibration
 from service.metrology.arrays import Vector
 from service.metrology.curves.curve import Rows
 from service.metrology.uncertainty.budget import effective_dof
-from service.metrology.uncertainty.structured import Series
+from service.metrology.uncertainty.structured import Estimates
 from service.schemas.base import Notice
 from service.schemas.history import Difference
 
@@ -33,7 +33,7 @@ def magnitude(home: StoredCalibration, anchor: Rows) -> float:
 
 def seen_by(
     calibration: StoredCalibration, home: StoredCalibration, anchor: Rows, ratio: bool, warnings: list[Notice]
-) -> Series:
+) -> Estimates:
     """What a calibration makes of the anchor's readings. Both are in the units of `home`. It adds to `warnings`."""
     record = calibration.record
     try:
@@ -41,7 +41,7 @@ def seen_by(
         if not ratio:
             readings = units.conversion(home.units.reading, calibration.units.reading)(readings)
         back = units.conversion(calibration.units.reference, home.units.reference)
-        rows = curve_for(calibration, ratio, "/ratio").at_readings(Series.exact(readings))
+        rows = curve_for(calibration, ratio, "/ratio").at_readings(Estimates.exact(readings))
     except InvalidInput as error:
         raise InvalidInput(
             f"the calibration {record.id} cannot be compared: {error.message}", code=error.code
@@ -54,8 +54,8 @@ def seen_by(
     return rows.references.scaled(back(rows.references.values), np.full(len(readings), back.scale))
 
 
-def as_differences(series: Series, options: Options) -> list[Difference]:
-    return judged(series.values, series.u, effective_dof(series), options)
+def as_differences(estimates: Estimates, options: Options) -> list[Difference]:
+    return judged(estimates.values, estimates.u, effective_dof(estimates), options)
 
 
 def judged(values: Vector, u: Vector, dof: Vector, options: Options) -> list[Difference]:

@@ -17,7 +17,7 @@ from service.lab.records.visibility import as_staff
 from service.metrology.curves.curve import Curve, Rows
 from service.metrology.drift import Trend, cancelled, combination, difference, trend
 from service.metrology.limits import MAX_COMPARED
-from service.metrology.uncertainty.structured import Series
+from service.metrology.uncertainty.structured import Estimates
 from service.schemas.base import Notice
 from service.schemas.history import Drift, DriftRow, DriftStep, DriftTrend
 
@@ -30,9 +30,9 @@ class _Interval:
 
     ended_by: StoredCalibration
     years: float
-    left: Series
-    found: Series
-    change: Series
+    left: Estimates
+    found: Estimates
+    change: Estimates
 
 
 def drift(
@@ -56,7 +56,7 @@ def drift(
     changes = [each.change for each in intervals]
     totals = list(accumulate(changes, lambda total, change: combination([total, change], [1, 1])))
     years = np.cumsum([0.0, *(each.years for each in intervals)])
-    start = Series.exact(np.zeros(len(anchor.readings)))
+    start = Estimates.exact(np.zeros(len(anchor.readings)))
     trends = _trends(latest, anchor, trend(years, [start, *totals]), tolerance, options) if years[-1] else []
     steps = [
         [
@@ -111,7 +111,7 @@ def _intervals(
 ) -> list[_Interval]:
     latest = calibrations[-1]
 
-    def error(calibration: StoredCalibration, curve: Curve) -> Series:
+    def error(calibration: StoredCalibration, curve: Curve) -> Estimates:
         # Where it now reads r at the reference, an earlier calibration takes r for more, by as much as it has drifted.
         bare = replace(calibration, curve=replace(curve, allowances=()))
         return combination([seen_by(bare, latest, anchor, ratio, warnings)], [-1])

@@ -16,7 +16,7 @@ from service.lab.inputs.quantities import curve_for
 from service.lab.records import archive, results
 from service.lab.records.archive import Record
 from service.lab.records.results import Calibrated, Measured
-from service.metrology.uncertainty.structured import Series
+from service.metrology.uncertainty.structured import Estimates
 from service.schemas.calibrations import Calibration
 from service.schemas.history import Affected, ChangedDecision, Impact, Shift
 from service.schemas.issued import IssuedCertificate
@@ -91,7 +91,7 @@ def _affected(lab: Lab, corrected: Corrected, certificates: Sequence[IssuedCerti
 def _rows(lab: Lab, corrected: Corrected, stored: Sequence[Row], new: Calibrated) -> list[Shift]:
     """At the readings of the stored table, taken as exact."""
     chosen = range(0, len(stored), math.ceil(len(stored) / MAX_COMPARED_ROWS))
-    readings = Series.exact(np.array([stored[i].reading for i in chosen]))
+    readings = Estimates.exact(np.array([stored[i].reading for i in chosen]))
 
     def references(calibrated: Calibrated) -> Iterator[tuple[float, float]]:
         found = curve_for(calibrated, corrected.table.ratio, "/table/ratio").at_readings(readings).references

@@ -15,7 +15,7 @@ from service.metrology.curves.curve import Curve, Range
 from service.metrology.curves.equation import Equation
 from service.metrology.curves.model import Model
 from service.metrology.curves.reading_range import reading_range
-from service.metrology.uncertainty.sources import Origin, Uncertain, from_covariance
+from service.metrology.uncertainty.sources import NewSources, Uncertain, from_covariance
 from service.schemas.importing import ImportRequest
 from service.schemas.models import AnyModel
 from service.schemas.tables import Units
@@ -57,7 +57,7 @@ def settled(axes: Units, spec: AnyModel | None) -> Units:
     return units.settled(axes, temperature=is_thermometer, signal=is_thermometer)
 
 
-def typed_in(request: ImportRequest, origin: Origin, by_name: bool) -> Imported:
+def typed_in(request: ImportRequest, new_sources: NewSources, by_name: bool) -> Imported:
     """With the request's covariance, if it has one. `by_name` makes its sources the same in any order of typing."""
     count = len(request.parameters)
     order = sorted(range(count), key=lambda i: request.parameters[i].name if by_name else "")
@@ -67,7 +67,7 @@ def typed_in(request: ImportRequest, origin: Origin, by_name: bool) -> Imported:
         covariance = covariances.square(request.covariance, count, "parameters", "/covariance")[np.ix_(order, order)]
         name = f"certificate {request.certificate_number}" if request.certificate_number else "imported covariance"
         with pointing_at("/covariance"):
-            parameters = from_covariance(values, covariance, origin, name, request.dof or math.inf)
+            parameters = from_covariance(values, covariance, new_sources, name, request.dof or math.inf)
     imported = curve_of(request.model, request.units, names, parameters, request.range, request.reading_range)
     _check_statements(request, dict(zip(names, parameters.u, strict=True)), imported.calibrated)
     return imported

@@ -14,7 +14,7 @@ from service.lab.inputs.citations import Citations
 from service.lab.inputs.quantities import Resolver
 from service.lab.records import allowances
 from service.lab.records.results import Calibrated
-from service.metrology.uncertainty.sources import Origin, Source
+from service.metrology.uncertainty.sources import NewSources, Source
 from service.schemas.base import Notice, Request
 from service.schemas.calibrations import Calibration
 from service.schemas.fits import Allowance, CurveAnswer, FitQuality, FittedPoint
@@ -62,12 +62,12 @@ def identity(*content: object) -> str:
     return str(uuid.uuid5(_IDENTITIES, json.dumps(content)))
 
 
-def described(imported: Imported, provenance: Provenance, citations: Citations, origin: Origin) -> CurveAnswer:
+def described(imported: Imported, provenance: Provenance, citations: Citations, new_sources: NewSources) -> CurveAnswer:
     """With the table that a typed request asks for, or else the default one."""
     typed = provenance if isinstance(provenance, Transcript) else None
     request, options = (typed.table, Options(typed.coverage)) if typed else (TableRequest(), Options(None))
     tables.require_limits(request, options, "/table")
-    calibrated, resolver = imported.calibrated, Resolver(citations, origin)
+    calibrated, resolver = imported.calibrated, Resolver(citations, new_sources)
     resolver.notices += [*imported.notices, *fit_warnings.as_notices(fit_warnings.of_shape(calibrated.curve))]
     for side, unit in calibrated.units:
         resolver.notices += units.ambiguity(unit, f"/units/{side}")

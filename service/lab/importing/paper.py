@@ -19,7 +19,7 @@ from service.lab.inputs import datasets
 from service.lab.inputs.citations import Citations
 from service.lab.records import allowances
 from service.lab.records.instruments import require_instrument
-from service.metrology.uncertainty.sources import Origin, Source, Uncertain
+from service.metrology.uncertainty.sources import NewSources, Source, Uncertain
 from service.schemas.base import Notice
 from service.schemas.calibrations import Calibration
 from service.schemas.datasets import FileOptions
@@ -81,10 +81,10 @@ def import_table(lab: Lab, instrument_id: str, content: bytes, options: TableFil
 
 def interpret(request: Typed, citations: Citations, record: str, own: bool = False) -> tuple[Imported, CurveAnswer]:
     """With `own`, the sources are the record's, as they are for a certificate that has no issuer or no number."""
-    origin = Origin(record)
+    new_sources = NewSources(record)
     if isinstance(request, ImportRequest) and (own or not (request.issuer and request.certificate_number)):
-        imported = coefficients.typed_in(request, origin, by_name=False)
-        sources = allowances.sources(request.allowances, origin)
+        imported = coefficients.typed_in(request, new_sources, by_name=False)
+        sources = allowances.sources(request.allowances, new_sources)
     else:
         imported = _from_coefficients(request) if isinstance(request, ImportRequest) else _from_points(request)
         sources = _allowance_sources(request)
@@ -93,7 +93,7 @@ def interpret(request: Typed, citations: Citations, record: str, own: bool = Fal
         raise InvalidInput(f"`{name}` is for a reference that is a temperature", code="wrong_unit", pointer=f"/{name}")
     imported = imported.allowing(request.allowances, sources)
     imported = imported.changed(scale=request.scale, radiation=request.radiation, adjusted=request.adjusted)
-    return imported, described(imported, request, citations, origin)
+    return imported, described(imported, request, citations, new_sources)
 
 
 def _identity(request: Transcript, *more: object) -> str:
@@ -110,7 +110,7 @@ def _allowance_sources(request: Transcript) -> list[Source]:
     sources = []
     for each in request.allowances:
         seen[each.name] += 1
-        sources += allowances.sources([each], Origin(_identity(request, "allowance", each.name, seen[each.name])))
+        sources += allowances.sources([each], NewSources(_identity(request, "allowance", each.name, seen[each.name])))
     return sources
 
 
@@ -120,7 +120,7 @@ def _from_coefficients(request: ImportRequest) -> Imported:
     rows = zip(names, request.covariance or [], strict=False)
     matrix = sorted((a, b, value) for a, row in rows for b, value in zip(names, row, strict=False))
     origin = _identity(request, matrix, request.dof) if matrix else _identity(request)
-    imported = coefficients.typed_in(request, Origin(origin), by_name=True)
+    imported = coefficients.typed_in(request, NewSources(origin), by_name=True)
     if request.uncertainties is None:
         return imported
     references = np.array([row.reference for row in request.uncertainties])

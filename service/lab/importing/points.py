@@ -18,7 +18,7 @@ from service.metrology.curves.curve import Curve
 from service.metrology.curves.model import NodeModel
 from service.metrology.models.callendar_van_dusen import PT100
 from service.metrology.uncertainty.sources import DIVISORS, Source
-from service.metrology.uncertainty.structured import Series
+from service.metrology.uncertainty.structured import Estimates
 from service.schemas.base import Notice
 from service.schemas.fits import FitRequest
 from service.schemas.importing import Correlation, CurveOptions
@@ -108,7 +108,7 @@ def held_to(imported: Imported, points: Points, origin: str, name: str) -> Impor
     imported = stated_uncertainty.at_least(imported, references, stated, origin, name)
     if isinstance(imported.calibrated.model, NodeModel):  # it passes through them, or between repeats
         return imported
-    shown = imported.calibrated.curve.at_readings(Series.exact(points.reading.values)).references.values
+    shown = imported.calibrated.curve.at_readings(Estimates.exact(points.reading.values)).references.values
     misses, expanded = np.abs(shown - points.reference.values), stated.expanded[: len(shown)]
     worst, unit = int(np.argmax(np.where(expanded > 0, misses - expanded, -np.inf))), points.reference.unit
     if misses[worst] <= expanded[worst]:

@@ -14,7 +14,7 @@ from service.metrology.curves.curve import Curve
 from service.metrology.limits import MAX_CORRELATED_POINTS
 from service.metrology.uncertainty.budget import effective_dof, student_factors
 from service.metrology.uncertainty.sources import Source
-from service.metrology.uncertainty.structured import Series
+from service.metrology.uncertainty.structured import Estimates
 from service.schemas.base import Notice
 from service.schemas.fits import Allowance, AllowanceEntry
 from service.schemas.importing import USUAL_PROBABILITY
@@ -162,7 +162,7 @@ def at_points(curve: Curve, references: Vector, sides: Sequence[Stated]) -> Stat
 
 def both_ways(curve: Curve, references: Vector, readings: Vector, stated: Stated) -> tuple[Vector, Stated]:
     """A curve may miss a point a little, so the point is there twice: at its reference, and at its reading."""
-    shown = curve.at_readings(Series.exact(readings)).references.values
+    shown = curve.at_readings(Estimates.exact(readings)).references.values
     apart = np.flatnonzero(np.abs(shown - references) > _ROUNDING * stated.u)
     return np.append(references, shown[apart]), stated.take(np.append(np.arange(len(references)), apart))
 

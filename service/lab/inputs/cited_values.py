@@ -16,7 +16,7 @@ from service.metrology.curves.axes import Affine
 from service.metrology.curves.conditions import Conditions
 from service.metrology.curves.curve import Curve, Rows
 from service.metrology.uncertainty.sources import Uncertain, require_size
-from service.metrology.uncertainty.structured import Series
+from service.metrology.uncertainty.structured import Estimates
 from service.schemas.base import Notice
 from service.schemas.quantities import QuantityObject
 from service.schemas.tables import TableRequest
@@ -36,18 +36,20 @@ class CitedValues:
     def __init__(self, citations: Citations, sources: RequestSources, resolve: Resolve) -> None:
         self._citations, self._sources, self._resolve = citations, sources, resolve
 
-    def series(self, entries: Sequence[Entry], shifts: Vector | None = None) -> Series:
+    def estimates(self, entries: Sequence[Entry], shifts: Vector | None = None) -> Estimates:
         """Entries that are `cited_together`, each converted to its own unit."""
         scales, offsets = np.array([self._conversion(entry) for entry in entries]).T
         first = entries[0].stated
         if first.calibration:
-            series = self._through_calibration(first.calibration, entries, None if shifts is None else shifts / scales)
+            estimates = self._through_calibration(
+                first.calibration, entries, None if shifts is None else shifts / scales
+            )
         else:
             outputs = self._output(entries[0])[0].outputs
             require_size(len(entries), len(outputs))
             chosen = [self._output(entry)[1] for entry in entries]
-            series = Series(outputs.values[chosen], np.eye(len(outputs))[chosen], outputs)
-        return series.scaled(series.values * scales + offsets, scales)
+            estimates = Estimates(outputs.values[chosen], np.eye(len(outputs))[chosen], outputs)
+        return estimates.scaled(estimates.values * scales + offsets, scales)
 
     def unit(self, entry: Entry) -> str | None:
         """The unit that the record has the value in."""
@@ -112,7 +114,7 @@ class CitedValues:
                 Notice(code="maybe_difference", message=message, pointer=entry.pointer, severity="doubt", advice=advice)
             )
 
-    def _through_calibration(self, record: str, entries: Sequence[Entry], shifts: Vector | None) -> Series:
+    def _through_calibration(self, record: str, entries: Sequence[Entry], shifts: Vector | None) -> Estimates:
         """In the calibration's reference unit, as the `shifts` are."""
         first = entries[0]
         calibrated = self._citations.calibration(record, first.pointer)
@@ -140,25 +142,25 @@ class CitedValues:
         )
         return replace(curve, allowances=drawn)
 
-    def _readings(self, entries: Sequence[Entry], unit: str, curve: Curve, shifts: Vector | None) -> Series:
+    def _readings(self, entries: Sequence[Entry], unit: str, curve: Curve, shifts: Vector | None) -> Estimates:
         inner = [_of_the_standard(entry, "reading", unit) for entry in entries]
         if shifts is None:
             return self._resolve(inner, None)
         # The values alone are needed for the slopes, so they are resolved with sources that are thrown away.
         with self._sources.rehearsing():
             observed = self._resolve(inner, None).values
-        moves = shifts / curve.at_readings(Series.exact(observed)).slopes
+        moves = shifts / curve.at_readings(Estimates.exact(observed)).slopes
         moves = np.where(observed + moves > curve.equation.reading_floor, moves, 0.0)
         return self._resolve(inner, moves).scaled(observed + moves, np.ones(len(inner)))
 
-    def _behind_readout(self, entries: Sequence[Entry], unit: str, readout: Curve, shifts: Vector | None) -> Series:
+    def _behind_readout(self, entries: Sequence[Entry], unit: str, readout: Curve, shifts: Vector | None) -> Estimates:
         """The readings for which a readout with this curve shows what the entries have as `indicated`."""
         inner = [_of_the_standard(entry, "indicated", entry.unit or unit) for entry in entries]
         scales, offsets = np.array([units.conversion(each.unit or unit, unit) for each in inner]).T
         shown = self._resolve(inner, None if shifts is None else shifts / scales)
         references = shown.values * scales + offsets + (0 if shifts is None else shifts)
         rows = naming_the_row(
-            Series.exact(references), lambda each: readout.at_references(each.values), lambda row: inner[row].pointer
+            Estimates.exact(references), lambda each: readout.at_references(each.values), lambda row: inner[row].pointer
         )
         return shown.scaled(rows.readings.values, scales / rows.slopes)
 

@@ -11,7 +11,7 @@ from service.metrology.arrays import Indices, Matrix, row_norms
 from service.metrology.limits import MAX_CORRELATED_POINTS
 from service.metrology.uncertainty.correlation import with_correlations, with_covariance
 from service.metrology.uncertainty.sources import Source
-from service.metrology.uncertainty.structured import Series
+from service.metrology.uncertainty.structured import Estimates
 from service.schemas.base import Notice
 from service.schemas.fits import PointCovariance
 from service.schemas.measurements import Correlation
@@ -28,7 +28,7 @@ def square(rows: Rows, size: int, things: str, pointer: str) -> Matrix:
     return np.array(rows)
 
 
-def of_points(points: Series, stated: PointCovariance, resolver: Resolver) -> Series:
+def of_points(points: Estimates, stated: PointCovariance, resolver: Resolver) -> Estimates:
     m = len(points) // 2
     given = {side: rows for side, rows in stated if rows is not None}
     if given and m > MAX_CORRELATED_POINTS:
@@ -44,14 +44,14 @@ def of_points(points: Series, stated: PointCovariance, resolver: Resolver) -> Se
     return points
 
 
-def of_inputs(inputs: Series, stated: Rows, dof: float | None, resolver: Resolver) -> Series:
+def of_inputs(inputs: Estimates, stated: Rows, dof: float | None, resolver: Resolver) -> Estimates:
     matrix = square(stated, len(inputs), "inputs", "/covariance")
     return _add(
         inputs, np.arange(len(inputs)), matrix, resolver, "covariance of the inputs", "/covariance", dof or math.inf
     )
 
 
-def in_pairs(inputs: Series, pairs: Sequence[Correlation], names: Sequence[str], resolver: Resolver) -> Series:
+def in_pairs(inputs: Estimates, pairs: Sequence[Correlation], names: Sequence[str], resolver: Resolver) -> Estimates:
     place = {name: i for i, name in enumerate(names)}
     correlation, stated = np.eye(len(names)), np.eye(len(names), dtype=bool)
     has_common, has_own = row_norms(inputs.common_root) > 0, inputs.independent.variances(len(names)) > 0
@@ -70,24 +70,30 @@ def in_pairs(inputs: Series, pairs: Sequence[Correlation], names: Sequence[str],
         correlation[i, j] = correlation[j, i] = pair.r
         stated[i, j] = stated[j, i] = True
     with pointing_at("/correlations"):
-        inputs, groups = with_correlations(inputs, correlation, resolver.origin, names)
+        inputs, groups = with_correlations(inputs, correlation, resolver.new_sources, names)
     for absorbed in groups:
         resolver.notices += _losses(absorbed, "/correlations")
     return inputs
 
 
 def _add(
-    series: Series, rows: Indices, matrix: Matrix, resolver: Resolver, name: str, pointer: str, dof: float = math.inf
-) -> Series:
-    own, added = series.u[rows] ** 2, np.diag(matrix)
+    estimates: Estimates,
+    rows: Indices,
+    matrix: Matrix,
+    resolver: Resolver,
+    name: str,
+    pointer: str,
+    dof: float = math.inf,
+) -> Estimates:
+    own, added = estimates.u[rows] ** 2, np.diag(matrix)
     if (own > 0).any() and np.allclose(own[added > 0], added[added > 0], rtol=0.01, atol=0) and added.any():
         message = "the diagonal of the covariance repeats the values' own uncertainties, and is added to them"
         advice = "If they are the same uncertainties, state them only once."
         resolver.notices.append(Notice(code="counted_twice", message=message, pointer=pointer, advice=advice))
     with pointing_at(pointer):
-        series, absorbed = with_covariance(series, rows, matrix, resolver.origin, name, dof)
+        estimates, absorbed = with_covariance(estimates, rows, matrix, resolver.new_sources, name, dof)
     resolver.notices += _losses(absorbed, pointer)
-    return series
+    return estimates
 
 
 def _losses(absorbed: Sequence[Source], pointer: str) -> list[Notice]:

@@ -8,7 +8,7 @@ import numpy as np
 from service.errors import InvalidInput
 from service.metrology.arrays import Vector
 from service.metrology.uncertainty.sources import Source
-from service.metrology.uncertainty.structured import Series
+from service.metrology.uncertainty.structured import Estimates
 from service.schemas.quantities import Quantity, QuantityObject
 
 Result = TypeVar("Result")
@@ -30,20 +30,22 @@ class Entry(NamedTuple):
         return QuantityObject.model_construct(value=self.quantity)
 
 
-Resolve = Callable[[Sequence[Entry], Vector | None], Series]
+Resolve = Callable[[Sequence[Entry], Vector | None], Estimates]
 """Gives the entries' values with their sources. Sensitivities are taken at the values plus the shifts, if any."""
 
 
-def naming_the_row(series: Series, compute: Callable[[Series], Result], pointer: Callable[[int], str]) -> Result:
+def naming_the_row(
+    estimates: Estimates, compute: Callable[[Estimates], Result], pointer: Callable[[int], str]
+) -> Result:
     """Compute on all rows at once; if that is refused, find the first row at fault by halving."""
     try:
-        return compute(series)
+        return compute(estimates)
     except InvalidInput as error:
-        refusal, rows = error, np.arange(len(series))
+        refusal, rows = error, np.arange(len(estimates))
         while len(rows) > 1 and error.code != "limit_exceeded":
             first, rows = np.array_split(rows, 2)
             try:
-                compute(series.take(first))
+                compute(estimates.take(first))
             except InvalidInput as nearer:
                 refusal, rows = nearer, first
         refusal.pointer = refusal.pointer or pointer(int(rows[0]))

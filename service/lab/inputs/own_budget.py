@@ -16,8 +16,8 @@ from service.errors import InvalidInput
 from service.lab.inputs import scales
 from service.lab.inputs.entries import Entry
 from service.metrology.arrays import Vector
-from service.metrology.uncertainty.sources import DIVISORS, Distribution, Origin, Source, Uncertain, require_size
-from service.metrology.uncertainty.structured import Independent, Series
+from service.metrology.uncertainty.sources import DIVISORS, Distribution, NewSources, Source, Uncertain, require_size
+from service.metrology.uncertainty.structured import Estimates, Independent
 from service.schemas.quantities import Component, QuantityObject, Scale
 
 _LARGEST_U = 1e120  # beyond it, a variance overflows
@@ -39,14 +39,14 @@ class _Term(NamedTuple):
 class RequestSources:
     """The sources that one request introduces, with those that must be one wherever they occur in it."""
 
-    def __init__(self, origin: Origin) -> None:
-        self.origin = origin
+    def __init__(self, new_sources: NewSources) -> None:
+        self.new_sources = new_sources
         self._shared: dict[str, Source] = {}
         self._uses: dict[Source, Source] = {}
 
     def copy(self) -> "RequestSources":
         """One that will hand out the very sources that this one hands out from now on."""
-        twin = RequestSources(copy.copy(self.origin))
+        twin = RequestSources(copy.copy(self.new_sources))
         twin._shared, twin._uses = dict(self._shared), dict(self._uses)
         return twin
 
@@ -55,12 +55,12 @@ class RequestSources:
         """Whatever is handed out within the block is handed out again after it."""
         before = self.copy()
         yield
-        self.origin, self._shared, self._uses = before.origin, before._shared, before._uses
+        self.new_sources, self._shared, self._uses = before.new_sources, before._shared, before._uses
 
     def shared(self, name: str, distribution: Distribution, dof: float, pointer: str) -> Source:
         """The one source of all the shared components of this name."""
         if name not in self._shared:
-            self._shared[name] = self.origin.source(name, distribution, dof)
+            self._shared[name] = self.new_sources.source(name, distribution, dof)
         source = self._shared[name]
         if (source.distribution, source.dof) != (distribution, dof):
             raise InvalidInput(
@@ -74,13 +74,13 @@ class RequestSources:
     def for_this_use(self, allowance: Source) -> Source:
         """This request's own draw of a cited curve's allowance `per_use`."""
         if allowance not in self._uses:
-            self._uses[allowance] = self.origin.source(allowance.name, allowance.distribution, allowance.dof)
+            self._uses[allowance] = self.new_sources.source(allowance.name, allowance.distribution, allowance.dof)
         return self._uses[allowance]
 
 
 def with_own_sources(
     entries: Sequence[Entry], values: Vector, at: Vector, sources: RequestSources, scale: Scale | None
-) -> Series:
+) -> Estimates:
     """The values, with the uncertainties typed for them. Relative ones are taken `at` these other values."""
     own: list[tuple[int, float, Source]] = []
     common: list[tuple[int, float, Source]] = []
@@ -94,7 +94,7 @@ def with_own_sources(
             elif term.is_shared:
                 common.append((row, u, sources.shared(term.name, term.distribution, term.dof, term.pointer)))
             elif term.u:
-                own.append((row, u, sources.origin.source(term.name, term.distribution, term.dof)))
+                own.append((row, u, sources.new_sources.source(term.name, term.distribution, term.dof)))
 
     rows = np.array([row for row, _, _ in own], dtype=np.intp)
     independent = Independent(rows, np.array([u for _, u, _ in own]), tuple(source for _, _, source in own))
@@ -103,7 +103,7 @@ def with_own_sources(
     jacobian = np.zeros((len(entries), len(columns)))
     for row, u, source in common:
         jacobian[row, columns[source]] += u
-    return Series(values, jacobian, Uncertain.standard(list(columns)), independent)
+    return Estimates(values, jacobian, Uncertain.standard(list(columns)), independent)
 
 
 def is_relative(quantity: QuantityObject) -> bool:

@@ -15,7 +15,7 @@ from service.metrology.curves.model import Model
 from service.metrology.curves.repeats import Merged
 from service.metrology.fitting.estimation import PointsAt
 from service.metrology.uncertainty.sources import Source
-from service.metrology.uncertainty.structured import Series, concatenate
+from service.metrology.uncertainty.structured import Estimates, concatenate
 from service.schemas.fits import AsFoundRequest, FitRequest, Point
 from service.schemas.planning import PlannedPoint
 from service.schemas.quantities import QuantityObject
@@ -26,7 +26,7 @@ from service.schemas.tables import Units
 class Points:
     """One series of a calibration."""
 
-    series: Series  # the m references, then the m readings
+    estimates: Estimates  # the m references, then the m readings
     stated: Sequence[Point]  # as in the request
     groups: Sequence[Indices]  # for each of the m points, the request's that it is made of
     names: Sequence[str]  # of the m points, in budgets and warnings
@@ -69,10 +69,10 @@ class PointReader:
         stated = self._stated(entries, series, self._resolver)
         observed, sources = self._expected(stated), None
         if self.viewing:
-            given = Series.exact(stated.values[:m])
+            given = Estimates.exact(stated.values[:m])
             sources = (self.viewing.source(given, _REFERENCE) if self.viewing.source else given).values
 
-        def at(adjusted: Vector) -> Series:
+        def at(adjusted: Vector) -> Estimates:
             shifts = adjusted - observed.values
             moved = self._stated(entries, series, before.copy(), shifts)
             return self._expected(replace(moved, values=stated.values))
@@ -89,11 +89,11 @@ class PointReader:
         series: FitRequest | AsFoundRequest,
         resolver: Resolver,
         shifts: Vector | None = None,
-    ) -> Series:
-        points = resolver.series(entries, shifts)
+    ) -> Estimates:
+        points = resolver.estimates(entries, shifts)
         return covariances.of_points(points, series.covariance, resolver) if series.covariance else points
 
-    def _expected(self, points: Series) -> Series:
+    def _expected(self, points: Estimates) -> Estimates:
         """With each reference as a perfect radiation thermometer would show it."""
         if self.viewing is None:
             return points
@@ -101,16 +101,16 @@ class PointReader:
         return concatenate([self.viewing.expected(references, _REFERENCE), readings])
 
     def _merged(self, points: Points, prefix: str) -> Points:
-        as_reference, series, m = self._model.axes.reading_as_reference, points.series, len(points.stated)
+        as_reference, estimates, m = self._model.axes.reading_as_reference, points.estimates, len(points.stated)
         assert as_reference is not None  # a model that merges repeats is one of an indicating instrument
-        u = np.hypot(series.u[:m], as_reference.scale * series.u[m:])
-        groups = repeats.groups_of(series.values[:m], u, [point.label for point in points.stated])
+        u = np.hypot(estimates.u[:m], as_reference.scale * estimates.u[m:])
+        groups = repeats.groups_of(estimates.values[:m], u, [point.label for point in points.stated])
         names = [prefix + name for name in labels([points.stated[group[0]] for group in groups])]
         directions = [point.direction for point in points.stated]
-        merged = repeats.merge(series, groups, directions, as_reference, self._resolver.origin, names)
+        merged = repeats.merge(estimates, groups, directions, as_reference, self._resolver.new_sources, names)
         sources = None if points.sources is None else np.array([points.sources[group].mean() for group in groups])
         return replace(
-            points, series=merged.points, groups=groups, names=names, at=None, sources=sources, merged=merged
+            points, estimates=merged.points, groups=groups, names=names, at=None, sources=sources, merged=merged
         )
 
 
@@ -124,7 +124,7 @@ def _common_standard(request: FitRequest, resolver: Resolver) -> Source | None:
     if not typed:
         return None
     shapes, dof = {each.shape for each in typed}, min(each.dof or math.inf for each in typed)
-    return resolver.origin.source("reference standard", shapes.pop() if len(shapes) == 1 else "normal", dof)
+    return resolver.new_sources.source("reference standard", shapes.pop() if len(shapes) == 1 else "normal", dof)
 
 
 def _depends_on_its_value(entry: Entry) -> bool:

@@ -19,31 +19,31 @@ from service.lab.records.results import Calibrated
 from service.metrology.arrays import Indices, Vector
 from service.metrology.curves.conditions import Conditions
 from service.metrology.curves.curve import Curve
-from service.metrology.uncertainty.sources import Origin, Uncertain
-from service.metrology.uncertainty.structured import Series, assemble
+from service.metrology.uncertainty.sources import NewSources, Uncertain
+from service.metrology.uncertainty.structured import Estimates, assemble
 from service.schemas.base import Notice
 from service.schemas.quantities import LEAST_FACTOR, Component, QuantityObject, Scale
 
 __all__ = ["Entry", "Resolver", "curve_for"]
 
-Part = tuple[Indices, Series]  # values, and the rows that they belong to
+Part = tuple[Indices, Estimates]  # values, and the rows that they belong to
 
 
 class Resolver:
     """One for each request, so that its shared components are one source wherever they occur."""
 
-    def __init__(self, citations: Citations, origin: Origin, scale: Scale | None = None) -> None:
+    def __init__(self, citations: Citations, new_sources: NewSources, scale: Scale | None = None) -> None:
         self.citations, self.scale = citations, scale
         self.notices = citations.notices
-        self._sources = RequestSources(origin)
+        self._sources = RequestSources(new_sources)
 
     @property
-    def origin(self) -> Origin:
-        return self._sources.origin
+    def new_sources(self) -> NewSources:
+        return self._sources.new_sources
 
     @property
     def cited(self) -> CitedValues:
-        return CitedValues(self.citations, self._sources, self.series)
+        return CitedValues(self.citations, self._sources, self.estimates)
 
     def copy(self) -> "Resolver":
         """One that will hand out the very sources that this one hands out from now on. Its warnings are dropped."""
@@ -52,12 +52,12 @@ class Resolver:
         twin.notices, twin._sources = twin.citations.notices, self._sources.copy()
         return twin
 
-    def series(self, entries: Sequence[Entry], shifts: Vector | None = None) -> Series:
+    def estimates(self, entries: Sequence[Entry], shifts: Vector | None = None) -> Estimates:
         """The entries' values. Relative terms and cited curves are linearised at the values plus any `shifts`."""
         objects = {row: each.quantity for row, each in enumerate(entries) if isinstance(each.quantity, QuantityObject)}
         values = np.array([self._typed_value(entry) for entry in entries], dtype=float)
         if not objects:
-            return Series.exact(values)
+            return Estimates.exact(values)
         divisors, cited_factors = self._divisors(entries, objects)
         shifts = None if shifts is None else shifts * divisors
 
@@ -75,7 +75,7 @@ class Resolver:
 
     def few(self, entries: Sequence[Entry]) -> Uncertain:
         """A few values that all of a calculation has in common."""
-        return self.series(entries).dense() if entries else Uncertain.exact(np.zeros(0))
+        return self.estimates(entries).dense() if entries else Uncertain.exact(np.zeros(0))
 
     def unit(self, entry: Entry) -> str | None:
         """The unit that the entry's value has once it is resolved."""
@@ -139,7 +139,7 @@ class Resolver:
         return [
             (
                 np.array(rows),
-                self.cited.series([entries[row] for row in rows], None if shifts is None else shifts[rows]),
+                self.cited.estimates([entries[row] for row in rows], None if shifts is None else shifts[rows]),
             )
             for rows in groups.values()
         ]
@@ -177,7 +177,7 @@ class Resolver:
         groups: dict[Hashable, dict[int, Entry]] = {}
         for row, place, entry in lines:
             groups.setdefault((entry.stated.measurement, place), {})[row] = entry
-        return [(np.array(list(group)), self.cited.series(list(group.values()))) for group in groups.values()]
+        return [(np.array(list(group)), self.cited.estimates(list(group.values()))) for group in groups.values()]
 
 
 def curve_for(calibrated: Calibrated, ratio: bool, pointer: str) -> Curve:
@@ -189,7 +189,7 @@ def _citing(line: Component, unit: str | None, pointer: str) -> Entry:
     return Entry(quantity, unit, line.name, pointer, difference=True)
 
 
-def _deviations(part: Series, slopes: Vector) -> Series:
+def _deviations(part: Estimates, slopes: Vector) -> Estimates:
     return part.scaled(np.zeros(len(part)), slopes)
 
 

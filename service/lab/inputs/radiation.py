@@ -15,7 +15,7 @@ from service.metrology.curves.axes import Affine
 from service.metrology.thermometry import radiance
 from service.metrology.thermometry.radiance import WIDEST_BAND, Balance, View
 from service.metrology.uncertainty.sources import Uncertain, stack
-from service.metrology.uncertainty.structured import Series
+from service.metrology.uncertainty.structured import Estimates
 from service.schemas.quantities import Quantity, QuantityObject
 from service.schemas.radiation import Band, Radiation, RadiationSetup, Target, TransferStandard
 
@@ -31,7 +31,7 @@ class Conversion:
     quantities: Uncertain
     to_kelvin: Affine
 
-    def __call__(self, given: Series, pointer: str) -> Series:
+    def __call__(self, given: Estimates, pointer: str) -> Estimates:
         """`pointer` has `{}` in the place of the row, for a refusal."""
         ones = np.ones(len(given))
         kelvin = given.scaled(self.to_kelvin(given.values), ones * self.to_kelvin.scale)

@@ -13,8 +13,8 @@ from service.metrology.curves.axes import KELVIN, Affine
 from service.metrology.fitting import estimation
 from service.metrology.models.sakuma_hattori import VARIANTS, SakumaHattori, Variant
 from service.metrology.thermometry.radiometry import Pyrometer
-from service.metrology.uncertainty.sources import Origin
-from service.metrology.uncertainty.structured import Series
+from service.metrology.uncertainty.sources import NewSources
+from service.metrology.uncertainty.structured import Estimates
 from service.schemas.base import Notice
 from service.schemas.planning import Estimate, ResponsivityAnswer, ResponsivityRequest, VariantError
 
@@ -32,7 +32,7 @@ def analyse(request: ResponsivityRequest) -> ResponsivityAnswer:
     references = np.linspace(min(request.range), max(request.range), request.rows)
     entries = [Entry(each, request.unit, "", f"/fixed_points/{i}") for i, each in enumerate(request.fixed_points)]
     entries.append(Entry(references[0] if request.anchor is None else request.anchor, request.unit, "", "/anchor"))
-    stated = to_kelvin(Resolver(Citations(None), Origin()).series(entries).values)
+    stated = to_kelvin(Resolver(Citations(None), NewSources()).estimates(entries).values)
     kelvin, fixed, anchor = to_kelvin(references), stated[:-1], stated[-1]
     signal = _signal(pyrometer, kelvin, "/range")
     fixed_signal = _signal(pyrometer, fixed, "/fixed_points")
@@ -94,8 +94,8 @@ def _interpolation_error(
     variant: Variant, c2: float, points: Vector, kelvin: Vector, signal: Vector, to_kelvin: Affine
 ) -> VariantError:
     model = SakumaHattori(axes=KELVIN, variant=variant, c2=c2)
-    curve = estimation.fit(model, Series.exact(points), Origin(), uncertainty_from="inputs").curve
-    errors = (curve.at_readings(Series.exact(signal)).references.values - kelvin) / to_kelvin.scale
+    curve = estimation.fit(model, Estimates.exact(points), NewSources(), uncertainty_from="inputs").curve
+    errors = (curve.at_readings(Estimates.exact(signal)).references.values - kelvin) / to_kelvin.scale
     fitted = zip(curve.equation.names, curve.parameters.values, strict=True)
     return VariantError(
         variant=variant,

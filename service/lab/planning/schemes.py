@@ -21,8 +21,8 @@ from service.metrology.curves.model import Model
 from service.metrology.fitting import diagnostics, estimation
 from service.metrology.fitting.estimation import Fit
 from service.metrology.limits import MAX_SUBSETS, Deadline
-from service.metrology.uncertainty.sources import Origin
-from service.metrology.uncertainty.structured import Series, concatenate
+from service.metrology.uncertainty.sources import NewSources
+from service.metrology.uncertainty.structured import Estimates, concatenate
 from service.schemas.models import AnyModel
 from service.schemas.planning import (
     ErrorBound,
@@ -42,7 +42,7 @@ from service.schemas.tables import Units
 def compare_schemes(lab: Lab | None, request: SchemesRequest) -> SchemesAnswer:
     """Fits each scheme to the same planned points, and states the u that it would give."""
     request = request.model_copy(update={"units": _settled(request, [each.model for each in request.schemes])})
-    resolver, axes, models = Resolver(Citations(lab), Origin()), units.axes(request.units), []
+    resolver, axes, models = Resolver(Citations(lab), NewSources()), units.axes(request.units), []
     for i, scheme in enumerate(request.schemes):
         with pointing_within(f"/schemes/{i}", "/model"):
             models.append(scheme.model.build(axes))
@@ -53,7 +53,7 @@ def compare_schemes(lab: Lab | None, request: SchemesRequest) -> SchemesAnswer:
     for i, (scheme, model) in enumerate(zip(request.schemes, models, strict=True)):
         with pointing_within(f"/schemes/{i}", "/model"):
             held = resolve_held(scheme.model, resolver, request.units)
-            fit = estimation.fit(model, points, resolver.origin, held, scheme.method, "inputs")
+            fit = estimation.fit(model, points, resolver.new_sources, held, scheme.method, "inputs")
             results.append(_assess(scheme, fit, references, bounds))
     chebyshev = planning.chebyshev(references[0], references[-1], len(request.points))
     return SchemesAnswer(
@@ -66,7 +66,7 @@ def rank_subsets(lab: Lab | None, request: SubsetsRequest) -> SubsetsAnswer:
     request = request.model_copy(update={"units": _settled(request, [request.model])})
     labels = labels_of(request.points)
     subsets = _subsets(request, labels)
-    resolver, model = Resolver(Citations(lab), Origin()), request.model.build(units.axes(request.units))
+    resolver, model = Resolver(Citations(lab), NewSources()), request.model.build(units.axes(request.units))
     points, held = _points(request, [model], resolver), resolve_held(request.model, resolver, request.units)
     references, deadline = _references(request, points, 101), Deadline("the search")
     ranked, refusals = [], []
@@ -74,7 +74,7 @@ def rank_subsets(lab: Lab | None, request: SubsetsRequest) -> SubsetsAnswer:
         deadline.check()
         chosen = points.take(np.concatenate([subset, np.add(subset, len(labels))]))
         try:
-            curve = estimation.fit(model, chosen, resolver.origin, held, request.method, "inputs").curve
+            curve = estimation.fit(model, chosen, resolver.new_sources, held, request.method, "inputs").curve
             u = curve.at_references(references).references.u
         except InvalidInput as error:
             refusals.append(error.message)
@@ -109,12 +109,12 @@ def _subsets(request: SubsetsRequest, labels: list[str]) -> list[list[int]]:
     return [sorted([*required, *others]) for others in combinations(free, wanted)]
 
 
-def _points(plan: Plan, models: Sequence[Model], resolver: Resolver) -> Series:
+def _points(plan: Plan, models: Sequence[Model], resolver: Resolver) -> Estimates:
     labels = labels_of(plan.points)
 
-    def resolve(side: str, quantities: Sequence[Quantity]) -> Series:
+    def resolve(side: str, quantities: Sequence[Quantity]) -> Estimates:
         unit, named = getattr(plan.units, side), enumerate(zip(quantities, labels, strict=True))
-        return resolver.series(
+        return resolver.estimates(
             [Entry(each, unit, f"{name} {side}", f"/points/{i}/{side}") for i, (each, name) in named]
         )
 
@@ -145,7 +145,7 @@ def _typical(plan: Plan, models: Sequence[Model], references: Vector) -> list[fl
     raise refusal
 
 
-def _references(plan: Plan, points: Series, count: int) -> Vector:
+def _references(plan: Plan, points: Estimates, count: int) -> Vector:
     ends = plan.range or points.values[: len(plan.points)].tolist()
     return np.linspace(min(ends), max(ends), count)
 

@@ -16,7 +16,7 @@ from service.lab.inputs.quantities import Resolver
 from service.lab.records import archive
 from service.lab.records.instruments import require_instrument
 from service.metrology.curves.allowances import from_expression
-from service.metrology.uncertainty.sources import Origin
+from service.metrology.uncertainty.sources import NewSources
 from service.schemas.base import Notice
 from service.schemas.calibrations import CalibrationRequest
 from service.schemas.fits import FitSettings
@@ -146,8 +146,8 @@ class Expansion:
             Entry(QuantityObject.model_validate(point["reference"]), unit, "", f"{pointer}/{i}/reference")
             for i, point in enumerate(series)
         ]
-        resolver = Resolver(Citations(self.lab, self.job.performed_on), Origin())
-        return [float(value) for value in resolver.series(entries).values]
+        resolver = Resolver(Citations(self.lab, self.job.performed_on), NewSources())
+        return [float(value) for value in resolver.estimates(entries).values]
 
 
 def _refuse(point: JobPoint, fields: Sequence[str], because: str, pointer: str) -> None:

@@ -15,7 +15,7 @@ from service.lab.inputs.entries import Entry
 from service.lab.inputs.quantities import Resolver
 from service.lab.records import instruments
 from service.metrology.curves.allowances import from_expression
-from service.metrology.uncertainty.sources import Origin
+from service.metrology.uncertainty.sources import NewSources
 from service.schemas.base import Page
 from service.schemas.paging import Window
 from service.schemas.procedures import ExampleProcedure, Procedure, ProcedureRequest, ProcedureStandard
@@ -91,7 +91,7 @@ def _check(lab: Lab, request: ProcedureRequest) -> None:
     units.axes(request.units)
     if request.scope:
         scope.cmc_of(lab, request.scope, request.units.reference)
-    resolver = Resolver(Citations(lab), Origin())
+    resolver = Resolver(Citations(lab), NewSources())
     for i, line in enumerate(request.budget):
         with pointing_at(f"/budget/{i}"):
             if line.expression:

@@ -11,14 +11,14 @@ from service.lab.units import require_absolute
 from service.metrology.arrays import Vector
 from service.metrology.curves import allowances
 from service.metrology.curves.curve import Range
-from service.metrology.uncertainty.sources import Origin, Source
+from service.metrology.uncertainty.sources import NewSources, Source
 from service.schemas.fits import Allowance, Cmc
 
 CMC_COVERAGE_FACTOR = 2
 
 
-def sources(specs: Sequence[Allowance], origin: Origin) -> list[Source]:
-    return [origin.source(spec.name, spec.shape, spec.dof or math.inf) for spec in specs]
+def sources(specs: Sequence[Allowance], new_sources: NewSources) -> list[Source]:
+    return [new_sources.source(spec.name, spec.shape, spec.dof or math.inf) for spec in specs]
 
 
 def checked(

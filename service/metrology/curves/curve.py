@@ -11,15 +11,15 @@ from service.metrology.curves.allowances import Allowance, contributions
 from service.metrology.curves.equation import Coordinate, Equation
 from service.metrology.curves.inverse import Inverse
 from service.metrology.uncertainty.sources import Uncertain, require_size, stack
-from service.metrology.uncertainty.structured import Series
+from service.metrology.uncertainty.structured import Estimates
 
 Range = tuple[float, float]
 
 
 @dataclass(frozen=True, eq=False)
 class Rows:
-    references: Series
-    readings: Series
+    references: Estimates
+    readings: Estimates
     slopes: Vector  # d reference / d reading
     by_parameters: Matrix  # (rows, n): ∂ reference / ∂ parameter, at a fixed reading
     extrapolated: Mask
@@ -47,7 +47,7 @@ class Curve:
         readings = self._solve(references, "reference")
         return self._rows(references, readings, None)
 
-    def at_readings(self, readings: Series) -> Rows:
+    def at_readings(self, readings: Estimates) -> Rows:
         self._require_domain("reading", readings.values)
         references = None if self.equation.predicts == "reference" else self._solve(readings.values, "reading")
         return self._rows(references, readings.values, readings)
@@ -60,7 +60,7 @@ class Curve:
         """Evenly over the range, in the equation's own direction, so that it works for any shape of curve."""
         if self.equation.predicts == "reading":
             return self.at_references(np.linspace(*self.range, count))
-        return self.at_readings(Series.exact(np.linspace(*self.reading_range, count)))
+        return self.at_readings(Estimates.exact(np.linspace(*self.reading_range, count)))
 
     @cached_property
     def _common(self) -> Uncertain:
@@ -93,7 +93,7 @@ class Curve:
             code="not_monotonic",
         )
 
-    def _rows(self, references: Vector | None, readings: Vector | None, uncertain: Series | None) -> Rows:
+    def _rows(self, references: Vector | None, readings: Vector | None, uncertain: Estimates | None) -> Rows:
         """Complete the rows from the coordinate that the equation takes; the other may be None."""
         equation = self.equation
         v = readings if equation.predicts == "reference" else references
@@ -117,11 +117,11 @@ class Curve:
                 raise _unreachable("reference", references[row])
             raise _unreachable("reading", readings[row])
 
-        uncertain = Series.exact(readings) if uncertain is None else uncertain
+        uncertain = Estimates.exact(readings) if uncertain is None else uncertain
         allowed = self._allowed(references, gradient)
         jacobian = np.hstack([gradient, allowed]) if self.allowances else gradient
-        series = uncertain.scaled(references, slope).depending_on(self._common, jacobian)
-        return Rows(series, uncertain, slope, gradient, self._extrapolated(references, readings), allowed)
+        estimates = uncertain.scaled(references, slope).depending_on(self._common, jacobian)
+        return Rows(estimates, uncertain, slope, gradient, self._extrapolated(references, readings), allowed)
 
     def _allowed(self, references: Vector, gradient: Matrix) -> Matrix:
         if not self.allowances:

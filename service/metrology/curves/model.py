@@ -17,7 +17,7 @@ from service.metrology.curves.curve import Curve, Range
 from service.metrology.curves.equation import Equation
 from service.metrology.curves.readout import Readout
 from service.metrology.uncertainty.sources import Uncertain
-from service.metrology.uncertainty.structured import Series
+from service.metrology.uncertainty.structured import Estimates
 
 
 class Remark(NamedTuple):
@@ -140,7 +140,7 @@ class Model(ABC):
         """The standard curve that `deviations` are from."""
         return None
 
-    def deviations(self, points: Series, held: Uncertain) -> Series | None:
+    def deviations(self, points: Estimates, held: Uncertain) -> Estimates | None:
         """The temperature that the `characteristic` gives for each reading, less the reference.
 
         `points` is the m references and then the m readings. A value is NaN where there is no one such temperature.

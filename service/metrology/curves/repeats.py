@@ -12,8 +12,8 @@ import numpy as np
 
 from service.metrology.arrays import Indices, Vector
 from service.metrology.curves.axes import Affine
-from service.metrology.uncertainty.sources import DIVISORS, Origin, Uncertain
-from service.metrology.uncertainty.structured import Independent, Series, assemble
+from service.metrology.uncertainty.sources import DIVISORS, NewSources, Uncertain
+from service.metrology.uncertainty.structured import Estimates, Independent, assemble
 
 _SHARE_OF_SPAN = 0.01  # repeats lie this close together,
 _SHARE_OF_GAP = 0.05  # and far closer than to the next point
@@ -24,7 +24,7 @@ _NOISE = 10  # a whole calibration within this many standard uncertainties is on
 class Merged:
     """The figures are in the reference unit, and NaN where a point has none."""
 
-    points: Series  # the references, then the readings
+    points: Estimates  # the references, then the readings
     repeatability: Vector
     hysteresis: Vector
 
@@ -58,11 +58,11 @@ def _clusters(points: Indices, references: Vector, widest: float, before: float,
 
 
 def merge(
-    points: Series,
+    points: Estimates,
     groups: Sequence[Indices],
     directions: Sequence[str | None],
     as_reference: Affine,
-    origin: Origin,
+    new_sources: NewSources,
     names: Sequence[str],
 ) -> Merged:
     """One point for each group. `names` are the groups' in budgets, and `as_reference` converts a reading."""
@@ -80,22 +80,22 @@ def merge(
             squares = sum(((errors[run] - errors[run].mean()) ** 2).sum() for run in runs.values())
             repeatability[i] = math.sqrt(squares / dof)
             u = repeatability[i] * np.linalg.norm(weights[group]) / as_reference.scale
-            scatter.append((count + i, u, origin.source(f"{names[i]}: repeatability", dof=dof)))
+            scatter.append((count + i, u, new_sources.source(f"{names[i]}: repeatability", dof=dof)))
         if "up" in runs and "down" in runs:
             hysteresis[i] = errors[runs["down"]].mean() - errors[runs["up"]].mean()
 
     means = _means(points, np.concatenate([target, count + target]), np.tile(weights, 2))
     rows = np.array([row for row, _, _ in scatter], dtype=np.intp)
     own = Independent(rows, np.array([u for _, u, _ in scatter]), tuple(source for _, _, source in scatter))
-    parts = [(np.arange(2 * count), each) for each in (means, Series.uncorrelated(np.zeros(2 * count), own))]
+    parts = [(np.arange(2 * count), each) for each in (means, Estimates.uncorrelated(np.zeros(2 * count), own))]
     if not np.isnan(hysteresis).all():  # one source, so that interpolating between two points does not lessen it
         u = np.abs(np.nan_to_num(hysteresis)) / 2 / DIVISORS["rectangular"] / as_reference.scale
-        common = Uncertain.standard([origin.source("hysteresis", "rectangular")])
-        parts.append((count + np.arange(count), Series(np.zeros(count), u[:, None], common)))
+        common = Uncertain.standard([new_sources.source("hysteresis", "rectangular")])
+        parts.append((count + np.arange(count), Estimates(np.zeros(count), u[:, None], common)))
     return Merged(assemble(2 * count, parts), repeatability, hysteresis)
 
 
-def _means(points: Series, target: Indices, weights: Vector) -> Series:
+def _means(points: Estimates, target: Indices, weights: Vector) -> Estimates:
     """Weighted means, each of the values with one `target`.
 
     What is typed on every repeat, such as a resolution, is not averaged away: the mean has the mean of those variances.
@@ -104,4 +104,4 @@ def _means(points: Series, target: Indices, weights: Vector) -> Series:
     jacobian = np.zeros((count, points.jacobian.shape[1]))
     np.add.at(jacobian, target, points.jacobian * weights[:, None])
     independent = Independent(target[own.rows], own.weights * np.sqrt(weights[own.rows]), own.sources)
-    return Series(np.bincount(target, points.values * weights).astype(float), jacobian, points.common, independent)
+    return Estimates(np.bincount(target, points.values * weights).astype(float), jacobian, points.common, independent)

@@ -13,7 +13,7 @@ from service.metrology.fitting.estimation import Fit, LeastSquaresFit, residuals
 from service.metrology.fitting.least_squares import rounding_error
 from service.metrology.fitting.pooling import pool
 from service.metrology.uncertainty.budget import effective_dof
-from service.metrology.uncertainty.structured import Series
+from service.metrology.uncertainty.structured import Estimates
 
 CHI_SQUARED_LEVEL = 0.05  # ISO/TS 28037, 6.3
 SUSPECT_LEVEL = 0.01  # the chance that a sound data set has any point named
@@ -81,7 +81,7 @@ class _Misfit:
         residuals = residuals_of(problem, fit.unknowns, pool(fit.propagated, fit.model.axes).for_tests, fit.held)
         slopes = np.nan_to_num(problem.evaluate(problem.residual.slopes, fit.unknowns)[1:3], posinf=0, neginf=0)
         r = residuals.values + (slopes * (fit.points.values - fit.adjusted).reshape(2, m)).sum(axis=0)
-        own, common = Series.uncorrelated(r, residuals.independent), residuals.common_root
+        own, common = Estimates.uncorrelated(r, residuals.independent), residuals.common_root
         jacobian = problem.evaluate(problem.residual.jacobian, fit.unknowns)[1:].T
         common = common if common.shape[1] <= m else compressed(common)
         return _Misfit(r, jacobian, own.u, common, effective_dof(own), slopes[0])
@@ -233,7 +233,7 @@ def amplification(fit: Fit) -> tuple[float, float] | None:
         if curve.equation.predicts == "reading":
             at_points = curve.at_references(np.sort(fit.reference)[some])
         else:
-            at_points = curve.at_readings(Series.exact(np.sort(fit.reading)[some]))
+            at_points = curve.at_readings(Estimates.exact(np.sort(fit.reading)[some]))
     except NoSolution:
         return None
     largest = at_points.references.u.max()

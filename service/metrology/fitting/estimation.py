@@ -19,14 +19,14 @@ from service.metrology.fitting import gls, least_squares
 from service.metrology.fitting.fitted_model import FittedModel
 from service.metrology.fitting.least_squares import Linearisation, require_derivatives
 from service.metrology.fitting.pooling import pool
-from service.metrology.fitting.problem import Design, Problem
+from service.metrology.fitting.problem import Problem, Setup
 from service.metrology.limits import MAX_CORRELATED_POINTS
-from service.metrology.uncertainty.sources import Origin, Uncertain, add
-from service.metrology.uncertainty.structured import Series
+from service.metrology.uncertainty.sources import NewSources, Uncertain, add
+from service.metrology.uncertainty.structured import Estimates
 
 Method = Literal["ols", "wls", "gls"]
 UncertaintyFrom = Literal["inputs", "residuals", "both"]
-PointsAt = Callable[[Vector], Series]
+PointsAt = Callable[[Vector], Estimates]
 
 _NOTHING_HELD = Uncertain.exact(np.zeros(0))
 _MOST_REWEIGHTINGS = 100
@@ -38,7 +38,7 @@ _SETTLED_COVARIANCE = 1e-7  # and of gls's covariance, as a correlation
 class Fit(ABC):
     model: Model
     equation: Equation
-    points: Series  # the m references, then the m readings
+    points: Estimates  # the m references, then the m readings
     parameters: Uncertain
     influence: Matrix  # (n, 2m): ∂ parameter / ∂ point
     uncertainty_from: UncertaintyFrom
@@ -84,20 +84,20 @@ class NodeFit(Fit):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class LeastSquaresFit(Fit):
-    design: Design
+    setup: Setup
     method: Method
     held: Uncertain
     unknowns: Vector
     weights: Vector  # 1/u(r) for wls and gls
     linearisation: Linearisation
     scatter: Uncertain  # the noise that the residuals show, along `linearisation.noise`; empty unless used
-    propagated: Series  # the points, with the sensitivities that reach the parameters: for gls, those at `adjusted`
+    propagated: Estimates  # the points, with the sensitivities that reach the parameters: for gls, those at `adjusted`
     adjusted: Vector  # where it is linearised: for gls the nearest points on the curve, and otherwise the points
     covariance: Matrix | None  # (2m, 2m): what gls weighted by
 
     @property
     def problem(self) -> Problem:
-        return self.design.problem
+        return self.setup.problem
 
     @property
     def dof(self) -> int:
@@ -106,8 +106,8 @@ class LeastSquaresFit(Fit):
     def sensitivity_functions(self, rows: Rows) -> Matrix:
         residual, held = self.problem.residual, self.problem.held
         at_points = self.problem.evaluate(residual.slopes, self.unknowns)
-        marks = self.design.marks_at(rows.references.values)
-        there = Problem(residual, rows.references.values, rows.readings.values, held, marks)
+        per_point = self.setup.per_point_at(rows.references.values)
+        there = Problem(residual, rows.references.values, rows.readings.values, held, per_point)
         at_rows = there.evaluate(residual.slopes, self.unknowns)
         # Move each point in the coordinate that the equation predicts (White 2017, eq. 23).
         side = 0 if self.equation.predicts == "reference" else 1
@@ -118,14 +118,14 @@ class LeastSquaresFit(Fit):
 
 def fit(
     model: Model,
-    points: Series,
-    origin: Origin,
+    points: Estimates,
+    new_sources: NewSources,
     held: Uncertain = _NOTHING_HELD,
     method: Method = "ols",
     uncertainty_from: UncertaintyFrom | None = None,
     points_at: PointsAt | None = None,
 ) -> Fit:
-    """`points` is the m references and then the m readings. `origin` gets the sources that the residuals add.
+    """`points` is the m references and then the m readings. `new_sources` makes those that the residuals add.
 
     `points_at` gives the same sources in the same order, with the sensitivities that they would have if the points
     had other values. gls asks it for those at the adjusted points.
@@ -135,32 +135,32 @@ def fit(
         return _through_nodes(model, points, chosen)
     assert isinstance(model, FittedModel)
     try:
-        return _by_least_squares(model, points, origin, held, method, chosen, points_at)
+        return _by_least_squares(model, points, new_sources, held, method, chosen, points_at)
     except NoSolution as refusal:
         raise model.explained(refusal, points.values[: len(points) // 2]) from None
 
 
 def _by_least_squares(
     model: FittedModel,
-    points: Series,
-    origin: Origin,
+    points: Estimates,
+    new_sources: NewSources,
     held: Uncertain,
     method: Method,
     chosen: UncertaintyFrom,
     points_at: PointsAt | None,
 ) -> LeastSquaresFit:
     m = len(points) // 2
-    design = model.design(points.values[:m], points.values[m:], held.values)
-    problem, n = design.problem, len(design.problem.residual.unknowns)
+    setup = model.setup(points.values[:m], points.values[m:], held.values)
+    problem, n = setup.problem, len(setup.problem.residual.unknowns)
     _require_scatter(chosen, m - n)
 
     if method == "gls" and m > MAX_CORRELATED_POINTS:
         raise LimitExceeded(f"gls takes at most {MAX_CORRELATED_POINTS} points", pointer="/points")
     method = method if m > n else "ols"  # every method gives the curve through the points
     weights = np.ones(m)
-    unknowns = least_squares.solve(design, weights)
+    unknowns = least_squares.solve(setup, weights)
     if method != "ols":
-        unknowns, weights = _reweighted(design, unknowns, pool(points, model.axes).for_weights, method)
+        unknowns, weights = _reweighted(setup, unknowns, pool(points, model.axes).for_weights, method)
     if method == "gls":
         solution, propagated, covariance = _generalised(problem, unknowns, points, model.axes, points_at)
         unknowns, adjusted, distance, linearisation = solution
@@ -172,7 +172,7 @@ def _by_least_squares(
     if chosen != "inputs":
         r = problem.evaluate(problem.residual.value, unknowns)[0] * weights
         s = math.sqrt((r @ r if distance is None else distance) / (m - n))
-        scatter = Uncertain(np.zeros(n), s * np.eye(n), origin.group(n, "scatter of the residuals", m - n))
+        scatter = Uncertain(np.zeros(n), s * np.eye(n), new_sources.group(n, "scatter of the residuals", m - n))
 
     values = problem.residual.parameters(unknowns, held.values)
     report = problem.residual.parameters_jacobian(unknowns, held.values)
@@ -191,7 +191,7 @@ def _by_least_squares(
         parameters=parameters,
         influence=influence,
         uncertainty_from=chosen,
-        design=design,
+        setup=setup,
         method=method,
         held=held,
         unknowns=unknowns,
@@ -204,7 +204,7 @@ def _by_least_squares(
     )
 
 
-def _through_nodes(model: NodeModel, points: Series, uncertainty_from: UncertaintyFrom) -> NodeFit:
+def _through_nodes(model: NodeModel, points: Estimates, uncertainty_from: UncertaintyFrom) -> NodeFit:
     m = len(points) // 2
     with pointing_at("/points"):
         equation = model.equation(2 * m)
@@ -232,12 +232,12 @@ def _require_scatter(uncertainty_from: UncertaintyFrom, dof: int) -> None:
         )
 
 
-def _reweighted(design: Design, unknowns: Vector, points: Series, method: Method) -> tuple[Vector, Vector]:
+def _reweighted(setup: Setup, unknowns: Vector, points: Estimates, method: Method) -> tuple[Vector, Vector]:
     """The solution whose own weights, 1/u(r), lead to it. For gls this is the start."""
-    problem = design.problem
+    problem = setup.problem
     weights = _weights(problem, unknowns, points, method)
     for _ in range(_MOST_REWEIGHTINGS):
-        unknowns = least_squares.solve(Design(problem, [unknowns]), weights)
+        unknowns = least_squares.solve(Setup(problem, [unknowns]), weights)
         previous, weights = weights, _weights(problem, unknowns, points, method)
         if method == "gls" or np.abs(weights / previous - 1).max() < _SETTLED:
             return unknowns, previous
@@ -245,8 +245,8 @@ def _reweighted(design: Design, unknowns: Vector, points: Series, method: Method
 
 
 def _generalised(
-    problem: Problem, start: Vector, points: Series, axes: Axes, points_at: PointsAt | None
-) -> tuple[gls.Solution, Series, Matrix]:
+    problem: Problem, start: Vector, points: Estimates, axes: Axes, points_at: PointsAt | None
+) -> tuple[gls.Solution, Estimates, Matrix]:
     """The gls solution, the points with their sensitivities there, and the covariance that it is weighted by.
 
     A shared relative term that is taken at the observed values follows their noise, and the fit then explains that
@@ -265,10 +265,10 @@ def _generalised(
     raise NoSolution("the relative uncertainties of the gls fit did not settle; try wls", code="not_converged")
 
 
-def _weights(problem: Problem, unknowns: Vector, points: Series, method: Method) -> Vector:
+def _weights(problem: Problem, unknowns: Vector, points: Estimates, method: Method) -> Vector:
     u = residuals_of(problem, unknowns, points, Uncertain.exact(problem.held)).u.copy()
-    if problem.determines is not None and method == "wls":  # a point that alone fixes an unknown needs no weight
-        alone = problem.determines[:, problem.determines.sum(axis=0) == 1].any(axis=1)
+    if problem.fixed_by is not None and method == "wls":  # a point that alone fixes an unknown needs no weight
+        alone = problem.fixed_by[:, problem.fixed_by.sum(axis=0) == 1].any(axis=1)
         u[alone & (u == 0)] = u.max()
     if u.min() < 1 / HUGE:
         raise InvalidInput(
@@ -279,7 +279,7 @@ def _weights(problem: Problem, unknowns: Vector, points: Series, method: Method)
     return 1 / u
 
 
-def residuals_of(problem: Problem, unknowns: Vector, points: Series, held: Uncertain) -> Series:
+def residuals_of(problem: Problem, unknowns: Vector, points: Estimates, held: Uncertain) -> Estimates:
     """r, with the uncertainty that the points and the held quantities give it at fixed parameters."""
     state = problem.evaluate(problem.residual.slopes, unknowns)
     slopes = require_derivatives(state[1:], _moving(points, held))
@@ -287,6 +287,6 @@ def residuals_of(problem: Problem, unknowns: Vector, points: Series, held: Uncer
     return residuals.depending_on(held, slopes[2:].T) if held.sources else residuals
 
 
-def _moving(points: Series, held: Uncertain) -> Matrix:
+def _moving(points: Estimates, held: Uncertain) -> Matrix:
     u = points.u.reshape(2, -1)
     return np.vstack([u, np.outer(held.u, np.ones(u.shape[1]))]) if len(held) else u

@@ -8,13 +8,13 @@ from service.errors import InvalidInput
 from service.metrology.arrays import Vector
 from service.metrology.curves.equation import READING, REFERENCE, SymbolicEquation
 from service.metrology.curves.model import Model
-from service.metrology.fitting.problem import Design, Residual
+from service.metrology.fitting.problem import Residual, Setup
 
 
 @dataclass(frozen=True, kw_only=True)
 class FittedModel(Model):
     @abstractmethod
-    def design(self, reference: Vector, reading: Vector, held: Vector) -> Design: ...
+    def setup(self, reference: Vector, reading: Vector, held: Vector) -> Setup: ...
 
 
 def in_predicted(equation: SymbolicEquation, held: Sequence[str] = ()) -> Residual:

@@ -116,22 +116,22 @@ def _step(problem: Problem, tangent: _Tangent, f: Matrix) -> tuple[Matrix, Vecto
     whitened = np.linalg.solve(tangent.root, np.concatenate([tangent.jacobian, f.T[..., None]], axis=2))
     jacobian, misfit = whitened[..., :-1], whitened[..., -1:]
     q, upper = np.linalg.qr(_deciding(problem, tangent, jacobian))
-    if problem.determines is not None:
+    if problem.fixed_by is not None:
         upper = q.mT @ jacobian
     usable = tangent.usable & (np.linalg.slogdet(upper)[0] != 0)
     upper[~usable] = np.eye(upper.shape[1])
     gradient = q.mT @ misfit
     step = -np.linalg.solve(upper, gradient)
-    remaining = misfit - q @ gradient if problem.determines is None else misfit + jacobian @ step
+    remaining = misfit - q @ gradient if problem.fixed_by is None else misfit + jacobian @ step
     return step[..., 0].T, np.linalg.norm(gradient[..., 0], axis=1), remaining, usable
 
 
 def _deciding(problem: Problem, tangent: _Tangent, whitened: Array) -> Array:
     """Lᵀ Z as (t, m, n). That is the `whitened` Jacobian L⁻¹ J, where every point has a say in every unknown."""
-    if problem.determines is None:
+    if problem.fixed_by is None:
         return whitened
     z = np.zeros_like(whitened)
-    for unknown, points in enumerate(problem.determines.T):
+    for unknown, points in enumerate(problem.fixed_by.T):
         rows = tangent.root[:, points]
         z[:, points, unknown] = np.linalg.solve(rows @ rows.mT, tangent.jacobian[:, points, unknown, None])[..., 0]
     return tangent.root.mT @ z
@@ -151,7 +151,7 @@ def _linearise(adjusted: Problem, unknowns: Matrix, covariance: Matrix) -> Linea
     jacobian = whiten @ tangent.jacobian[0]
     factors = factor(_deciding(adjusted, tangent, jacobian[None])[0])
     newton = factors.basis
-    if adjusted.determines is not None:
+    if adjusted.fixed_by is not None:
         newton = solve_small((factors.orthonormal.T @ jacobian @ factors.basis).T, factors.basis.T).T
     projection = factors.orthonormal.T @ whiten
     gain = -newton @ projection

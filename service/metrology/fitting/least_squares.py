@@ -15,7 +15,7 @@ import numpy as np
 
 from service.errors import NoSolution
 from service.metrology.arrays import EPS, Array, Matrix, Vector, row_norms
-from service.metrology.fitting.problem import Design, Problem
+from service.metrology.fitting.problem import Problem, Setup
 from service.metrology.limits import MAX_CONDITION, Deadline
 
 _TOLERANCE = 1e-8  # the last step, relative to the residuals
@@ -55,19 +55,19 @@ def factor(jacobian: Matrix) -> Factors:
     )
 
 
-def solve(design: Design, weights: Vector) -> Vector:
-    """The first physical minimum that the design's starts lead to."""
-    problem, deadline = design.problem, Deadline("the fit")
+def solve(setup: Setup, weights: Vector) -> Vector:
+    """The first physical minimum that the setup's starts lead to."""
+    problem, deadline = setup.problem, Deadline("the fit")
     failure = _not_converged()
     tried = []
-    for start in design.starts:
+    for start in setup.starts:
         tried.append(start)
         try:
-            if not design.rough:
+            if not setup.rough:
                 return require_physical(problem, gauss_newton(problem, start, weights, deadline))
         except NoSolution as error:
             failure = error
-    if problem.determines is not None or not tried:
+    if problem.fixed_by is not None or not tried:
         raise failure
     nearer = _levenberg_marquardt(problem, tried[-1], weights, deadline)
     return require_physical(problem, gauss_newton(problem, nearer, weights, deadline, iterations=500))
@@ -97,7 +97,7 @@ def gauss_newton(problem: Problem, start: Vector, weights: Vector, deadline: Dea
         factors = factor(_determining(problem, jacobian))
         gradient = factors.orthonormal.T @ r
         size, misfit = _norm(gradient), _norm(r)
-        if problem.determines is not None:
+        if problem.fixed_by is not None:
             gradient = solve_small(factors.orthonormal.T @ jacobian @ factors.basis, gradient)
         step: Vector = -factors.basis @ gradient
         if size <= (_TOLERANCE + 10 * EPS * factors.condition) * misfit:
@@ -126,18 +126,18 @@ def linearise(problem: Problem, unknowns: Vector, weights: Vector, moving: Array
     u, basis = factors.orthonormal, factors.basis
 
     terms = problem.evaluate(residual.curvature, unknowns).reshape(n, -1, len(r))
-    terms *= r * weights if problem.determines is None else (r * weights * problem.determines.T)[:, None]
-    first_order = u.T @ jacobian @ basis if problem.determines is not None else np.eye(n)
+    terms *= r * weights if problem.fixed_by is None else (r * weights * problem.fixed_by.T)[:, None]
+    first_order = u.T @ jacobian @ basis if problem.fixed_by is not None else np.eye(n)
     k = first_order + basis.T @ terms[:, 2 : 2 + n].sum(axis=2) @ basis
 
     slopes = require_derivatives(problem.evaluate(residual.slopes, unknowns)[1:] * weights, moving)
     mixed = require_derivatives(np.concatenate([terms[:, :2], terms[:, 2 + n :]], axis=1), moving)
-    pushes = u.T[:, None] * slopes + (basis.T @ mixed.reshape(n, -1)).reshape(mixed.shape)
+    by_inputs = u.T[:, None] * slopes + (basis.T @ mixed.reshape(n, -1)).reshape(mixed.shape)
     newton = solve_small(k.T, basis.T).T
     return Linearisation(
-        to_points=-newton @ pushes[:, :2].reshape(n, -1),
-        to_held=-newton @ pushes[:, 2:].sum(axis=2),
-        to_scatter=-basis if problem.determines is None else -solve_small(first_order.T, basis.T).T,
+        to_points=-newton @ by_inputs[:, :2].reshape(n, -1),
+        to_held=-newton @ by_inputs[:, 2:].sum(axis=2),
+        to_scatter=-basis if problem.fixed_by is None else -solve_small(first_order.T, basis.T).T,
         noise=u / weights[:, None],
         basis=basis,
         newton=newton,
@@ -173,7 +173,7 @@ def solve_small(matrix: Matrix, right: Array) -> Array:
 def _line_search(
     problem: Problem, unknowns: Vector, step: Vector, weights: Vector, misfit: float
 ) -> tuple[Vector, Matrix]:
-    allowed = misfit * (1 + 1e-12) if problem.determines is None else np.inf  # then no one sum is minimised
+    allowed = misfit * (1 + 1e-12) if problem.fixed_by is None else np.inf  # then no one sum is minimised
     for halvings in range(20):
         trial = unknowns + step / 2**halvings
         state = _weighted(problem, trial, weights)
@@ -217,7 +217,7 @@ def _weighted(problem: Problem, unknowns: Vector, weights: Vector) -> Matrix:
 
 
 def _determining(problem: Problem, jacobian: Matrix) -> Matrix:
-    return jacobian if problem.determines is None else jacobian * problem.determines
+    return jacobian if problem.fixed_by is None else jacobian * problem.fixed_by
 
 
 def _norm(vector: Vector) -> float:

@@ -17,7 +17,7 @@ import numpy as np
 
 from service.metrology.arrays import EPS, Array, Indices, Matrix, Vector
 from service.metrology.curves.axes import Axes
-from service.metrology.uncertainty.structured import Series
+from service.metrology.uncertainty.structured import Estimates
 
 FEW_DOF = 30  # a variance with at least so many degrees of freedom stands by itself
 _FAR_NOISIER = 20  # a point with more than this times the trend's s loses weight, even on the word of few repeats
@@ -36,17 +36,17 @@ _LEVEL_STEPS = 10
 class Pooled:
     """A fit's 2m points, with other variances in place of those that rest on few repeats."""
 
-    for_weights: Series  # the trend, which hardly depends on the point's own s
-    for_tests: Series  # the moderated variances; each such source has their degrees of freedom
+    for_weights: Estimates  # the trend, which hardly depends on the point's own s
+    for_tests: Estimates  # the moderated variances; each such source has their degrees of freedom
 
 
-class _Estimates(NamedTuple):
+class _Variances(NamedTuple):
     trend: Vector
     moderated: Vector
     dof: Vector  # of the moderated variances
 
 
-def pool(points: Series, axes: Axes) -> Pooled:
+def pool(points: Estimates, axes: Axes) -> Pooled:
     """The references are pooled with each other, and so are the readings."""
     own, count = points.independent, len(points)
     dof = np.array([source.dof for source in own.sources])
@@ -64,14 +64,14 @@ def pool(points: Series, axes: Axes) -> Pooled:
         chosen = np.unique(rows[rows // m == side])
         if len(chosen):
             shapes = _shapes(points.values[chosen % m], points.values[chosen] if has_true_zero[side] else None)
-            estimates = _estimates(variances[chosen], 1 / inverse_dof[chosen], *shapes)
-            trend[chosen], moderated[chosen], pooled_dof[chosen] = estimates
+            found = _moderated(variances[chosen], 1 / inverse_dof[chosen], *shapes)
+            trend[chosen], moderated[chosen], pooled_dof[chosen] = found
 
     sources = list(own.sources)
     for k, row, square in zip(rough, rows, squares, strict=True):  # so that Welch–Satterthwaite gives the row's
         sources[k] = sources[k]._replace(dof=pooled_dof[row] * square / variances[row])
 
-    def with_variances(new: Vector) -> Series:
+    def with_variances(new: Vector) -> Estimates:
         weights = own.weights.copy()
         weights[rough] *= np.sqrt(new[rows] / variances[rows])
         return replace(points, independent=replace(own, weights=weights, sources=tuple(sources)))
@@ -98,10 +98,10 @@ def _likeliest(variances: Vector, dof: Vector, shapes: Matrix) -> Indices:
     return np.argsort(misfit)[: _MOST_ELEMENTS // len(variances)]
 
 
-def _estimates(variances: Vector, dof: Vector, shapes: Matrix, priors: Vector) -> _Estimates:
+def _moderated(variances: Vector, dof: Vector, shapes: Matrix, priors: Vector) -> _Variances:
     """The arrays within are (shapes, likenesses, points)."""
     if len(variances) == 1:
-        return _Estimates(variances, variances, dof)
+        return _Variances(variances, variances, dof)
     from scipy.special import betaln
 
     d, largest = _LIKENESS[:, None], variances.max()
@@ -126,4 +126,4 @@ def _estimates(variances: Vector, dof: Vector, shapes: Matrix, priors: Vector) -
     centre = expected(log_moderated)
     # The logarithm of a variance with ν degrees of freedom has a variance of about 2/ν.
     spread = expected((log_moderated - centre) ** 2 + 2 / (d + dof) + 2 / level_dof * (d / (d + dof)) ** 2)
-    return _Estimates(largest * np.exp(expected(np.log(shape * level))), largest * np.exp(centre), 2 / spread)
+    return _Variances(largest * np.exp(expected(np.log(shape * level))), largest * np.exp(centre), 2 / spread)

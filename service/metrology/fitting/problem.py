@@ -20,19 +20,19 @@ class Residual:
     """r(reference, reading; unknowns, held) of one point, compiled on first use.
 
     The unknowns need not be the equation's parameters (ln C for C): `reported` gives those that differ.
-    `held` are inputs that are the same for all points, and `marks` are exact numbers that differ by point.
-    Every program takes (reference, reading, *unknowns, *held, *marks).
+    `held` are inputs that are the same for all points, and `per_point` are exact numbers that differ by point.
+    Every program takes (reference, reading, *unknowns, *held, *per_point).
     """
 
     equation: Equation
     expression: Expr
     unknowns: Sequence[str]
     held: Sequence[str] = ()
-    marks: Sequence[str] = ()
+    per_point: Sequence[str] = ()
     reported: Mapping[str, Expr] = field(default_factory=dict)
 
     def _compile(self, outputs: Iterable[Expr]) -> Program:
-        return Program([*_COORDINATES, *self.unknowns, *self.held, *self.marks], list(outputs))
+        return Program([*_COORDINATES, *self.unknowns, *self.held, *self.per_point], list(outputs))
 
     @cached_property
     def _by_unknowns(self) -> list[Expr]:
@@ -91,30 +91,30 @@ class Problem:
     reference: Array
     reading: Array
     held: Array
-    marks: Sequence[Array] = ()
-    determines: Mask | None = None  # (m, n): the points that fix each unknown, where that is not all of them
+    per_point: Sequence[Array] = ()
+    fixed_by: Mask | None = None  # (m, n): the points that fix each unknown, where that is not all of them
 
     def inputs(self, unknowns: Array) -> list[Any]:
-        return [self.reference, self.reading, *unknowns, *self.held, *self.marks]
+        return [self.reference, self.reading, *unknowns, *self.held, *self.per_point]
 
     def evaluate(self, program: Program, unknowns: Array) -> Array:
         """(outputs, m), or (outputs, m, trials)."""
         return program.stacked(self.inputs(unknowns), self.reference.shape)
 
     def with_trials(self, reference: Matrix, reading: Matrix, held: Matrix) -> "Problem":
-        marks = [np.reshape(mark, (-1, 1)) for mark in self.marks]
-        return Problem(self.residual, reference, reading, held, marks, self.determines)
+        per_point = [np.reshape(each, (-1, 1)) for each in self.per_point]
+        return Problem(self.residual, reference, reading, held, per_point, self.fixed_by)
 
     def only(self, trials: Any) -> "Problem":
         return self.with_trials(self.reference[:, trials], self.reading[:, trials], self.held[:, trials])
 
 
 @dataclass(frozen=True, eq=False)
-class Design:
+class Setup:
     """A problem, and where to start on it."""
 
     problem: Problem
     starts: Iterable[Vector]  # tried in turn, so later ones may be made lazily
     rough: bool = False  # the start is a user's guess, and may be far off
     restart: Callable[[Problem], Matrix] | None = None  # fresh starts for a block of Monte Carlo trials
-    marks_at: Callable[[Vector], Sequence[Array]] = lambda reference: ()  # for references that are not its points
+    per_point_at: Callable[[Vector], Sequence[Array]] = lambda reference: ()  # for references that are not its points

@@ -12,7 +12,7 @@ from service.metrology.measurement.equations import System
 from service.metrology.monte_carlo.run import Experiment
 from service.metrology.scaled import equilibrated, solve_scaled
 from service.metrology.uncertainty.sources import Uncertain
-from service.metrology.uncertainty.structured import Series
+from service.metrology.uncertainty.structured import Estimates
 
 _STARTS = np.array([1.0, 1e2, 1e-2, 1e5, 1e-5, 1e9, 1e-9, -1.0, -1e2])  # for outputs that are given none
 
@@ -26,7 +26,7 @@ class Solution:
     other_root: Vector | None  # where no start was given, and another start led elsewhere
 
 
-def solve(system: System, x: Series, starts: Sequence[float | None]) -> Solution:
+def solve(system: System, x: Estimates, starts: Sequence[float | None]) -> Solution:
     """G_Y = −C_y⁻¹ C_x G_X, the square-root form of Ramnath's eq. 7, which does not square the condition number."""
     with np.errstate(all="ignore"):
         y, other_root = _root(system, x.values, starts)
@@ -96,10 +96,10 @@ def _singular() -> NoSolution:
     )
 
 
-def solution_experiment(system: System, x: Series, solution: Solution) -> Experiment:
+def solution_experiment(system: System, x: Estimates, solution: Solution) -> Experiment:
     """Every trial starts from the linear prediction and steps through the nominal C_y, or its own if that stalls."""
     nominal, explicit = solution.outputs.values[:, None], system.explicit
-    linear, m = Series.of(solution.outputs), len(nominal)
+    linear, m = Estimates.of(solution.outputs), len(nominal)
     if explicit is not None:
         return Experiment(
             [x],

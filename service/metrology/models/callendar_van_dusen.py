@@ -14,10 +14,10 @@ from service.metrology.curves.equation import REFERENCE, Equation, Parameter, Sy
 from service.metrology.curves.model import Characteristic, Example, Remark, Suits
 from service.metrology.curves.readout import Readout
 from service.metrology.fitting.fitted_model import in_predicted, require_distinct
-from service.metrology.fitting.problem import Design, Problem, Residual
+from service.metrology.fitting.problem import Problem, Residual, Setup
 from service.metrology.models.thermometer import Thermometer, deviations_from
 from service.metrology.uncertainty.sources import Uncertain
-from service.metrology.uncertainty.structured import Series
+from service.metrology.uncertainty.structured import Estimates
 
 PT100 = {"R0": 100.0, "A": 3.9083e-3, "B": -5.775e-7, "C": -4.183e-12}  # the standard's
 _STANDARD = np.array([*PT100.values()])
@@ -47,13 +47,13 @@ class CallendarVanDusen(Thermometer):
     def equation(self, count: int) -> Equation:
         return _residual(self, count > 3).equation
 
-    def design(self, reference: Vector, reading: Vector, held: Vector) -> Design:
+    def setup(self, reference: Vector, reading: Vector, held: Vector) -> Setup:
         self.require_domain(reference, reading)
         residual = _residual(self, bool(round(self.celsius(reference).min(), 9) < _C_MATTERS_BELOW))
         count = len(residual.unknowns)
         require_distinct(reference, count, "reference")
         r0 = PT100["R0"] * np.median(reading / np.abs(self.equation(4).predict(reference, _STANDARD)))
-        return Design(Problem(residual, reference, reading, held), [np.append(r0, _STANDARD[1:count])])
+        return Setup(Problem(residual, reference, reading, held), [np.append(r0, _STANDARD[1:count])])
 
     def remarks(self, curve: Curve, reference: Vector) -> list[Remark]:
         r0 = curve.parameters.values[0]
@@ -70,7 +70,7 @@ class CallendarVanDusen(Thermometer):
         name = f"Pt{self.nominal:g}" if self.axes.reading in ("ohm", "Ohm", "Ω") else "platinum sensor"
         return Characteristic("platinum", f"{name} of IEC 60751")
 
-    def deviations(self, points: Series, held: Uncertain) -> Series | None:
+    def deviations(self, points: Estimates, held: Uncertain) -> Estimates | None:
         return None if self.nominal is None else deviations_from(_residual(self, True), self._typical, points, held)
 
     def readout(self, equation: Equation) -> Readout:

@@ -17,7 +17,7 @@ from service.metrology.arrays import Array, Vector, blocks
 from service.metrology.curves.curve import Curve
 from service.metrology.curves.equation import READING, REFERENCE, Equation, Parameter, SymbolicEquation
 from service.metrology.curves.model import Example, Remark
-from service.metrology.fitting.problem import Design, Problem, Residual
+from service.metrology.fitting.problem import Problem, Residual, Setup
 from service.metrology.models.sakuma_hattori import SakumaHattori
 from service.metrology.models.thermometer import Thermometer
 from service.metrology.thermometry import linearity
@@ -55,7 +55,7 @@ class PlanckIntegral(Thermometer):
     def equation(self, count: int) -> Equation:
         return _residual(self).equation
 
-    def design(self, reference: Vector, reading: Vector, held: Vector) -> Design:
+    def setup(self, reference: Vector, reading: Vector, held: Vector) -> Setup:
         self.require_domain(reference, reading)
         self.require_held(S_high=self.has_linearity)
         if not 0.99 <= held[0] < 5:
@@ -68,7 +68,7 @@ class PlanckIntegral(Thermometer):
         if not (unscaled > 1e-200).all():
             raise NoSolution("this responsivity sees no signal at these temperatures", pointer="/model/responsivity")
         start = np.log(reading / unscaled).mean(keepdims=True)
-        return Design(Problem(_residual(self), reference, reading, held), [start])
+        return Setup(Problem(_residual(self), reference, reading, held), [start])
 
     def remarks(self, curve: Curve, reference: Vector) -> list[Remark]:
         remarks = []

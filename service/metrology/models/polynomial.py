@@ -11,7 +11,7 @@ from service.metrology.curves.axes import unit_ratio
 from service.metrology.curves.equation import Equation, Parameter
 from service.metrology.curves.model import Example
 from service.metrology.fitting.fitted_model import FittedModel, in_predicted, require_distinct
-from service.metrology.fitting.problem import Design, Problem, Residual
+from service.metrology.fitting.problem import Problem, Residual, Setup
 from service.metrology.models.prediction import Predicts, argument, power_series, predicting
 
 
@@ -34,9 +34,9 @@ class Polynomial(FittedModel):
     def equation(self, count: int) -> Equation:
         return _residual(self).equation
 
-    def design(self, reference: Vector, reading: Vector, held: Vector) -> Design:
+    def setup(self, reference: Vector, reading: Vector, held: Vector) -> Setup:
         require_distinct(reference if self.predicts == "reading" else reading, self.degree + 1, argument(self.predicts))
-        return Design(Problem(_residual(self), reference, reading, held), [np.zeros(self.degree + 1)])
+        return Setup(Problem(_residual(self), reference, reading, held), [np.zeros(self.degree + 1)])
 
     def lagrange_order(self, count: int) -> int | None:
         return count if count == self.degree + 1 > 1 else None

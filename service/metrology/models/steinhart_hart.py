@@ -12,7 +12,7 @@ from service.metrology.arrays import Vector
 from service.metrology.curves.equation import READING, REFERENCE, Equation, Parameter, SymbolicEquation
 from service.metrology.curves.model import Example, Suits
 from service.metrology.fitting.fitted_model import require_distinct
-from service.metrology.fitting.problem import Design, Problem, Residual
+from service.metrology.fitting.problem import Problem, Residual, Setup
 from service.metrology.models.prediction import power_series
 from service.metrology.models.thermometer import Thermometer
 
@@ -35,10 +35,10 @@ class SteinhartHart(Thermometer):
     def equation(self, count: int) -> Equation:
         return _residual(self).equation
 
-    def design(self, reference: Vector, reading: Vector, held: Vector) -> Design:
+    def setup(self, reference: Vector, reading: Vector, held: Vector) -> Setup:
         self.require_domain(reference, reading)
         require_distinct(reading, len(self.powers), "reading")
-        return Design(Problem(_residual(self), reference, reading, held), [np.zeros(len(self.powers))])
+        return Setup(Problem(_residual(self), reference, reading, held), [np.zeros(len(self.powers))])
 
     def typical_readings(self, reference: Vector, wavelength: float | None) -> Vector:
         """10 000 units at 25 °C, with β = 3950 K."""

@@ -20,12 +20,12 @@ from service.metrology.curves.curve import Curve, Range
 from service.metrology.curves.equation import READING, REFERENCE, Equation, Parameter, SymbolicEquation
 from service.metrology.curves.model import Characteristic, Example, Remark, Suits
 from service.metrology.fitting.fitted_model import require_distinct
-from service.metrology.fitting.problem import Design, Problem, Residual
+from service.metrology.fitting.problem import Problem, Residual, Setup
 from service.metrology.models.prediction import power_series
 from service.metrology.models.thermometer import Thermometer, deviations_from
 from service.metrology.thermometry.thermocouples import REFERENCE_FUNCTIONS, ReferenceFunction
 from service.metrology.uncertainty.sources import Uncertain
-from service.metrology.uncertainty.structured import Series
+from service.metrology.uncertainty.structured import Estimates
 
 _JUNCTION = "t_j"
 _SLACK = 0.05  # K: a point this far beyond the function's range, such as an ice point at −0.002 °C, is within it
@@ -71,13 +71,13 @@ class Thermocouple(Thermometer):
     def equation(self, count: int) -> Equation:
         return _equation(self)
 
-    def design(self, reference: Vector, reading: Vector, held: Vector) -> Design:
+    def setup(self, reference: Vector, reading: Vector, held: Vector) -> Setup:
         for i, temperature in enumerate(reference.tolist()):
             self._require_defined(temperature, f"/points/{i}/reference")
         for temperature in held.tolist():
             self._require_defined(temperature, "/model/junction")
         require_distinct(reference, len(self.powers), "reference")
-        return Design(Problem(_residual(self), reference, reading, held), [self._no_deviation])
+        return Setup(Problem(_residual(self), reference, reading, held), [self._no_deviation])
 
     def ranges(self, equation: Equation, p: Vector, reference: Vector, reading: Vector) -> tuple[Range, Range]:
         """The points' readings are for their own junction, and the curve's for one at 0 °C."""
@@ -116,7 +116,7 @@ class Thermocouple(Thermometer):
     def characteristic(self) -> Characteristic:
         return Characteristic(self.letter, f"type {self.letter} of {self.function.standard}")
 
-    def deviations(self, points: Series, held: Uncertain) -> Series:
+    def deviations(self, points: Estimates, held: Uncertain) -> Estimates:
         deviations = deviations_from(_residual(self), self._no_deviation, points, held)
         if (fold := self.function.two_valued_below) is None:
             return deviations

@@ -12,7 +12,7 @@ from service.metrology.fitting.fitted_model import FittedModel
 from service.metrology.fitting.problem import Residual
 from service.metrology.thermometry.its90 import ICE
 from service.metrology.uncertainty.sources import Uncertain
-from service.metrology.uncertainty.structured import Series
+from service.metrology.uncertainty.structured import Estimates
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,7 +71,7 @@ class Thermometer(FittedModel):
             )
 
 
-def deviations_from(residual: Residual, standard: Vector, points: Series, held: Uncertain) -> Series:
+def deviations_from(residual: Residual, standard: Vector, points: Estimates, held: Uncertain) -> Estimates:
     """Each reading's temperature on the curve whose unknowns are `standard`, less its reference; NaN if it has none."""
     reference, reading = np.split(points.values, 2)
 

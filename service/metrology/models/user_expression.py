@@ -13,7 +13,7 @@ from service.metrology.arrays import Vector
 from service.metrology.curves.equation import Equation, Parameter
 from service.metrology.curves.model import Example
 from service.metrology.fitting.fitted_model import FittedModel, in_predicted, require_distinct
-from service.metrology.fitting.problem import Design, Problem, Residual
+from service.metrology.fitting.problem import Problem, Residual, Setup
 from service.metrology.models.prediction import Predicts, argument, predicting
 
 
@@ -43,7 +43,7 @@ class UserExpression(FittedModel):
     def equation(self, count: int) -> Equation:
         return _residual(self).equation
 
-    def design(self, reference: Vector, reading: Vector, held: Vector) -> Design:
+    def setup(self, reference: Vector, reading: Vector, held: Vector) -> Setup:
         residual = _residual(self)
         if not residual.unknowns:
             raise InvalidInput("every parameter is held, so there is nothing to fit", pointer="/model/parameters")
@@ -55,7 +55,7 @@ class UserExpression(FittedModel):
         x = reference if self.predicts == "reading" else reading
         require_distinct(x, len(residual.unknowns), argument(self.predicts))
         start = np.array([parameter.start for parameter in self.parameters if parameter.name not in self.held])
-        return Design(Problem(residual, reference, reading, held), [start], rough=True)
+        return Setup(Problem(residual, reference, reading, held), [start], rough=True)
 
 
 @lru_cache(maxsize=64)

@@ -14,7 +14,7 @@ from service.metrology.fitting.estimation import LeastSquaresFit
 from service.metrology.fitting.least_squares import rounding_error
 from service.metrology.fitting.problem import Problem
 from service.metrology.limits import Deadline
-from service.metrology.uncertainty.structured import Series
+from service.metrology.uncertainty.structured import Estimates
 
 _TOLERANCE = 1e-4  # the error left in a trial's parameters, relative to their uncertainty
 _MOST_FIXED_STEPS = 12
@@ -28,12 +28,12 @@ class BatchSolver:
     def __init__(self, fit: LeastSquaresFit) -> None:
         self._fit = fit
         problem, linear, m = fit.problem, fit.linearisation, fit.count
-        points = Series.exact(fit.points.values) if fit.uncertainty_from == "residuals" else fit.propagated
-        self.inputs = [points, Series.of(fit.held), Series.of(fit.scatter)]
+        points = Estimates.exact(fit.points.values) if fit.uncertainty_from == "residuals" else fit.propagated
+        self.inputs = [points, Estimates.of(fit.held), Estimates.of(fit.scatter)]
         self._covariance = fit.covariance
-        determines = np.ones((m, len(fit.unknowns))) if problem.determines is None else problem.determines
-        self._weights = (determines.T * fit.weights**2)[:, :, None]
-        self._plain = fit.method == "ols" and problem.determines is None
+        fixed_by = np.ones((m, len(fit.unknowns))) if problem.fixed_by is None else problem.fixed_by
+        self._weights = (fixed_by.T * fit.weights**2)[:, :, None]
+        self._plain = fit.method == "ols" and problem.fixed_by is None
 
         whiten = np.linalg.pinv(linear.basis / np.abs(linear.basis).max(axis=1, keepdims=True))
         whiten /= np.abs(linear.basis).max(axis=1)
@@ -67,7 +67,7 @@ class BatchSolver:
             unknowns = np.where(adjusted.converged, adjusted.unknowns, np.nan)
         else:
             unknowns = self._with_fixed_curvature(problem, start.copy(), noise)
-            if problem.determines is None:
+            if problem.fixed_by is None:
                 self._mend(problem, unknowns, start, noise, deadline)
         return problem.residual.parameters(unknowns, held)
 
@@ -88,7 +88,7 @@ class BatchSolver:
                 # a standard deviation says little about ρ.
                 settled |= size * size <= self._tolerance * (np.minimum(last, self._spread) - size)
             stalled |= ~settled & ~(size < _SLOWEST_RATE * last)
-            if problem.determines is None:  # a trial that has left for a flat region has no gradient either
+            if problem.fixed_by is None:  # a trial that has left for a flat region has no gradient either
                 stalled |= ~(misfit <= ceiling)
             going = np.flatnonzero(~settled & ~stalled & (steps < _MOST_FIXED_STEPS))
             last = size
@@ -121,7 +121,7 @@ class BatchSolver:
         self, problem: Problem, unknowns: Matrix, start: Matrix, noise: Matrix | None, deadline: Deadline
     ) -> None:
         """Solve the stalled trials in place, from each kind of start in turn."""
-        fit, restart = self._fit, self._fit.design.restart
+        fit, restart = self._fit, self._fit.setup.restart
         starts: list[Callable[[Mask], Matrix]] = [
             lambda stalled: start[:, stalled],
             lambda stalled: (

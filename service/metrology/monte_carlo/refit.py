@@ -12,7 +12,7 @@ from service.metrology.limits import Deadline
 from service.metrology.monte_carlo.batch_solver import BatchSolver
 from service.metrology.monte_carlo.run import Experiment
 from service.metrology.uncertainty.sources import Uncertain
-from service.metrology.uncertainty.structured import Series
+from service.metrology.uncertainty.structured import Estimates
 
 
 def experiment(fit: Fit | None, curve: Curve, rows: Rows) -> Experiment:
@@ -31,8 +31,8 @@ def experiment(fit: Fit | None, curve: Curve, rows: Rows) -> Experiment:
         assert isinstance(fit, LeastSquaresFit)
         refit = refitter = BatchSolver(fit)
         inputs, cost, width = refitter.inputs, refitter.cost, refitter.width
-    conditions = Series.of(curve.parameters[len(fit.parameters) :])
-    allowances = Series.of(Uncertain.standard([allowance.source for allowance in curve.allowances]))
+    conditions = Estimates.of(curve.parameters[len(fit.parameters) :])
+    allowances = Estimates.of(Uncertain.standard([allowance.source for allowance in curve.allowances]))
 
     def outputs(draws: list[Matrix], deadline: Deadline) -> Matrix:
         readings, allowed, in_use, *rest = draws

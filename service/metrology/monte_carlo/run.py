@@ -16,7 +16,7 @@ from service.metrology.arrays import HUGE, Mask, Matrix, Vector, blocks
 from service.metrology.limits import MAX_SAMPLES, MAX_WORK, MONTE_CARLO_SECONDS, Deadline
 from service.metrology.monte_carlo.sampling import Sampler, is_student
 from service.metrology.uncertainty.budget import effective_dof, student_factors
-from service.metrology.uncertainty.structured import Series
+from service.metrology.uncertainty.structured import Estimates
 
 Interval = Literal["symmetric", "shortest"]
 Progress = Callable[[int, int], None]  # trials done, and trials in all
@@ -44,9 +44,9 @@ class Run:
 class Experiment:
     """`outputs` takes a draw of each input as (values, trials), and gives (outputs, trials), NaN where it fails."""
 
-    inputs: Sequence[Series]
+    inputs: Sequence[Estimates]
     outputs: Callable[[list[Matrix], Deadline], Matrix]
-    linear: Series
+    linear: Estimates
     cost: int  # of one trial, in additions
     width: int  # of the widest array of one trial
 

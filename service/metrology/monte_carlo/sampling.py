@@ -1,4 +1,4 @@
-"""Draws sources from their own distributions (JCGM 101, 6.4), and carries them linearly to series."""
+"""Draws sources from their own distributions (JCGM 101, 6.4), and carries them linearly to the inputs."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -7,7 +7,7 @@ import numpy as np
 
 from service.metrology.arrays import Indices, Matrix
 from service.metrology.uncertainty.sources import DIVISORS, Distribution, Source
-from service.metrology.uncertainty.structured import Series
+from service.metrology.uncertainty.structured import Estimates
 
 _DRAW_COST = 20  # in additions
 
@@ -38,15 +38,15 @@ _DRAWS: dict[Distribution, Callable[[np.random.Generator, tuple[int, int]], Matr
 
 
 class Sampler:
-    """Draws several series together, so that a source that they share has one value in each trial."""
+    """Draws several inputs together, so that a source that they share has one value in each trial."""
 
-    def __init__(self, series: Sequence[Series], seed: int) -> None:
+    def __init__(self, estimates: Sequence[Estimates], seed: int) -> None:
         self._seed = seed
-        unique = {source[:2]: source for each in series for source in each.sources}
+        unique = {source[:2]: source for each in estimates for source in each.sources}
         self.sources = sorted(unique.values(), key=lambda source: source.distribution)
         place = {source[:2]: i for i, source in enumerate(self.sources)}
         self._counts = {name: sum(s.distribution == name for s in self.sources) for name in sorted(_DRAWS)}
-        self._maps = [_Map(each, np.array([place[s[:2]] for s in each.sources], dtype=np.intp)) for each in series]
+        self._maps = [_Map(each, np.array([place[s[:2]] for s in each.sources], dtype=np.intp)) for each in estimates]
 
         students = [i for i, source in enumerate(self.sources) if is_student(source)]
         groups = {(self.sources[i].origin, self.sources[i].group): self.sources[i].dof for i in students}
@@ -61,7 +61,7 @@ class Sampler:
         return _DRAW_COST * (len(self.sources) + len(self._dof)) + sum(each.cost for each in self._maps)
 
     def draw(self, block: int, trials: int) -> list[Matrix]:
-        """Each series as (values, trials). Each block has a random stream of its own, so they may come in any order."""
+        """Each input as (values, trials). Each block has a random stream of its own, so they may come in any order."""
         random = np.random.Generator(np.random.SFC64(np.random.SeedSequence(self._seed, spawn_key=(block,))))
         parts = [_DRAWS[name](random, (count, trials)) for name, count in self._counts.items() if count]
         z = parts[0] if len(parts) == 1 else np.vstack([np.zeros((0, trials)), *parts])
@@ -77,24 +77,26 @@ def is_student(source: Source) -> bool:
 
 
 class _Map:
-    """From the draws of all the sources to one series."""
+    """From the draws of all the sources to one input."""
 
-    def __init__(self, series: Series, places: Indices) -> None:
-        self._series = series
-        self._common = places[: len(series.common.sources)]
-        own, own_places = series.independent, places[len(self._common) :]
+    def __init__(self, estimates: Estimates, places: Indices) -> None:
+        self._estimates = estimates
+        self._common = places[: len(estimates.common.sources)]
+        own, own_places = estimates.independent, places[len(self._common) :]
         # In layers that each touch a value at most once, so that a layer is one array operation.
         order = np.argsort(own.rows, kind="stable")
         depth = np.arange(len(order)) - np.searchsorted(own.rows[order], own.rows[order])
         layers = [order[depth == level] for level in range(depth.max(initial=-1) + 1)]
         self._layers = [(_as_slice(own.rows[k]), own.weights[k, None], _as_slice(own_places[k])) for k in layers]
-        self.cost = len(series) + 4 * len(order) + (series.jacobian.size + series.common.sensitivities.size) // 4
+        self.cost = (
+            len(estimates) + 4 * len(order) + (estimates.jacobian.size + estimates.common.sensitivities.size) // 4
+        )
 
     def __call__(self, z: Matrix) -> Matrix:
-        series = self._series
-        values = np.repeat(series.values[:, None], z.shape[1], axis=1)
+        estimates = self._estimates
+        values = np.repeat(estimates.values[:, None], z.shape[1], axis=1)
         if len(self._common):
-            values += series.jacobian @ (series.common.sensitivities @ z[self._common])
+            values += estimates.jacobian @ (estimates.common.sensitivities @ z[self._common])
         for rows, weights, places in self._layers:
             values[rows] += weights * z[places]
         return values

@@ -17,7 +17,7 @@ from service.metrology.algebra.expression import Expr, expm1, gradient, if_negat
 from service.metrology.arrays import Array
 from service.metrology.thermometry.its90 import C2
 from service.metrology.uncertainty.sources import Uncertain
-from service.metrology.uncertainty.structured import Series
+from service.metrology.uncertainty.structured import Estimates
 
 WIDEST_BAND = 0.35  # σ/λ₀, a little short of where A changes its sign
 
@@ -78,7 +78,7 @@ class Balance:
         """For Monte Carlo: (rows, trials) from (rows, trials) and (quantities, trials). NaN where there is none."""
         return self._value([given, *quantities])[0]
 
-    def propagate(self, given: Series, quantities: Uncertain) -> Series:
+    def propagate(self, given: Estimates, quantities: Uncertain) -> Estimates:
         results = self._gradient.stacked([given.values, *quantities.values], given.values.shape)
         sound = np.isfinite(results).all(axis=0) & (results[0] > 0) & (given.values > 0)
         if not sound.all():

@@ -11,7 +11,7 @@ import numpy as np
 from service.metrology.arrays import Matrix, Vector, blocks
 from service.metrology.limits import MAX_BUDGET_LINES
 from service.metrology.uncertainty.sources import Source
-from service.metrology.uncertainty.structured import Series
+from service.metrology.uncertainty.structured import Estimates
 
 TWO_SIGMA = math.erf(math.sqrt(2))  # 95.45 %
 _MOST_DOF = 1e12  # more count as infinite
@@ -59,16 +59,16 @@ def coverage_probabilities(factors: Vector, dof: Vector) -> Vector:
     return 2 * below - 1
 
 
-def effective_dof(series: Series) -> Vector:
+def effective_dof(estimates: Estimates) -> Vector:
     """Welch–Satterthwaite (GUM eq. G.2b), with each group of sources as one term (Willink 2007)."""
-    if all(source.dof == math.inf for source in series.sources):
-        return np.full(len(series), math.inf)
-    variance = np.where(series.u > 0, series.u**2, 1.0)
-    own = series.independent
+    if all(source.dof == math.inf for source in estimates.sources):
+        return np.full(len(estimates), math.inf)
+    variance = np.where(estimates.u > 0, estimates.u**2, 1.0)
+    own = estimates.independent
     own_dof = np.array([source.dof for source in own.sources])
-    inverse = np.bincount(own.rows, (own.weights**2 / variance[own.rows]) ** 2 / own_dof, len(series)).astype(float)
+    inverse = np.bincount(own.rows, (own.weights**2 / variance[own.rows]) ** 2 / own_dof, len(estimates)).astype(float)
 
-    groups = _Groups(series, [i for i, source in enumerate(series.common.sources) if source.dof < math.inf])
+    groups = _Groups(estimates, [i for i, source in enumerate(estimates.common.sources) if source.dof < math.inf])
     if groups.representatives:
         weights = np.array([1 / source.dof for source in groups.representatives])
         for rows, variances in groups.variances():
@@ -76,13 +76,13 @@ def effective_dof(series: Series) -> Vector:
     return np.where(inverse > 1 / _MOST_DOF, 1 / np.maximum(inverse, 1 / _MOST_DOF), math.inf)
 
 
-def budgets(series: Series) -> list[list[Line]]:
+def budgets(estimates: Estimates) -> list[list[Line]]:
     """Each value's contributions, largest first. They add in quadrature to its u."""
-    own: list[list[Line]] = [[] for _ in range(len(series))]
-    independent = series.independent
+    own: list[list[Line]] = [[] for _ in range(len(estimates))]
+    independent = estimates.independent
     for row, weight, source in zip(independent.rows, independent.weights.tolist(), independent.sources, strict=True):
         own[row].append(Line(source.origin, source.name, abs(weight)))
-    groups = _Groups(series, range(len(series.common.sources)))
+    groups = _Groups(estimates, range(len(estimates.common.sources)))
     common = (variances for _, block in groups.variances() for variances in block)
     return [_budget(groups.representatives, variances, lines) for variances, lines in zip(common, own, strict=True)]
 
@@ -101,17 +101,17 @@ def _budget(representatives: Sequence[Source], variances: Vector, own: list[Line
 
 
 class _Groups:
-    """Some of a series' common sources, gathered by group. A group's first source represents it."""
+    """Some common sources, gathered by group. A group's first source represents it."""
 
-    def __init__(self, series: Series, columns: Sequence[int]) -> None:
-        sources = series.common.sources
+    def __init__(self, estimates: Estimates, columns: Sequence[int]) -> None:
+        sources = estimates.common.sources
         members: dict[tuple[str | None, int], list[int]] = {}
         for column in columns:
             members.setdefault((sources[column].origin, sources[column].group), []).append(column)
         self.representatives = [sources[group[0]] for group in members.values()]
         self._starts = np.cumsum([0, *map(len, members.values())])[:-1]
-        self._sensitivities = series.common.sensitivities[:, [i for group in members.values() for i in group]]
-        self._jacobian = series.jacobian
+        self._sensitivities = estimates.common.sensitivities[:, [i for group in members.values() for i in group]]
+        self._jacobian = estimates.jacobian
 
     def variances(self) -> Iterator[tuple[slice, Matrix]]:
         """Blocks of rows, each with its (rows, groups) variances."""

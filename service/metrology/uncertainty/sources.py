@@ -39,7 +39,7 @@ class Source(NamedTuple):
     dof: float = math.inf
 
 
-class Origin:
+class NewSources:
     """Hands out the sources that one record, or one request, introduces."""
 
     def __init__(self, record: str | None = None) -> None:
@@ -142,10 +142,12 @@ def require_size(rows: int, columns: int) -> None:
         )
 
 
-def from_covariance(values: Vector, covariance: Matrix, origin: Origin, name: str, dof: float = math.inf) -> Uncertain:
+def from_covariance(
+    values: Vector, covariance: Matrix, new_sources: NewSources, name: str, dof: float = math.inf
+) -> Uncertain:
     """Correlated values, as one group of new sources (Willink 2007)."""
     factor = factor_covariance(covariance)
-    return Uncertain(values, factor, origin.group(factor.shape[1], name, dof))
+    return Uncertain(values, factor, new_sources.group(factor.shape[1], name, dof))
 
 
 def factor_covariance(covariance: Matrix) -> Matrix:

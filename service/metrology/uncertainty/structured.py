@@ -36,7 +36,7 @@ class Independent:
 
 
 @dataclass(frozen=True, eq=False)
-class Series:
+class Estimates:
     """`values` is (n,), and `jacobian` is (n, l) for the l `common` quantities."""
 
     values: Vector
@@ -45,16 +45,16 @@ class Series:
     independent: Independent = field(default_factory=Independent)
 
     @staticmethod
-    def exact(values: Vector) -> "Series":
-        return Series(values, np.zeros((len(values), 0)))
+    def exact(values: Vector) -> "Estimates":
+        return Estimates(values, np.zeros((len(values), 0)))
 
     @staticmethod
-    def of(uncertain: Uncertain) -> "Series":
-        return Series(uncertain.values, np.eye(len(uncertain)), uncertain)
+    def of(uncertain: Uncertain) -> "Estimates":
+        return Estimates(uncertain.values, np.eye(len(uncertain)), uncertain)
 
     @staticmethod
-    def uncorrelated(values: Vector, independent: Independent) -> "Series":
-        return Series(values, np.zeros((len(values), 0)), independent=independent)
+    def uncorrelated(values: Vector, independent: Independent) -> "Estimates":
+        return Estimates(values, np.zeros((len(values), 0)), independent=independent)
 
     def __len__(self) -> int:
         return len(self.values)
@@ -77,33 +77,33 @@ class Series:
     def covariance(self) -> Matrix:
         return self.common_root @ self.common_root.T + np.diag(self.independent.variances(len(self)))
 
-    def scaled(self, values: Vector, slopes: Vector) -> "Series":
+    def scaled(self, values: Vector, slopes: Vector) -> "Estimates":
         """Propagate through a function of each value alone, which has these values and slopes."""
-        return Series(values, self.jacobian * slopes[:, None], self.common, self.independent.scaled(slopes))
+        return Estimates(values, self.jacobian * slopes[:, None], self.common, self.independent.scaled(slopes))
 
-    def depending_on(self, quantities: Uncertain, jacobian: Matrix) -> "Series":
+    def depending_on(self, quantities: Uncertain, jacobian: Matrix) -> "Estimates":
         """Add the sensitivities to further common quantities."""
         if not self.common.sources:
-            return Series(self.values, jacobian, quantities, self.independent)
+            return Estimates(self.values, jacobian, quantities, self.independent)
         require_size(len(self), len(self.common) + len(quantities))
         both = np.hstack([self.jacobian, jacobian])
-        return Series(self.values, both, stack([self.common, quantities]), self.independent)
+        return Estimates(self.values, both, stack([self.common, quantities]), self.independent)
 
-    def paired(self, values: Vector, first: Vector, second: Vector) -> "Series":
-        """Propagate through f(aᵢ, bᵢ), where this series is all the a and then all the b."""
+    def paired(self, values: Vector, first: Vector, second: Vector) -> "Estimates":
+        """Propagate through f(aᵢ, bᵢ), where these estimates are all the a and then all the b."""
         n = len(values)
         jacobian = self.jacobian[:n] * first[:, None] + self.jacobian[n:] * second[:, None]
         independent = self.independent.scaled(np.concatenate([first, second]))
-        return Series(values, jacobian, self.common, replace(independent, rows=independent.rows % n))
+        return Estimates(values, jacobian, self.common, replace(independent, rows=independent.rows % n))
 
-    def take(self, rows: Indices) -> "Series":
+    def take(self, rows: Indices) -> "Estimates":
         """Some of the values, each at most once."""
         position = np.full(len(self), -1)
         position[rows] = np.arange(len(rows))
         own = self.independent
         kept = np.flatnonzero(position[own.rows] >= 0)
         independent = Independent(position[own.rows[kept]], own.weights[kept], tuple(own.sources[k] for k in kept))
-        return Series(self.values[rows], self.jacobian[rows], self.common, independent)
+        return Estimates(self.values[rows], self.jacobian[rows], self.common, independent)
 
     def propagate(self, values: Vector, jacobian: Matrix) -> Uncertain:
         """Propagate to a few results, whose Jacobian is (m, n)."""
@@ -116,8 +116,8 @@ class Series:
         return self.propagate(self.values, np.eye(len(self)))
 
 
-def assemble(count: int, parts: Sequence[tuple[Indices, Series]]) -> Series:
-    """A series of this length: the sum of the parts, each added in at its own rows."""
+def assemble(count: int, parts: Sequence[tuple[Indices, Estimates]]) -> Estimates:
+    """So many estimates: the sum of the parts, each added in at its own rows."""
     width = sum(len(part.common) for _, part in parts)
     require_size(count, width)
     values, jacobian, column = np.zeros(count), np.zeros((count, width)), 0
@@ -130,9 +130,9 @@ def assemble(count: int, parts: Sequence[tuple[Indices, Series]]) -> Series:
         np.concatenate([part.independent.weights for _, part in parts]),
         tuple(source for _, part in parts for source in part.independent.sources),
     )
-    return Series(values, jacobian, stack([part.common for _, part in parts]), independent)
+    return Estimates(values, jacobian, stack([part.common for _, part in parts]), independent)
 
 
-def concatenate(parts: Sequence[Series]) -> Series:
+def concatenate(parts: Sequence[Estimates]) -> Estimates:
     ends = np.cumsum([len(part) for part in parts])
     return assemble(int(ends[-1]), [(np.arange(end - len(p), end), p) for end, p in zip(ends, parts, strict=True)])

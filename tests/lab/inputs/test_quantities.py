@@ -9,7 +9,7 @@ from GTC import ureal
 from service.lab.inputs.citations import Citations
 from service.lab.inputs.entries import Entry
 from service.lab.inputs.quantities import Resolver
-from service.metrology.uncertainty.sources import Origin
+from service.metrology.uncertainty.sources import NewSources
 from service.schemas.quantities import QuantityObject
 from tests.calling import codes, doubts
 from tests.simulated import pyrometer, request, signal, sprt
@@ -91,7 +91,7 @@ def test_at_shifted_values_the_sources_are_the_same_and_the_sensitivities_are_th
         cited = QuantityObject(calibration=standard, reading={"value": signal(kelvin), "u_rel": 1e-3})
         typed = QuantityObject(value=value, u_rel=0.01, factors=[{"name": "f", "value": 0.5, "u": 0.01}])
         entries = [Entry(cited, "degC", "a", ""), Entry(typed, "V", "b", "")]
-        return Resolver(Citations(lab), Origin()).series(entries, shifts)
+        return Resolver(Citations(lab), NewSources()).estimates(entries, shifts)
 
     shifted, there = resolved(1500, 10, np.array([2.0, 4.0])), resolved(1502, 12)
     assert shifted.sources == there.sources

@@ -6,7 +6,7 @@ import pytest
 from service.metrology.curves.axes import Affine, Axes
 from service.metrology.models.callendar_van_dusen import PT100, CallendarVanDusen
 from service.metrology.models.sprt import Sprt
-from service.metrology.uncertainty.sources import Origin, Uncertain, from_covariance
+from service.metrology.uncertainty.sources import NewSources, Uncertain, from_covariance
 from tests.calling import codes, column, doubts
 from tests.simulated import request, sprt
 
@@ -47,7 +47,7 @@ def test_deviations_are_from_the_whole_standard_curve(shared_api):
 def test_callendars_form_of_the_standard_curve():
     model, standard = CallendarVanDusen(axes=OHMS), np.array([*PT100.values()])
     form = model.readout(model.equation(4))
-    parameters = from_covariance(standard, np.diag((1e-4 * standard) ** 2), Origin(), "certificate")
+    parameters = from_covariance(standard, np.diag((1e-4 * standard) ** 2), NewSources(), "certificate")
     converted = form.from_parameters(parameters)
     _, alpha, delta, beta = converted.values
     assert (alpha, delta, beta) == pytest.approx((0.00385055, 1.499786, 0.1086338), rel=1e-6)

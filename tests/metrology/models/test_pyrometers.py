@@ -9,8 +9,8 @@ from service.lab.planning.catalogue import example
 from service.metrology.curves.axes import KELVIN as IN_KELVIN
 from service.metrology.fitting import estimation
 from service.metrology.models.sakuma_hattori import SakumaHattori
-from service.metrology.uncertainty.sources import Origin
-from service.metrology.uncertainty.structured import Series
+from service.metrology.uncertainty.sources import NewSources
+from service.metrology.uncertainty.structured import Estimates
 from tests.calling import codes, column, doubts
 from tests.simulated import C2, KELVIN, pyrometer, request, signal, thermopile, thermopile_signal
 
@@ -27,10 +27,10 @@ def values(answer):
 
 
 def fitted(kelvin, signals, **options):
-    points = Series.exact(np.concatenate([kelvin, signals]))
+    points = Estimates.exact(np.concatenate([kelvin, signals]))
     uncertainty_from = options.pop("uncertainty_from", "inputs")
     model = SakumaHattori(axes=IN_KELVIN, **options)
-    return estimation.fit(model, points, Origin(), uncertainty_from=uncertainty_from).curve
+    return estimation.fit(model, points, NewSources(), uncertainty_from=uncertainty_from).curve
 
 
 def observed(kelvin):
@@ -62,7 +62,7 @@ def test_the_residual_in_temperature_is_a_fit_of_the_inverse(shared_api):
 
 def test_noise_in_temperature_is_covered_at_the_cold_end():
     kelvin, rng = np.linspace(1000, 2800, 12), np.random.default_rng(1)
-    cold, t_95 = Series.exact(np.array([signal(1000)])), 2.32  # Student's t for 95.45 % and 9 degrees of freedom
+    cold, t_95 = Estimates.exact(np.array([signal(1000)])), 2.32  # Student's t for 95.45 % and 9 degrees of freedom
     covered = {"log": 0, "temperature": 0}
     for _ in range(200):
         signals = [signal(t) for t in kelvin + rng.normal(0, 0.2, len(kelvin))]

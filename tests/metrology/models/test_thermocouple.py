@@ -11,7 +11,7 @@ from service.metrology.curves.curve import Curve
 from service.metrology.models.thermocouple import Thermocouple
 from service.metrology.thermometry.thermocouples import REFERENCE_FUNCTIONS
 from service.metrology.uncertainty.sources import Uncertain
-from service.metrology.uncertainty.structured import Series
+from service.metrology.uncertainty.structured import Estimates
 from tests.calling import column, doubts
 from tests.simulated import outside, request
 
@@ -72,7 +72,7 @@ def test_the_inverse_returns_each_temperature(letter):
     function, curve = REFERENCE_FUNCTIONS[letter], ideal(letter)
     t = np.arange(43 if letter == "B" else function.low, function.high, 0.25)
     t = np.append(t, [piece.high + off for piece in function.pieces[:-1] for off in (-0.01, 0.01)] + [function.high])
-    found = curve.at_readings(Series.exact(np.array(emf(letter, t)))).references.values
+    found = curve.at_readings(Estimates.exact(np.array(emf(letter, t)))).references.values
     joins = np.isin(t, [piece.high for piece in function.pieces[:-1]])
     assert np.abs(found - t)[~joins].max() < 1e-6
     assert np.abs(found - t).max() < 1e-3  # where two pieces overlap, a join's emf has a second solution beside it

@@ -19,7 +19,7 @@ from service.lab.records.archive import Record
 from service.lab.records.instruments import require_instrument
 from service.lab.records.results import Calibrated
 from service.lab.records.visibility import WITHHELD
-from service.metrology.uncertainty.sources import Origin
+from service.metrology.uncertainty.sources import NewSources
 from service.schemas.base import Notice
 from service.schemas.calibrations import Calibration
 from service.schemas.certificates import CertificateRequest, Level
@@ -129,7 +129,7 @@ def _printed_warnings(record: Record, answer: Calibration, withheld: bool) -> li
 
 def _held_conditions(lab: Lab, fitted: FitRequest, calibrated: Calibrated) -> list[StatedCondition]:
     """The conditions of use as they were in the calibration. One may have been read from a cited thermometer."""
-    resolver = Resolver(Citations(lab, calibrated.performed_on), Origin())
+    resolver = Resolver(Citations(lab, calibrated.performed_on), NewSources())
     held = resolve_held(fitted.model, resolver, calibrated.units)
     return [
         StatedCondition(

@@ -14,7 +14,7 @@ from service.lab.inputs.quantities import Resolver
 from service.lab.records.results import Calibrated
 from service.metrology.curves.conditions import Conditions
 from service.metrology.curves.curve import Curve, Range
-from service.metrology.uncertainty.sources import Origin
+from service.metrology.uncertainty.sources import NewSources
 from service.schemas.base import Notice
 from service.schemas.calibrations import Calibration
 from service.schemas.certificates import CertificateRequest
@@ -77,7 +77,7 @@ def _curve(calibrated: Calibrated, ratio: bool) -> Curve:
 def _tabulate(
     calibrated: Calibrated, request: TableRequest, coverage: CoverageRequest | None
 ) -> tuple[Tabulation, list[Notice]]:
-    resolver = Resolver(Citations(None), Origin())
+    resolver = Resolver(Citations(None), NewSources())
     table = tables.tabulate(calibrated, request, Options(coverage), resolver, lambda: None, "/table")
     curve = _curve(calibrated, request.ratio)
     return Tabulation(table, curve, "reading" if request.readings else "reference", request.ratio), resolver.notices

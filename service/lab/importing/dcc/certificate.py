@@ -17,7 +17,7 @@ from service.lab.inputs.citations import Citations
 from service.lab.records import archive
 from service.lab.records.archive import Record
 from service.lab.records.instruments import require_instrument
-from service.metrology.uncertainty.sources import Origin
+from service.metrology.uncertainty.sources import NewSources
 from service.schemas.base import Notice
 from service.schemas.calibrations import Calibration
 from service.schemas.fits import CurveAnswer
@@ -63,7 +63,7 @@ def interpret(
             foreign.require_no_options(options)
         imported = own.interpret(root, *carried) if carried else foreign.interpret(root, provenance, options)
         citations.notices[:0] = own.issuers_warnings(root, carried[0] if carried else None)
-        return imported, described(imported, provenance, citations, Origin(record)), provenance
+        return imported, described(imported, provenance, citations, NewSources(record)), provenance
     except ValidationError as error:
         fault = error.errors()[0]
         raise malformed(f"it cannot be imported ({'/'.join(map(str, fault['loc']))}: {fault['msg']})") from None

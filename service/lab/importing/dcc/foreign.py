@@ -13,7 +13,7 @@ from service.lab.importing.imported import Imported, identity
 from service.lab.importing.points import Points, Side
 from service.lab.records.results import Calibrated
 from service.metrology.arrays import Vector
-from service.metrology.uncertainty.sources import Origin, from_covariance
+from service.metrology.uncertainty.sources import NewSources, from_covariance
 from service.schemas.base import Notice
 from service.schemas.importing import DccOptions, Provenance
 from service.schemas.tables import Units
@@ -54,7 +54,7 @@ def _from_covariance(root: Element, stated: Coefficients, region: Covariance, pr
     covariance, faults = columns.in_units(region, given.units)
     name = f"certificate {provenance.certificate_number}"
     origin, dof = _identity(provenance, given.values, covariance), columns.region_dof(region)
-    parameters = from_covariance(given.values, covariance, Origin(origin), name, dof)
+    parameters = from_covariance(given.values, covariance, NewSources(origin), name, dof)
     axes = Units(reference="K", reading=given.reading_unit)
     imported = coefficients.curve_of(given.spec, axes, given.names, parameters, _temperatures(root, tables))
     freedom = "infinite" if np.isinf(dof) else f"{dof:.3g}"

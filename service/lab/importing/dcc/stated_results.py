@@ -179,20 +179,20 @@ def _before_adjustment(root: Element) -> Callable[[Element], bool]:
     A condition that holds a table of its own describes that table, and not the results beside it.
     """
     holds_table = f"dcc:data//*{of_type(KINDS['reference'][0])}"
-    marks: dict[object, list[str]] = defaultdict(list)
+    statuses: dict[object, list[str]] = defaultdict(list)
     for condition in find_all(root, "dcc:measurementResults//dcc:influenceCondition[dcc:status]"):
         status = condition.findtext("{*}status").strip()
-        marks[condition.get("id")].append(status)
+        statuses[condition.get("id")].append(status)
         if not find_all(condition, holds_table):
-            marks[condition.getparent().getparent()].append(status)
+            statuses[condition.getparent().getparent()].append(status)
 
     def states(words: Iterable[str]) -> set[bool]:
         return {before for word in words for state, before in _STATES.items() if word.endswith(state)}
 
     def is_before(quantity: Element) -> bool:
         for element in (quantity, *quantity.iterancestors()):
-            referred = [status for id in element.get("refId", "").split() for status in marks[id]]
-            found = states([*referred, *_ref_types(element)]) or states(marks[element])
+            referred = [status for id in element.get("refId", "").split() for status in statuses[id]]
+            found = states([*referred, *_ref_types(element)]) or states(statuses[element])
             if len(found) == 1:
                 return found.pop()
         return False

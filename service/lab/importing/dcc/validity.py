@@ -11,7 +11,7 @@ from service.lab.importing.dcc import columns
 from service.lab.importing.dcc.stated_values import Column
 from service.lab.importing.imported import Imported
 from service.lab.records.results import Calibrated
-from service.metrology.uncertainty.structured import Series
+from service.metrology.uncertainty.structured import Estimates
 from service.schemas.base import Notice
 
 _ROUNDED_END = 0.01  # of the range: the most by which a limit is taken for a rounded end point
@@ -64,7 +64,7 @@ def _limit(forms: list[Column], is_upper: bool, calibrated: Calibrated) -> _Limi
             return _Limit(float(change(side.values[0])), is_upper, rounding * change.scale)
         if units.convertible(side.unit, axes.reading):
             change = units.conversion(side.unit, axes.reading)
-            rows = curve.at_readings(Series.exact(np.clip(change(side.values[:1]), *curve.reading_range)))
+            rows = curve.at_readings(Estimates.exact(np.clip(change(side.values[:1]), *curve.reading_range)))
             slope = float(rows.slopes[0])
             return _Limit(
                 float(rows.references.values[0]), is_upper == (slope > 0), rounding * change.scale * abs(slope)

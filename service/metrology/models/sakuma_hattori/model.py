@@ -10,7 +10,7 @@ from service.metrology.curves.conditions import Conditions, with_condition
 from service.metrology.curves.curve import Curve, Range
 from service.metrology.curves.equation import Equation
 from service.metrology.curves.model import Example, Remark, Suits
-from service.metrology.fitting.problem import Design
+from service.metrology.fitting.problem import Setup
 from service.metrology.models.sakuma_hattori.equation import (
     DETECTOR,
     Form,
@@ -22,7 +22,7 @@ from service.metrology.models.sakuma_hattori.equation import (
     with_another_detector,
 )
 from service.metrology.models.sakuma_hattori.searches import SignalFalls
-from service.metrology.models.sakuma_hattori.starts import design_of, has_pole, no_schreiber
+from service.metrology.models.sakuma_hattori.starts import has_pole, no_schreiber, setup_of
 from service.metrology.models.thermometer import Thermometer
 from service.metrology.thermometry import linearity
 from service.metrology.thermometry.its90 import C2
@@ -83,7 +83,7 @@ class SakumaHattori(Thermometer):
     def equation(self, count: int) -> Equation:
         return equation_of(self._form)
 
-    def design(self, reference: Vector, reading: Vector, held: Vector) -> Design:
+    def setup(self, reference: Vector, reading: Vector, held: Vector) -> Setup:
         form = self._form
         self.require_domain(reference, reading, equation_of(form).reading_floor)
         self.require_held(detector=self.has_detector, S_high=self.has_linearity)
@@ -92,7 +92,7 @@ class SakumaHattori(Thermometer):
                 self._require_detector(value, "/model/detector")
             elif name in ("sigma", "wavelength"):
                 _require_metres(name, value)
-        return design_of(form, reference, reading, held)
+        return setup_of(form, reference, reading, held)
 
     def ranges(self, equation: Equation, p: Vector, reference: Vector, reading: Vector) -> tuple[Range, Range]:
         if self.variant == "schreiber" and has_pole(p, self.kelvin(reference)):

@@ -10,7 +10,7 @@ from service.errors import NoSolution
 from service.metrology.arrays import Matrix, Vector
 from service.metrology.fitting.fitted_model import require_distinct
 from service.metrology.fitting.least_squares import solve
-from service.metrology.fitting.problem import Design, Problem
+from service.metrology.fitting.problem import Problem, Setup
 from service.metrology.models.sakuma_hattori import searches
 from service.metrology.models.sakuma_hattori.equation import Form, ResidualIn, band, planck, residual_of
 
@@ -19,20 +19,20 @@ Start = dict[str, float]  # by the unknowns' names; one that is left out starts 
 _SCHREIBER_GUESSES = (0.5, -0.7, -0.3)  # of D, as shares of the lowest temperature
 
 
-def design_of(form: Form, reference: Vector, reading: Vector, held: Vector) -> Design:
+def setup_of(form: Form, reference: Vector, reading: Vector, held: Vector) -> Setup:
     """The problem of these points, with its starts."""
     problem = Problem(residual_of(form), reference, reading, held)
     count = len(problem.residual.unknowns)
     require_distinct(reference, count, "reference")
     if form.minimised == "signal" and len(reference) == count and not form.is_shifted:
-        return design_of(replace(form, minimised="log"), reference, reading, held)  # the same curve, better scaled
+        return setup_of(replace(form, minimised="log"), reference, reading, held)  # the same curve, better scaled
 
     def restart(trials: Problem) -> Matrix:
         return searches.any_wavelength(form.kelvin(trials.reference), trials.reading, form.c2)
 
     starts = (_ordered(problem, start) for start in _starts(form, problem))
     is_plain = form.variant == "standard" and not form.held and not form.offset
-    return Design(problem, starts, restart=restart if is_plain else None)
+    return Setup(problem, starts, restart=restart if is_plain else None)
 
 
 def has_pole(p: Vector, kelvin: Vector) -> bool:
@@ -68,8 +68,8 @@ def _starts(form: Form, problem: Problem) -> Iterator[Start]:
 
 def _solution(form: Form, problem: Problem) -> Start:
     """This form's unweighted fit to the points of another's problem."""
-    design = design_of(form, problem.reference, problem.reading, problem.held)
-    return _named(design.problem, solve(design, np.ones(len(problem.reading))))
+    setup = setup_of(form, problem.reference, problem.reading, problem.held)
+    return _named(setup.problem, solve(setup, np.ones(len(problem.reading))))
 
 
 def _schreiber(form: Form, problem: Problem) -> Start:
@@ -80,7 +80,7 @@ def _schreiber(form: Form, problem: Problem) -> Start:
     guesses += [plain | {"D": share * kelvin.min()} for share in _SCHREIBER_GUESSES]
     starts = [_ordered(problem, guess | {"B - AD": guess["B"]}) for guess in guesses]
     with suppress(NoSolution):
-        found = solve(Design(problem, starts), np.ones(len(kelvin)))
+        found = solve(Setup(problem, starts), np.ones(len(kelvin)))
         if not has_pole(problem.residual.parameters(found, problem.held), kelvin):
             return _named(problem, found)
     if form.is_shifted:  # the search needs a signal that has a logarithm

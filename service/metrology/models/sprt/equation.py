@@ -122,4 +122,4 @@ def residual_of(form: Form) -> Residual:
     side, offset = symbols(["the side", "the offset"])
     t = form.kelvin(REFERENCE)
     expression = if_negative(side, BELOW_WATER.ratio(t) - below, ABOVE_WATER.ratio(t) - above) + offset
-    return Residual(equation, expression, equation.names, marks=["the side", "the offset"])
+    return Residual(equation, expression, equation.names, per_point=["the side", "the offset"])

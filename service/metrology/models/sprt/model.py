@@ -13,7 +13,7 @@ from service.metrology.curves.inverse import newton
 from service.metrology.curves.model import Example, Remark, Suits
 from service.metrology.curves.readout import Readout
 from service.metrology.fitting.fitted_model import require_distinct
-from service.metrology.fitting.problem import Design, Problem
+from service.metrology.fitting.problem import Problem, Setup
 from service.metrology.models.sprt import scale
 from service.metrology.models.sprt.equation import AT_WATER, Form, in_ratios, reaches_below_water, residual_of
 from service.metrology.models.thermometer import Thermometer
@@ -59,7 +59,7 @@ class Sprt(Thermometer):
     def equation(self, count: int) -> Equation:
         return residual_of(self._form).equation
 
-    def design(self, reference: Vector, reading: Vector, held: Vector) -> Design:
+    def setup(self, reference: Vector, reading: Vector, held: Vector) -> Setup:
         self.require_domain(reference, reading)
         form, kelvin = self._form, self.kelvin(reference)
         residual, fixed_by = residual_of(form), scale.points_that_fix(form, kelvin)
@@ -68,7 +68,7 @@ class Sprt(Thermometer):
         start = np.zeros(len(residual.unknowns))
         start[0] = reading[nearest] / reference_ratio(kelvin[nearest])
         problem = Problem(residual, reference, reading, held, form.sides(reference), fixed_by)
-        return Design(problem, [start], marks_at=form.sides)
+        return Setup(problem, [start], per_point_at=form.sides)
 
     def ranges(self, equation: Equation, p: Vector, reference: Vector, reading: Vector) -> tuple[Range, Range]:
         """The sub-range, as far as the points cover it."""
