@@ -36,13 +36,13 @@ def _require_pairs(request: Request, *names: str) -> None:
 
 class AnalysisRequest(Request):
     name: Name | None = None
-    """For lists and for certificates' chains. By default it says what was analysed."""
+    """Names the measurement in lists and in certificates' chains. By default it says what was analysed."""
     performed_on: Day | None = None
     """The day on which the data were taken."""
     valid_until: Day | None = None
     """The last day on which it may be cited without a warning."""
     coverage: CoverageRequest | None = None
-    """Of the expanded uncertainties."""
+    """The coverage probability, or the fixed k, of the expanded uncertainties."""
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
@@ -54,9 +54,9 @@ class Limits(Request):
     """Where one melt or freeze begins and ends, on the log's clock."""
 
     start: Number
-    """In seconds."""
+    """The time at which the plateau begins, in seconds."""
     end: Number
-    """In seconds."""
+    """The time at which the plateau ends, in seconds."""
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
@@ -80,11 +80,11 @@ class PlateauRequest(AnalysisRequest):
     analysis: Literal["plateau"] = "plateau"
     """Says what a stored request is. It need not be sent."""
     times: Log
-    """In seconds, in order. Gaps are allowed."""
+    """The time of each sample in seconds, in order. Gaps are allowed."""
     values: Log
     """A temperature, or a signal that rises with it."""
     unit: Unit
-    """Of the values."""
+    """The unit of the values."""
     kind: Literal["melt", "freeze"]
     """A melt's value is its point of inflection, and a freeze's its maximum after the undercool."""
     limits: Annotated[list[Limits], Field(min_length=1, max_length=MAX_CYCLES)] | None = None
@@ -102,29 +102,29 @@ class Cycle(Answer):
     start: float
     """Where it begins, in seconds. Send `start` and `end` back in `limits` to move them."""
     end: float
-    """Where it ends."""
+    """Where it ends, in seconds."""
     window: tuple[float, float]
     """The times of the samples that give its value: a melt's central half, or the top of a freeze."""
     time: float
-    """Of its point of inflection, or of its maximum."""
+    """The time of its point of inflection, or of its maximum."""
     value: float
-    """In the log's unit."""
+    """The plateau's value in this cycle, in the log's unit."""
     u: float
-    """From its noise and the choice of its limits."""
+    """The standard uncertainty of that value, from its noise and the choice of its limits."""
 
 
 class PlateauMeasurement(Measurement):
     """Its output `plateau` is the mean of the cycles."""
 
     cycles: list[Cycle]
-    """In the order of time."""
+    """Each melt or freeze, in the order of time."""
 
 
 class Effect(Request):
     """The instrument's size-of-source effect, by the direct or the indirect method."""
 
     diameters: Scan
-    """Of the source."""
+    """The diameters of the source at which the effect was measured."""
     values: Scan
     """The effect, as a fraction of the signal. Only its changes with the diameter count."""
     u_rel: NonNegative | None = None
@@ -144,7 +144,7 @@ class Profile(Request):
     """A scan of the furnace's radiance, through the target."""
 
     positions: Scan
-    """Along the scan, on one side of the target or on both."""
+    """The positions along the scan, on one side of the target or on both."""
     values: Scan
     """The radiance, or a signal, in any unit. They are divided by that at the centre."""
     centre: Number = 0
@@ -170,9 +170,9 @@ class SizeOfSourceRequest(AnalysisRequest):
     analysis: Literal["size-of-source"] = "size-of-source"
     """Says what a stored request is. It need not be sent."""
     effect: Effect
-    """It must reach from the target's diameter to where the furnace is dark."""
+    """The instrument's effect. It must reach from the target's diameter to where the furnace is dark."""
     profile: Profile
-    """Of the furnace in which the signal was measured."""
+    """The radiance across the furnace in which the signal was measured."""
     target_diameter: Positive
     """The diameter that the signal is referred to, usually the cavity's aperture."""
 
@@ -196,11 +196,11 @@ class NonLinearityRequest(AnalysisRequest):
     first: Signals
     """The signal of one flux alone, for each addition."""
     second: Signals
-    """That of the other flux alone."""
+    """The signal of the other flux alone."""
     both: Signals
-    """That of the two together."""
+    """The signal of the two fluxes together."""
     unit: Unit
-    """Of the signals."""
+    """The unit of the signals."""
     u_rel: NonNegative | None = None
     """The relative noise of each signal. Without it and `u`, the scatter of the additions gives it."""
     u: NonNegative | None = None
@@ -220,7 +220,7 @@ class NonLinearityRequest(AnalysisRequest):
 
 class Addition(Answer):
     signal: float
-    """Of both fluxes together."""
+    """The signal of both fluxes together."""
     shortfall: float
     """(first + second) / both − 1, which is positive for a detector that saturates."""
     residual: float
@@ -231,7 +231,7 @@ class NonLinearityMeasurement(Measurement):
     degree: int
     """The highest power that was fitted. Higher ones are exactly zero."""
     additions: list[Addition]
-    """In the order of the request."""
+    """Each addition with its residual, in the order of the request."""
 
 
 class TemperatureDropRequest(AnalysisRequest):
@@ -255,21 +255,21 @@ class TemperatureDropRequest(AnalysisRequest):
     analysis: Literal["temperature-drop"] = "temperature-drop"
     """Says what a stored request is. It need not be sent."""
     temperature: Quantity
-    """Of the metal."""
+    """The temperature of the metal."""
     unit: Unit
-    """Of the temperature. The outputs are differences in kelvin."""
+    """The unit of the temperature. The outputs are differences in kelvin."""
     emissivity: Quantity
-    """ε, of the wall's material."""
+    """The emissivity ε of the wall's material."""
     conductivity: Quantity
     """k, the wall's thermal conductivity in W/(m·K)."""
     thickness: Quantity
-    """d, of the back wall."""
+    """The thickness d of the back wall."""
     aperture_radius: Quantity
-    """r."""
+    """The radius r of the cavity's aperture."""
     length: Quantity
-    """L, of the cavity."""
+    """The length L of the cavity."""
     length_unit: Unit
-    """Of these three lengths."""
+    """The unit of the thickness, the radius and the length."""
     angle: Quantity = 0
     """θ, in degrees, between the back wall's normal and the cavity's axis: 0 if it is flat, 30 for a 120° cone."""
 

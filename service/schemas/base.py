@@ -57,11 +57,11 @@ class Notice(Answer):
     """A warning: the result stands, but there is something to know before signing it."""
 
     code: str
-    """Stable, for programs."""
+    """The finding, from the list of warning codes. It is stable, so programs should branch on it."""
     message: str
     """What was found. A certificate prints it."""
     pointer: str | None = None
-    """The part of the request that it concerns."""
+    """A JSON pointer to the part of the request that it concerns."""
     severity: Severity = "note"
     """A `doubt` means that the value or its uncertainty may be wrong."""
     advice: str | None = None
@@ -73,6 +73,6 @@ Item = TypeVar("Item")
 
 class Page(Answer, Generic[Item]):
     items: list[Item]
-    """Those on this page."""
+    """The items on this page."""
     next: str | None
     """Pass this as `cursor` for the next page; null on the last."""

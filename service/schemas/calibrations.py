@@ -34,16 +34,16 @@ class CalibrationRequest(Validity, FitRequest):
 
 class ProcedureVersion(Answer):
     id: str
-    """Of this version."""
+    """The id of this version of the procedure."""
     name: str
-    """Of the procedure."""
+    """The name of the procedure."""
     version: int
-    """The one that was followed. Later versions change nothing here."""
+    """The version that was followed. Later versions change nothing here."""
 
 
 class Calibration(CurveAnswer):
     id: str
-    """By which it is cited."""
+    """The permanent id, by which later records cite this calibration."""
     instrument_id: str
     """The instrument that was calibrated."""
     performed_on: date
@@ -55,12 +55,12 @@ class Calibration(CurveAnswer):
     imported: bool
     """Whether another laboratory made it."""
     issuer: str | None
-    """Of an imported calibration."""
+    """The laboratory that made an imported calibration."""
     certificate_number: str | None
-    """Of an imported calibration."""
+    """The number of the certificate that it was imported from."""
     cites: list[str]
     """The records that it cites directly."""
     fit: FitQuality | None
-    """Null where the parameters were imported."""
+    """How well the curve meets the points; null where the parameters were imported."""
     points: list[FittedPoint]
-    """As left; empty where only parameters were imported."""
+    """The points as left; empty where only parameters were imported."""

@@ -16,13 +16,13 @@ class Level(Request):
     """A `value`, or the `min` and `max` between which it stayed."""
 
     value: Number | None = None
-    """Where one figure stands for the whole calibration."""
+    """The value, where one figure stands for the whole calibration."""
     min: Number | None = None
     """The lowest that it was."""
     max: Number | None = None
     """The highest that it was."""
     unit: Unit
-    """Of `value`, `min` and `max`."""
+    """The unit of `value`, `min` and `max`."""
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
@@ -35,21 +35,21 @@ class Level(Request):
 
 class Condition(Level):
     name: Name
-    """As it is printed: "Immersion depth"."""
+    """The condition's name as it is printed, such as `Immersion depth`."""
 
 
 class Ambient(Request):
     temperature: Level | None = None
-    """Of the room. `C` and `F` are degrees here."""
+    """The temperature of the room. `C` and `F` are degrees here."""
     humidity: Level | None = None
-    """Relative, in `%` or `% RH`."""
+    """The relative humidity, in `%` or `% RH`."""
     pressure: Level | None = None
-    """Of the air."""
+    """The pressure of the air."""
 
 
 class Place(Request):
     kind: Literal["laboratory", "customer", "other"]
-    """`customer` is the customer's site."""
+    """The kind of place: the laboratory, the customer's site, or another."""
     description: Name | None = None
     """The room, or the site's address."""
 
@@ -58,12 +58,13 @@ class PrintedUnits(Request):
     """The units of the PDF. The DCC keeps those of the calibration, with their SI forms."""
 
     reference: Unit | None = None
-    """By default the calibration's; in the short form, that of the reading where it has the same dimension."""
+    """The unit of the references. By default it is that of the reading where the two have the same dimension, and
+    otherwise the calibration's."""
     reading: Unit | None = None
-    """By default the calibration's."""
+    """The unit of the readings. By default it is the calibration's."""
     difference: Unit | None = None
-    """Of corrections, errors, limits and uncertainties. By default that of the reference, except that the full form
-    gives small differences of temperature in mK unless `reference` is chosen."""
+    """The unit of corrections, errors, limits and uncertainties. By default it is that of the reference, except that
+    the full form gives a sensor's small differences of temperature in mK unless `reference` is chosen."""
 
 
 class Amendment(Request):
@@ -75,7 +76,7 @@ class Amendment(Request):
 
 class Acknowledgement(Request):
     code: Name
-    """That of a doubt on the calibration, such as `upstream_doubt`."""
+    """The code of a doubt on the calibration, such as `upstream_doubt`."""
     reason: Text
     """Why the certificate is issued all the same. It is printed beside the doubt."""
 
@@ -96,20 +97,21 @@ class CertificateText(Request):
     method: Text | None = None
     """How the calibration was performed, in the laboratory's own words."""
     conditions: Annotated[list[Condition], Field(max_length=30)] = []
-    """Others than the ambient ones that bear on the result: a measuring current, an immersion depth."""
+    """Further conditions that bear on the result, such as a measuring current or an immersion depth."""
     traceability: Text | None = None
     """A statement, printed with the chain of cited records."""
     remarks: Text | None = None
-    """Printed after the results."""
+    """Free text, which is printed after the results."""
     table: TableRequest | None = None
     """By default the rows that the calibration asked for, or else round values and both ends of the range.
     It is in `units` where those are given, and its `readings` are plain numbers."""
     coverage: CoverageRequest | None = None
-    """By default that of the stored calibration."""
+    """The coverage probability, or the fixed k. By default it is that of the stored calibration."""
     conformity: ConformityRequest | None = None
     """Limits or a tolerance class, with the decision rule. Without it, no conformity is stated."""
     state_valid_until: Flag = True
-    """Turn it off unless the customer has agreed on an interval (ISO/IEC 17025, 7.8.4.3)."""
+    """Print the calibration's last day in force. Turn it off unless the customer has agreed on an interval (ISO/IEC
+    17025, 7.8.4.3)."""
     withhold_upstream: Flag = False
     """Name only the references that were used directly, and none of their sources of uncertainty."""
     name_other_owners: Flag = False
@@ -145,11 +147,11 @@ class CertificateRequest(CertificateText):
     signatory: Name
     """Who authorises it."""
     order_number: Name | None = None
-    """The customer's."""
+    """The number of the customer's order."""
     received_on: Day | None = None
     """When the instrument came to the laboratory."""
     started_on: Day | None = None
-    """Where the work began before the calibration's `performed_on`."""
+    """The first day of the work, where that was before the calibration's `performed_on`."""
     item_condition: Text | None = None
     """The state in which the instrument came, and any adjustment or repair."""
     ambient: Ambient = Ambient()

@@ -17,9 +17,9 @@ class Limit(Request):
     """A constant and a proportion of the reference or of the reading: their sum, or the greater of the two."""
 
     constant: Number = 0.0
-    """In the `unit` of the rule."""
+    """The constant part of the limit, in the `unit` of the rule."""
     proportional: Annotated[Number, Field(ge=-1, le=1)] = 0.0
-    """A fraction: 0.002 is 0.2 %."""
+    """The proportional part of the limit, as a fraction: 0.002 is 0.2 %."""
     of: Literal["reference", "reading"] = "reference"
     """Whose magnitude, in the `unit` of the rule, `proportional` is a fraction of."""
     combine: Literal["sum", "greater"] = "sum"
@@ -49,13 +49,13 @@ class ConformityRequest(Request):
     upper: Limit | None = None
     """The greatest error that is tolerated, with its sign."""
     unit: Unit | None = None
-    """That of the limits, where it is not the calibration's reference unit: 0.2 % in °C is not 0.2 % in K."""
+    """The unit of the limits, where it is not the calibration's reference unit: 0.2 % in °C is not 0.2 % in K."""
     tolerance_class: ClassName | None = Field(default=None, alias="class")
-    """Of IEC 60584-1 for a thermocouple, or of IEC 60751 for a `callendar-van-dusen` model with a `nominal`."""
+    """A class of IEC 60584-1 for a thermocouple, or of IEC 60751 for `callendar-van-dusen` with a `nominal`."""
     construction: Construction | None = None
-    """Of a platinum sensor, on which the range of its class depends. `wire` by default."""
+    """How a platinum sensor is built, on which the range of its class depends. It is `wire` by default."""
     guard_band: Annotated[Number, Field(ge=0, le=10)] = 0.0
-    """As a multiple of the error's expanded uncertainty. With 0, the rule is simple acceptance."""
+    """The guard band, as a multiple of the error's expanded uncertainty. With 0, the rule is simple acceptance."""
     statement: Literal["binary", "non-binary"] = "binary"
     """`non-binary` has conditional outcomes, within one guard band of a tolerance limit."""
     specification: Name | None = None
@@ -80,7 +80,7 @@ class DecisionRule(ConformityRequest):
     """A rule as a certificate applied it."""
 
     coverage: CoverageRequest | None = None
-    """Of the expanded uncertainty that the guard band is a multiple of."""
+    """The coverage of the expanded uncertainty that the guard band is a multiple of."""
 
     @classmethod
     def of(cls, request: ConformityRequest, coverage: CoverageRequest | None) -> Self:
@@ -92,17 +92,17 @@ class Decision(Answer):
     """At one point, in the calibration's reference unit."""
 
     label: str | None
-    """The point's."""
+    """The label of the point, if it has one."""
     reference: float
-    """The point's."""
+    """The true value at the point."""
     error: float
     """What is judged: the point's error, or its deviation."""
     expanded: float
     """The expanded uncertainty of `error`."""
     tolerance_lower: float | None
-    """Null where there is no such limit."""
+    """The least error that is tolerated here; null where there is no such limit."""
     tolerance_upper: float | None
-    """Null where there is no such limit."""
+    """The greatest error that is tolerated here; null where there is no such limit."""
     acceptance_lower: float | None
     """The lower tolerance limit plus the guard band. Null without that limit, or without an acceptance interval."""
     acceptance_upper: float | None
@@ -110,16 +110,16 @@ class Decision(Answer):
     no_acceptance_interval: bool = False
     """The guard band is wider than the tolerance, so that no error could pass."""
     probability: float | None
-    """That the true error lies within the tolerance (JCGM 106); null where there is no verdict."""
+    """The probability that the true error lies within the tolerance (JCGM 106); null where there is no verdict."""
     outcome: Outcome
-    """`no_verdict` where the point lies outside the range of the class."""
+    """The verdict at this point. It is `no_verdict` where the point lies outside the range of the class."""
 
 
 class Conformity(Answer):
     rule: DecisionRule
-    """As it was applied."""
+    """The decision rule, as it was applied."""
     judged: Judged = "error"
-    """`deviation` for a sensor with a standard characteristic."""
+    """What was judged: the error, or the `deviation` of a sensor with a standard characteristic."""
     decisions: list[Decision]
     """One for each point, in their order."""
     outcome: Outcome

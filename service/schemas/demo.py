@@ -9,12 +9,12 @@ class Demo(Answer):
     instrument_id: str
     """The client's pyrometer."""
     calibration_id: str
-    """Its latest calibration."""
+    """The latest calibration of that pyrometer."""
     certificate_id: str
-    """Of that calibration."""
+    """The certificate of that calibration."""
     infrared_calibration_id: str
-    """Of the client's 8–14 µm thermometer."""
+    """The calibration of the client's 8–14 µm thermometer."""
     infrared_certificate_id: str
-    """Of that calibration."""
+    """The certificate of that thermometer's calibration."""
     transducer_calibration_id: str
-    """Of the client's pressure transducer."""
+    """The calibration of the client's pressure transducer."""

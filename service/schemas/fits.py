@@ -35,16 +35,16 @@ class PointCovariance(Request):
     """Matrices of M × M for the M points, added to the points' own uncertainties."""
 
     reference: Rows | None = None
-    """Of the references."""
+    """The covariance matrix of the references."""
     reading: Rows | None = None
-    """Of the readings."""
+    """The covariance matrix of the readings."""
     cross: Rows | None = None
     """`cross[i][j]` is the covariance of reference i and reading j."""
 
 
 class AllowanceEntry(Request):
     reference: Number
-    """In the reference unit."""
+    """The reference at which this entry holds, in the reference unit."""
     u: NonNegative
     """The standard uncertainty there."""
 
@@ -53,16 +53,16 @@ class Capability(Request):
     """An expanded uncertainty (k = 2): `constant` + `proportional` × the magnitude of the reference."""
 
     constant: NonNegative = 0.0
-    """In the reference unit."""
+    """The constant part of the expanded uncertainty, in the reference unit."""
     proportional: Annotated[NonNegative, Field(le=1)] = 0.0
-    """A fraction: 1e-4 is 0.01 %."""
+    """The proportional part, as a fraction: 1e-4 is 0.01 %."""
 
 
 class CmcRange(Capability):
     low: Number
     """The lowest reference that it holds for."""
     high: Number
-    """The highest."""
+    """The highest reference that it holds for."""
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
@@ -91,7 +91,7 @@ class Allowance(Uncertainty):
     """
 
     name: Name
-    """As the budget shows it."""
+    """The name of its line in the budget."""
     expression: Expression | None = None
     """The standard uncertainty, as a function of the reference `x`."""
     table: Annotated[list[AllowanceEntry], Field(min_length=2, max_length=1000)] | None = None
@@ -130,7 +130,7 @@ class AsFoundRequest(Request):
     points: Points
     """The fit's model, units, radiation and shared components hold for these too."""
     covariance: PointCovariance | None = None
-    """Of these points."""
+    """Further covariances of the points as found."""
 
 
 class FitSettings(Request):
@@ -139,18 +139,19 @@ class FitSettings(Request):
     model: AnyModel
     """The calibration equation."""
     units: Units
-    """Of the points, and of the table."""
+    """The units of the points, and of the table."""
     method: Method = "ols"
     """Ordinary, weighted, or generalised least squares."""
     uncertainty_from: UncertaintyFrom | None = None
-    """By default `inputs` where any input is uncertain, and `residuals` otherwise."""
+    """What the parameters' uncertainty is taken from. By default it is `inputs` where any input is uncertain, and
+    `residuals` otherwise."""
     reference_correlation: Literal["full", "none"] | None = None
     """`full` where the references' typed uncertainties are one standard's, so that no fit can average them away.
 
     With `none` they are independent. They also are when this is left out, and a doubt says so where it matters.
     """
     radiation: Radiation | None = None
-    """For a radiation thermometer that looks at a real source."""
+    """The band, the setting and the source, for a radiation thermometer that looks at a real source."""
     scale: Scale | None = None
     """The temperature scale. By default it is that of the fixed points and standards, or else ITS-90."""
     allowances: Annotated[list[Allowance], Field(max_length=MAX_ALLOWANCES)] = []
@@ -160,14 +161,14 @@ class FitSettings(Request):
     table: TableRequest = TableRequest()
     """The rows to tabulate."""
     coverage: CoverageRequest | None = None
-    """Of the expanded uncertainties."""
+    """The coverage probability, or the fixed k, of the expanded uncertainties."""
     monte_carlo: MonteCarloRequest | None = None
     """Checks the table by fitting every trial again."""
 
 
 class FitRequest(FitSettings):
     points: Points
-    """With `as_found`, these are the series as left."""
+    """The pairs of a reference and a reading. With `as_found`, these are the series as left."""
     covariance: PointCovariance | None = None
     """Further covariances of the points."""
     as_found: AsFoundRequest | None = None
@@ -178,16 +179,16 @@ class FitRequest(FitSettings):
 
 class Equation(Answer):
     text: str
-    """As a request would write it."""
+    """The equation, as a request would write it."""
     latex: str
-    """For typesetting."""
+    """The equation in LaTeX, for typesetting."""
     note: str
     """Where it holds, or what its symbols are."""
 
 
 class ModelSummary(Answer):
     type: str
-    """As a request names it."""
+    """The name by which a request chooses this equation."""
     title: str
     """Its name in words."""
     equations: list[Equation]
@@ -198,66 +199,69 @@ class ModelSummary(Answer):
 
 class Parameter(Answer):
     name: str
-    """As in the equation."""
+    """The parameter's name in the equation."""
     value: float
-    """With every digit."""
+    """Its estimate, with every digit."""
     u: float
     """Its standard uncertainty. The parameters are correlated, so take u(T) from the table or the covariance."""
     unit: str | None
-    """Null where it is not known."""
+    """Its unit; null where that is not known."""
 
 
-class Condition(Parameter):
+class MeasuredCondition(Parameter):
     """A condition of the calibration that its equation depends on, such as a thermopile's temperature."""
 
     covariances: list[float]
-    """With each of the parameters."""
+    """Its covariance with each of the parameters, in their order."""
+
+
+Condition = MeasuredCondition
 
 
 class FitQuality(Answer):
     method: Method
-    """The estimator."""
+    """The estimator: ordinary, weighted, or generalised least squares."""
     uncertainty_from: UncertaintyFrom
     """What the parameters' uncertainty was taken from."""
     dof: int
-    """Points less fitted parameters."""
+    """The degrees of freedom: the number of points less the number of fitted parameters."""
     residual_sd: float | None
-    """In the model's own residual; null without degrees of freedom."""
+    """The standard deviation of the model's own residuals; null without degrees of freedom."""
     chi_squared: float | None
-    """Of the residuals against their stated covariance; null where there is nothing to test."""
+    """The χ² of the residuals against their stated covariance; null where there is nothing to test."""
     p_value: float | None
     """The probability of so large a χ², if the model and the uncertainties are right."""
 
 
 class FittedPoint(Answer):
     label: str | None
-    """As the request gave it."""
+    """The label that the request gave the point."""
     reference: float
     """The true value; with `radiation`, what a perfect thermometer of this kind would show."""
     u_reference: float
-    """Its standard uncertainty."""
+    """The standard uncertainty of the reference."""
     reading: float
     """What the instrument gave, after any factors."""
     u_reading: float
-    """Its standard uncertainty."""
+    """The standard uncertainty of the reading."""
     residual: float | None
     """The reference less the curve's at this reading; null where the curve does not reach the reading."""
     error: float | None
     """Reading − reference, in the reference unit, where both have one dimension."""
     u_error: float | None
-    """From the uncertainties stated for the point, and at least half the `cmc`."""
+    """The standard uncertainty of the error, from those stated for the point. It is at least half the `cmc`."""
     dof_error: float | None
-    """Of `u_error`; null when infinite."""
+    """The degrees of freedom of `u_error`; null when infinite."""
     source: float | None = on_request()
     """With `radiation`: the temperature of the source."""
     deviation: float | None = on_request()
     """The temperature that the sensor's standard characteristic gives for the reading, less the reference."""
     u_deviation: float | None = on_request()
-    """Its standard uncertainty, and at least half the `cmc`."""
+    """The standard uncertainty of the deviation. It is at least half the `cmc`."""
     dof_deviation: float | None = on_request()
-    """Of `u_deviation`; left out when infinite."""
+    """The degrees of freedom of `u_deviation`; left out when infinite."""
     direction: Direction | None = on_request()
-    """As the request gave it; left out where both series were merged."""
+    """The series that the point belongs to; left out where both series were merged."""
     repeats: int | None = on_request()
     """How many of the request's points were merged into this one."""
     repeatability: float | None = on_request()
@@ -268,14 +272,14 @@ class FittedPoint(Answer):
 
 class AsFound(Answer):
     points: list[FittedPoint]
-    """Before the adjustment."""
+    """The points that were taken before the adjustment."""
 
 
 class CurveAnswer(Answer):
     model: ModelSummary
     """The calibration equation."""
     units: Units
-    """Of the references and of the readings."""
+    """The units of the references and of the readings."""
     scale: Scale | None = on_request()
     """The temperature scale, where the reference is a temperature."""
     radiation: RadiationSetup | None = on_request()
@@ -285,15 +289,15 @@ class CurveAnswer(Answer):
     reading_range: list[float]
     """The lowest and highest calibrated reading."""
     parameters: list[Parameter]
-    """Of the equation."""
-    conditions: list[Condition] | None = on_request()
+    """The parameters of the equation, with their standard uncertainties."""
+    conditions: list[MeasuredCondition] | None = on_request()
     """Further uncertain values in the equation, which were measured and not fitted."""
     readout: list[Parameter] | None = on_request()
     """The same curve in the coefficients that readouts and bridges take, where those differ."""
     covariance: list[list[float]]
-    """Of the parameters. Keep every digit: it can be close to singular."""
+    """The covariance matrix of the parameters. Keep every digit: it can be close to singular."""
     correlation: list[list[float]]
-    """Of the parameters."""
+    """The correlation matrix of the parameters."""
     table: Table
     """The uncertainty along the curve, on the day of the calibration."""
     warnings: list[Notice]
@@ -308,4 +312,4 @@ class FitAnswer(CurveAnswer):
     fit: FitQuality
     """How well the curve meets the points."""
     points: list[FittedPoint]
-    """In the order of the request, but that `corrections` merges repeated points."""
+    """The points with their residuals, in the order of the request. The model `corrections` merges repeated points."""

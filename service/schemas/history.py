@@ -13,7 +13,7 @@ class Difference(Answer):
     """With an uncertainty in which shared sources have cancelled."""
 
     value: float
-    """In the unit of the reference. Zero where it is within rounding error."""
+    """The difference, in the unit of the reference. It is zero where it is within rounding error."""
     u: float
     """Its standard uncertainty."""
     dof: float | None
@@ -21,7 +21,7 @@ class Difference(Answer):
     k: float
     """The coverage factor."""
     expanded: float
-    """k times u."""
+    """The expanded uncertainty, which is k times u."""
     en: float | None
     """The value over its expanded uncertainty; null where that is zero."""
     significant: bool
@@ -43,9 +43,9 @@ class DriftStep(Answer):
 
 class DriftTrend(Answer):
     rate: Difference
-    """Per year."""
+    """The drift per year, in the unit of the reference."""
     u_from: Literal["calibrations", "scatter"]
-    """The larger of the two decides."""
+    """Whether the rate's uncertainty comes from the calibrations or from their scatter. The larger is taken."""
     tolerance_reached_on: date | None
     """When the drift since the last calibration reaches the tolerance; null without one, or beyond a century."""
     earliest_on: date | None
@@ -60,16 +60,16 @@ class DriftRow(Answer):
     steps: list[DriftStep]
     """One for each calibration after the first, oldest first; none for an adjustment with no curve as found."""
     trend: DriftTrend | None
-    """Null unless the calibrations span more than one day."""
+    """The straight line through the steps; null unless the calibrations span more than one day."""
 
 
 class Drift(Answer):
     instrument_id: str
     """The instrument whose calibrations these are."""
     unit: str
-    """That of the latest calibration's reference, and of every figure here."""
+    """The unit of the latest calibration's reference, and of every figure here."""
     calibration_ids: list[str]
-    """Those that are not withdrawn, oldest first."""
+    """The calibrations that are not withdrawn, oldest first."""
     first_on: date
     """The day of the first of them."""
     rows: list[DriftRow]
@@ -82,7 +82,7 @@ class Drift(Answer):
 
 class ComparisonRow(Answer):
     reference: float
-    """As this calibration has it."""
+    """The reference at which the two are compared, as this calibration has it."""
     reading: float
     """What this calibration gives for that reference."""
     u: float
@@ -92,7 +92,7 @@ class ComparisonRow(Answer):
     other_u: float
     """The other calibration's standard uncertainty there."""
     correlation: float | None
-    """Between the two references; null where either is exact."""
+    """The correlation between the two references; null where either is exact."""
     difference: Difference
     """The other's reference, less this one's."""
 
@@ -103,7 +103,7 @@ class Comparison(Answer):
     other_id: str
     """The one that is compared with it."""
     unit: str
-    """That of the references and their differences."""
+    """The unit of the references and of their differences."""
     rows: list[ComparisonRow]
     """One for each reference."""
     coverage: CoverageStatement
@@ -116,7 +116,7 @@ class Shift(Answer):
     name: str
     """The point, row, parameter or output."""
     value: float
-    """As stored."""
+    """The value as it is stored."""
     u: float
     """Its standard uncertainty, as stored."""
     shift: float
@@ -151,7 +151,7 @@ class Affected(Answer):
     kind: Kind
     """Whether it is a calibration or a measurement."""
     instrument_id: str | None
-    """Null for a measurement."""
+    """The instrument of a calibration; null for a measurement."""
     withdrawn: bool
     """Whether it has itself been withdrawn."""
     corrections: list[Replacement] = []
@@ -161,7 +161,7 @@ class Affected(Answer):
     rows: list[Shift] = []
     """The references that a calibration gives at the readings of its table."""
     outputs: list[Shift] = []
-    """Of a measurement."""
+    """The outputs of a measurement."""
     changed_decisions: list[ChangedDecision] = []
     """The conformity decisions of its certificates that would be different."""
     error: Refusal | None = None
@@ -185,7 +185,7 @@ class KnownCorrection(Answer):
     """A wrong result that a later version of calchain has corrected."""
 
     code: str
-    """Stable, for programs."""
+    """Names the correction. It is stable, for programs."""
     description: str
     """What was wrong."""
     of_certificates: bool
@@ -200,21 +200,21 @@ class Recomputation(Answer):
     compared: int
     """How many values were compared."""
     largest_deviation: float | None
-    """As a fraction of the uncertainty."""
+    """The largest difference from the stored result, as a fraction of the uncertainty."""
     differences: list[Shift]
     """The first hundred that do not agree."""
     error: Refusal | None
     """Why the stored request could not be computed."""
     corrections: list[KnownCorrection]
-    """Those that can explain why it does not agree, and those that concern its certificates alone."""
+    """The known corrections that can explain a difference, and those that concern its certificates alone."""
     new_doubts: list[Notice]
     """The doubts that the same request raises today, and that the stored record lacks."""
     certificates: list[str]
     """The numbers of its certificates, unless an amendment has replaced them."""
     dependent_certificates: list[str]
-    """Likewise, those of the records that rest on it."""
+    """The numbers of the certificates of the records that rest on it, unless they have been replaced."""
     software_version: str
-    """That recomputed it."""
+    """The version of calchain that computed it again."""
 
     @property
     def unexplained(self) -> bool:

@@ -45,11 +45,11 @@ class Transcript(Provenance):
     """What is typed in from any certificate."""
 
     units: Units
-    """Of the reference and of the reading."""
+    """The units of the reference and of the reading."""
     probability: Probability = USUAL_PROBABILITY
     """The coverage probability of the certificate's U. With each k, it gives the degrees of freedom."""
     scale: Scale | None = None
-    """Of its temperatures; ITS-90 by default."""
+    """The scale of the certificate's temperatures; ITS-90 by default."""
     radiation: RadiationSetup | None = None
     """The band and the emissivity setting of a radiation thermometer that shows a temperature."""
     adjusted: Flag | None = None
@@ -59,25 +59,25 @@ class Transcript(Provenance):
     table: TableRequest = TableRequest()
     """The rows of the answer's table."""
     coverage: CoverageRequest | None = None
-    """Of the answer's table."""
+    """The coverage probability, or the fixed k, of the answer's table."""
 
 
 class ImportedParameter(Request):
     name: Name
-    """As the model, or one of its readout forms, names it."""
+    """The parameter's name in the model, or in one of its readout forms."""
     value: Number
-    """With every digit that the certificate gives."""
+    """Its value, with every digit that the certificate gives."""
     u: NonNegative | None = None
-    """Only checked against the covariance."""
+    """Its standard uncertainty, which is only checked against the covariance."""
     unit: Unit | None = None
-    """Only checked against the model's."""
+    """Its unit, which is only checked against the model's."""
 
 
 class StatedRow(Request):
     """A row of a certificate's table of expanded uncertainties."""
 
     reference: Number
-    """Where it holds."""
+    """The reference at which this uncertainty holds."""
     expanded: Positive
     """The certificate's U."""
     k: CoverageFactor
@@ -92,11 +92,11 @@ class ImportRequest(Transcript):
     model: AnyModel
     """The equation that the parameters belong to."""
     parameters: Annotated[list[ImportedParameter], Field(min_length=1, max_length=2 * MAX_CORRELATED_POINTS)]
-    """In any order."""
+    """The parameters of the equation, in any order."""
     covariance: Rows | None = None
-    """In the order of `parameters`."""
+    """The covariance matrix of the parameters, in the order of `parameters`."""
     dof: Dof | None = None
-    """Of the covariance; infinite by default."""
+    """The degrees of freedom of the covariance; infinite by default."""
     uncertainties: Annotated[list[StatedRow], Field(min_length=1, max_length=MAX_CORRELATED_POINTS)] | None = None
     """The certificate's U, with straight lines between the rows. Beside a covariance, it is the least that is given."""
     uncertainties_of: Literal["reference", "reading"] = "reference"
@@ -121,7 +121,7 @@ class StatedValue(Uncertainty):
     """A cell of a certificate's table, with its uncertainty: usually `expanded` and `k`."""
 
     value: Number
-    """As it is printed."""
+    """The value as it is printed."""
 
 
 def _kind_of_cell(value: Any) -> str:
@@ -163,18 +163,18 @@ class PointsImportRequest(Transcript):
     certificate_number: Name
     """With `issuer`, it gives every import of the certificate the same sources."""
     points: Annotated[list[StatedPoint], Field(min_length=1, max_length=MAX_CORRELATED_POINTS)]
-    """In the certificate's order, which shows the points that it repeats."""
+    """The points in the certificate's order, which shows those that it repeats."""
     model: AnyModel | None = None
     """The equation to join them. By default straight lines, or Callendar–Van Dusen for a platinum resistance."""
     correlation: Correlation = "full"
-    """Between its points' uncertainties."""
+    """The correlation between the uncertainties of its points."""
 
 
 class CurveOptions(Request):
     """How a certificate's points become a curve."""
 
     correlation: Correlation = "full"
-    """Between its points' uncertainties, where it states none."""
+    """The correlation between the uncertainties of the certificate's points, where it states none."""
     degree: Annotated[int, Field(ge=0, le=9)] | None = None
     """Fit a polynomial of this degree, instead of the usual equation."""
     model: Literal["linear", "natural-spline", "callendar-van-dusen", "steinhart-hart", "sakuma-hattori"] | None = None
@@ -215,6 +215,6 @@ class ReceivedDcc(Request):
     dcc: str
     """The file as it came, in base64."""
     sha256: str
-    """Of that file."""
+    """The SHA-256 hash of that file."""
     options: DccOptions
     """The query that it came with."""

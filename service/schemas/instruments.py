@@ -28,7 +28,7 @@ class InstrumentRequest(Particulars):
     )
 
     serial: Name
-    """Unique among the instruments of one manufacturer."""
+    """The serial number, which is unique among the instruments of one manufacturer."""
 
 
 class Reason(Request):
@@ -57,7 +57,7 @@ class InstrumentEntry(Answer):
     """What the register says of an instrument."""
 
     id: str
-    """It never changes, whatever is corrected."""
+    """The instrument's id. It never changes, whatever is corrected."""
     serial: str
     """Its serial number."""
     name: str | None
@@ -98,7 +98,7 @@ class InstrumentChange(Answer):
 
 class DueInstrument(Instrument):
     reason: Literal["uncalibrated", "upstream_withdrawn", "expired", "expiring"]
-    """`uncalibrated` also where every calibration has been withdrawn."""
+    """Why it is due. It is also `uncalibrated` where every calibration has been withdrawn."""
     calibration_id: str | None
     """Its latest calibration."""
     valid_until: date | None

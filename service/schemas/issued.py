@@ -13,9 +13,9 @@ Status = Literal["in_force", "replaced", "recalled"]
 
 class CertificateLink(Answer):
     id: str
-    """Of the other certificate."""
+    """The id of the other certificate."""
     number: str
-    """Of the other certificate."""
+    """The number of the other certificate."""
     reason: str
     """Why the earlier of the two was replaced."""
 
@@ -24,9 +24,9 @@ class IssuedCertificate(Answer):
     """What never changes."""
 
     id: str
-    """For the routes under /v1/certificates."""
+    """The certificate's id, for the routes under /v1/certificates."""
     number: str
-    """As it is printed."""
+    """The certificate's number, as it is printed."""
     calibration_id: str
     """The calibration that it certifies."""
     instrument_id: str
@@ -40,26 +40,26 @@ class IssuedCertificate(Answer):
     issued_at: datetime
     """When it was issued."""
     signature: SignatureForm | None
-    """Null where the DCC is unsigned."""
+    """The form of the DCC's signature; null where it is unsigned."""
     dcc_sha256: str
-    """Of the DCC's file."""
+    """The SHA-256 hash of the DCC's file."""
     pdf_sha256: str
-    """Of the PDF's file."""
+    """The SHA-256 hash of the PDF's file."""
     replaces: CertificateLink | None
     """The certificate that it amends."""
     changes: list[str] = []
     """What an amendment changed, as it is printed."""
     conformity: Conformity | None
-    """Of the instrument as it was left."""
+    """The conformity of the instrument as it was left."""
     as_found_conformity: Conformity | None = None
-    """Of the instrument as it was found, where the calibration has that series."""
+    """The conformity of the instrument as it was found, where the calibration has that series."""
     warnings: list[Notice] = []
-    """Those that were known when it was issued."""
+    """The warnings that were known when it was issued."""
 
 
 class Certificate(IssuedCertificate):
     status: Status
-    """`recalled` where its calibration, or anything upstream, has been withdrawn."""
+    """How it stands today. It is `recalled` where its calibration, or anything upstream, has been withdrawn."""
     replaced_by: CertificateLink | None
     """The amendment that has taken its place."""
     warnings: list[Notice]

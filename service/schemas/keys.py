@@ -24,7 +24,7 @@ class Caller(Answer):
     owner: str | None
     """For a customer, whose instruments these are."""
     key_id: str | None
-    """Null while the service has no keys."""
+    """The id of the key; null while the service has no keys."""
 
 
 class KeyRequest(Request):
@@ -48,7 +48,7 @@ class KeyRequest(Request):
 
 class Key(Answer):
     id: str
-    """For revoking it. This is not the secret."""
+    """The id by which the key is revoked. This is not the secret."""
     name: str
     """Who or what holds it."""
     role: Role
@@ -58,7 +58,7 @@ class Key(Answer):
     created_at: datetime
     """When it was created."""
     revoked_at: datetime | None
-    """Null while it works."""
+    """When it was revoked; null while it works."""
 
 
 class NewKey(Key):
@@ -68,15 +68,15 @@ class NewKey(Key):
 
 class AuditEntry(Answer):
     sequence: int
-    """Counted from 1, without gaps."""
+    """The entry's place in the trail, counted from 1 without gaps."""
     at: datetime
     """When it was stored."""
     actor: str
     """The name of the key, or `local`."""
     key_id: str | None
-    """Null where no key was used."""
+    """The id of the key that was used; null where there was none."""
     action: str
-    """Such as `record.stored` or `certificate.issued`."""
+    """What was done, such as `record.stored` or `certificate.issued`."""
     subject: str
     """The id of what was stored."""
     digest: str

@@ -11,9 +11,9 @@ MAX_LOGO_BYTES = 500_000
 
 class Address(Request):
     street: Name | None = None
-    """With the number of the house."""
+    """The street, with the number of the house."""
     post_code: Name | None = None
-    """As the post writes it."""
+    """The postal code of the address."""
     city: Name
     """The town or city."""
     country: Name | None = None
@@ -22,20 +22,20 @@ class Address(Request):
 
 class Party(Request):
     name: Name
-    """As a certificate prints it."""
+    """The name, as a certificate prints it."""
     address: Address
     """The postal address."""
     email: Name | None = None
-    """For questions about a certificate."""
+    """An e-mail address for questions about a certificate."""
     phone: Name | None = None
-    """With the country's code."""
+    """A telephone number, with the country's code."""
 
 
 class Accreditation(Request):
     body: Name
     """The accreditation body."""
     number: Name
-    """Under which that body lists the laboratory."""
+    """The number under which that body lists the laboratory."""
     statement: Text | None = None
     """The words that the accreditation body prescribes."""
 
@@ -44,7 +44,7 @@ class Logo(Request):
     media_type: Literal["image/png", "image/jpeg"]
     """The format of the picture."""
     data: Annotated[str, Field(min_length=4, max_length=MAX_LOGO_BYTES * 4 // 3)]
-    """In base64."""
+    """The picture's file, in base64."""
 
 
 class Laboratory(Party):
@@ -60,9 +60,9 @@ class Laboratory(Party):
     )
 
     accreditation: Accreditation | None = None
-    """Its ranges are stated apart, at /v1/laboratory/scope."""
+    """The laboratory's accreditation. Its ranges are stated apart, at /v1/laboratory/scope."""
     logo: Logo | None = None
-    """For the head of a certificate."""
+    """A picture for the head of a certificate."""
     verification_url: Annotated[Name, Field(pattern=r"^https?://[!-\"$->@-~]+$")] | None = None
     """Where a certificate can be checked: an address in ASCII, without a query or a fragment. A certificate's QR
     code links to it, with the number and the hash of the DCC as the query."""

@@ -22,7 +22,7 @@ from service.schemas.uncertainty import (
 
 class Input(QuantityObject):
     name: Name
-    """As the equations and the budgets have it."""
+    """The input's name in the equations and in the budgets."""
     difference: Flag = False
     """It is a difference of temperatures, and converts between K, °C and °F without the offset."""
     unit: Unit | None = None
@@ -31,7 +31,7 @@ class Input(QuantityObject):
 
 class OutputRequest(Request):
     name: Name
-    """As the equations have it, and as it is cited."""
+    """The output's name in the equations, by which it is also cited."""
     difference: Flag = False
     """It is a difference of temperatures, and converts between K, °C and °F without the offset."""
     start: Number | None = None
@@ -49,7 +49,7 @@ class Correlation(Request):
 
 class MeasurementRequest(Request):
     name: Name | None = None
-    """For lists and for certificates' chains."""
+    """Names the measurement in lists and in certificates' chains."""
     performed_on: Day | None = None
     """The day of the measurement."""
     valid_until: Day | None = None
@@ -57,11 +57,11 @@ class MeasurementRequest(Request):
     inputs: Annotated[list[Input], Field(min_length=1, max_length=MAX_INPUTS)]
     """Each is a Quantity with a name."""
     correlations: list[Correlation] = []
-    """Between pairs of inputs."""
+    """Correlation coefficients between pairs of inputs."""
     covariance: Rows | None = None
-    """Of the inputs, in their order; added to their own uncertainties."""
+    """A covariance matrix of the inputs, in their order. It is added to their own uncertainties."""
     covariance_dof: Dof | None = None
-    """Of `covariance`, where it was estimated from data; infinite by default."""
+    """The degrees of freedom of `covariance`, where it was estimated from data; infinite by default."""
     outputs: Annotated[list[OutputRequest], Field(max_length=MAX_OUTPUTS)] = []
     """What the equations are solved for."""
     equations: Annotated[
@@ -73,7 +73,7 @@ class MeasurementRequest(Request):
     include: Annotated[list[Literal["jacobians"]], Field(max_length=1)] = []
     """`jacobians` adds `c_x` and `c_y` to the answer."""
     coverage: CoverageRequest | None = None
-    """Of the expanded uncertainties."""
+    """The coverage probability, or the fixed k, of the expanded uncertainties."""
     monte_carlo: MonteCarloRequest | None = None
     """Checks the linear result by solving every trial again."""
 
@@ -89,11 +89,11 @@ class MeasurementRequest(Request):
 
 class Output(Answer):
     name: str
-    """By which it is cited."""
+    """The name by which this output is cited."""
     value: float
-    """The estimate."""
+    """The best estimate of the output."""
     unit: str | None
-    """Null where none was given."""
+    """Its unit; null where none was given."""
     difference: bool | None = on_request()
     """True where it is a difference of temperatures."""
     u: float
@@ -103,22 +103,22 @@ class Output(Answer):
     k: float
     """The coverage factor."""
     expanded: float
-    """k times u."""
+    """The expanded uncertainty, which is k times u."""
     budget: list[BudgetLine]
-    """Largest contribution first."""
+    """The sources of its uncertainty, with the largest contribution first."""
     monte_carlo: MonteCarloResult | None = on_request()
     """What the trials give."""
 
 
 class Measurement(Answer):
     id: str | None
-    """Null in a dry run."""
+    """The permanent id, by which later records cite this measurement; null in a dry run."""
     name: str | None
-    """As the request gave it."""
+    """The name that the request gave it."""
     performed_on: date | None
-    """As the request gave it."""
+    """The day of the measurement, if the request gave one."""
     valid_until: date | None
-    """As the request gave it."""
+    """The last day on which it may be cited without a warning, if the request gave one."""
     used_on: date | None = on_request()
     """Without `performed_on`: the day that was taken for a cited allowance `per_year`."""
     scale: Scale | None = on_request()
@@ -126,13 +126,13 @@ class Measurement(Answer):
     cites: list[str]
     """The records that it cites directly."""
     outputs: list[Output]
-    """In the order of the request."""
+    """The results, in the order of the request."""
     covariance: list[list[float]]
-    """Of the outputs."""
+    """The covariance matrix of the outputs."""
     correlation: list[list[float]]
-    """Of the outputs."""
+    """The correlation matrix of the outputs."""
     coverage: CoverageStatement
-    """Of the expanded uncertainties."""
+    """What the expanded uncertainties cover."""
     c_x: list[list[float]] | None = on_request()
     """∂h/∂X, equations by inputs, where h is each equation's left side less its right."""
     c_y: list[list[float]] | None = on_request()

@@ -73,7 +73,7 @@ class Component(Uncertainty):
     """A further line in a value's budget: an uncertainty, or a stored correction that is added to the value."""
 
     name: Name
-    """As the budget shows it."""
+    """The name of its line in the budget."""
     shared: Flag = False
     """Shared components of one name are one source throughout the request."""
     measurement: RecordId | None = None
@@ -99,7 +99,7 @@ class Factor(Component):
     """
 
     value: Annotated[Positive, Field(ge=LEAST_FACTOR, le=1 / LEAST_FACTOR)] | None = None
-    """Left out where the factor is a stored `measurement`."""
+    """The value of the factor. It is left out where the factor is a stored `measurement`."""
 
     @model_validator(mode="after")
     def _one_value(self) -> Self:
@@ -112,7 +112,7 @@ class QuantityObject(Uncertainty):
     """One of `value`, `observations`, `fixed_point`, `calibration` or `measurement`, with its uncertainty."""
 
     value: Number | None = None
-    """In the unit that the request gives for it."""
+    """The estimate, in the unit that the request gives for it."""
     observations: Annotated[list[Number], Field(min_length=2)] | None = None
     """Type A: their mean, with s/√n and n − 1 degrees of freedom."""
     fixed_point: Literal[*(FIXED_POINTS | ASSIGNED_POINTS)] | None = None  # type: ignore[valid-type]
@@ -120,7 +120,7 @@ class QuantityObject(Uncertainty):
     calibration: RecordId | None = None
     """A stored calibration. The value is what it makes of `reading`, with all its correlations."""
     reading: "Quantity | None" = None
-    """In the reading unit of the cited calibration."""
+    """What the cited standard gave, in the reading unit of its calibration."""
     indicated: "Quantity | None" = None
     """Instead of `reading`: what a readout that holds the calibration's coefficients shows, in this value's unit."""
     ratio: Flag = False

@@ -19,7 +19,7 @@ class Band(Request):
     shortest: Positive | None = Field(default=None, alias="from")
     """The shortest wavelength of a flat band, such as 8e-6."""
     longest: Positive | None = Field(default=None, alias="to")
-    """Its longest wavelength."""
+    """The longest wavelength of a flat band, such as 14e-6."""
     wavelength: Quantity | None = None
     """The mean wavelength of the responsivity."""
     sigma: Quantity | None = None
@@ -39,13 +39,14 @@ class TransferStandard(Request):
     """A radiation thermometer whose corrected readings are the references."""
 
     band: Band | None = None
-    """By default that of the thermometer under calibration."""
+    """The standard's band. By default it is that of the thermometer under calibration."""
     setting: Setting = 1.0
     """Its emissivity setting."""
     detector: Quantity | None = None
     """The temperature of its detector; needed where its setting is not 1."""
     emissivity: Quantity | None = None
-    """Of the source, in the standard's band. By default it is the same value, and the same source of uncertainty."""
+    """The source's emissivity in the standard's band. By default it is the same value as in the thermometer's band, and
+    the same source of uncertainty."""
 
 
 class Radiation(Request):
@@ -55,21 +56,21 @@ class Radiation(Request):
     """
 
     band: Band
-    """Of the thermometer under calibration."""
+    """The band of the thermometer under calibration."""
     setting: Setting = 1.0
     """Its emissivity setting."""
     detector: Quantity | None = None
     """The temperature of its detector; needed where the setting is not 1."""
     emissivity: Quantity = 1.0
-    """Of the source."""
+    """The emissivity of the source."""
     surroundings: Quantity | None = None
     """The temperature of what the source reflects; needed unless its emissivity is exactly 1."""
     standard: TransferStandard | None = None
     """Where the references are what another radiation thermometer shows."""
     distance: Positive | None = None
-    """From the thermometer to the source, in metres. It is only stated."""
+    """The distance from the thermometer to the source, in metres. It is only stated."""
     source_diameter: Positive | None = None
-    """In metres. It is only stated."""
+    """The diameter of the source, in metres. It is only stated."""
 
 
 class RadiationSetup(Request):
@@ -90,11 +91,11 @@ class RadiationSetup(Request):
     setting: Setting = 1.0
     """The emissivity setting."""
     distance: Positive | None = None
-    """From the thermometer to the source."""
+    """The distance from the thermometer to the source."""
     source_diameter: Positive | None = None
-    """Of the source's aperture, or of its plate."""
+    """The diameter of the source's aperture, or of its plate."""
     emissivity: Positive | None = None
-    """Of the source."""
+    """The emissivity of the source."""
     surroundings: Number | None = None
     """The temperature of what the source reflected, in the reference unit."""
     detector: Number | None = None
@@ -105,7 +106,7 @@ class Target(Request):
     """A real surface that the thermometer looks at. Temperatures are in the reference unit."""
 
     emissivity: Quantity
-    """Of the surface, in the thermometer's band."""
+    """The emissivity of the surface, in the thermometer's band."""
     surroundings: Quantity | None = None
     """The temperature of what it reflects; needed unless its emissivity is exactly 1."""
     detector: Quantity | None = None
@@ -120,7 +121,7 @@ class TargetTemperature(Answer):
     """The true temperature of the surface, in the reference unit."""
 
     value: float
-    """From the row's reference, by the balance of radiance."""
+    """The temperature, which follows from the row's reference by the balance of radiance."""
     u: float
     """Its standard uncertainty, with those of the emissivity, the surroundings and the detector."""
     dof: float | None
@@ -128,8 +129,8 @@ class TargetTemperature(Answer):
     k: float
     """The coverage factor."""
     expanded: float
-    """k times u."""
+    """The expanded uncertainty, which is k times u."""
     budget: list[BudgetLine] | None = on_request()
-    """Largest contribution first."""
+    """The sources of its uncertainty, with the largest contribution first."""
     monte_carlo: MonteCarloResult | None = on_request()
     """What the trials give."""

@@ -41,7 +41,7 @@ class RecalledCertificate(Answer):
     id: str
     """The certificate's own id."""
     number: str
-    """As printed on it."""
+    """The certificate's number, as it is printed."""
     customer: str
     """The name that it is addressed to."""
     calibration_id: str
@@ -54,11 +54,11 @@ class RecalledCertificate(Answer):
 
 class CustomerToNotify(Answer):
     name: str
-    """As on the certificates; or the instrument's owner, where a calibration has no certificate."""
+    """The customer's name on the certificates; or the instrument's owner, where a calibration has no certificate."""
     email: str | None = None
-    """From a certificate that states one."""
+    """The e-mail address, from a certificate that states one."""
     phone: str | None = None
-    """From a certificate that states one."""
+    """The telephone number, from a certificate that states one."""
     certificate_numbers: list[str] = []
     """The recalled certificates that this customer holds."""
     instrument_ids: list[str] = []
@@ -69,22 +69,22 @@ class Recall(Withdrawal):
     """A withdrawal, with those who are to be told of it."""
 
     certificates: list[RecalledCertificate] = []
-    """Those of the record and of all that rests on it, unless an amendment has replaced them."""
+    """The certificates of the record and of all that rests on it, unless an amendment has replaced them."""
     customers: list[CustomerToNotify] = []
-    """Each once, in the order of their calibrations."""
+    """The customers to notify, each once, in the order of their calibrations."""
 
 
 class RecordSummary(Answer):
     """A calibration or a measurement, without its results."""
 
     id: str
-    """Permanent, and unique among all laboratories."""
+    """The record's id, which is permanent and unique among all laboratories."""
     kind: Kind
     """Whether it is a calibration or a measurement."""
     name: str | None
     """A measurement's name, if it was given one."""
     instrument_id: str | None
-    """Null for a measurement."""
+    """The instrument of a calibration; null for a measurement."""
     instrument_serial: str | None
     """That instrument's serial number."""
     instrument_name: str | None
@@ -92,7 +92,7 @@ class RecordSummary(Answer):
     model: str | None
     """The type of a calibration's equation."""
     performed_on: date | None
-    """A measurement may have no date."""
+    """The day of the work. A measurement may have none."""
     valid_until: date | None
     """The last day on which it is in force, if one was given."""
     imported: bool
@@ -102,7 +102,7 @@ class RecordSummary(Answer):
     withdrawn: bool
     """Whether it has itself been withdrawn."""
     withdrawal: Withdrawal | None
-    """Null unless it has been withdrawn."""
+    """Why, when and by whom it was withdrawn; null unless it has been."""
     upstream_withdrawn: bool
     """Whether it rests on a withdrawn record, at any depth."""
     doubts: list[Notice]

@@ -26,9 +26,9 @@ MAX_LOOKUPS = 1_000
 
 class Units(Request):
     reference: Unit
-    """Of the true value: `K`, `degC`, `degF`, `Pa`, …"""
+    """The unit of the true value, such as `K`, `degC`, `degF` or `Pa`."""
     reading: Unit
-    """Of what the instrument gives: `nA`, `ohm`, `degC`, …; `1` for a ratio or an arbitrary scale."""
+    """The unit of what the instrument gives, such as `nA`, `ohm` or `degC`; `1` for a ratio or an arbitrary scale."""
 
 
 class ConditionsOfUse(Request):
@@ -73,7 +73,7 @@ class EvaluateRequest(TableRequest):
     target: Target | None = None
     """For a radiation thermometer: a real surface, whose true temperature each row then gives."""
     coverage: CoverageRequest | None = None
-    """Of the expanded uncertainties."""
+    """The coverage probability, or the fixed k, of the expanded uncertainties."""
     monte_carlo: MonteCarloRequest | None = None
     """Checks the rows by fitting every trial again."""
 
@@ -101,17 +101,17 @@ class Row(Answer):
     k: float
     """The coverage factor."""
     expanded: float
-    """k times u."""
+    """The expanded uncertainty, which is k times u."""
     extrapolated: bool
     """Whether the row lies outside the calibrated range."""
     slope: float
     """d reference / d reading: dT/dR for a resistance thermometer."""
     ratio: float | None = on_request()
-    """W, for an SPRT."""
+    """The resistance ratio W, for an SPRT."""
     target: TargetTemperature | None = on_request()
     """The true temperature of the surface that the request describes."""
     budget: list[BudgetLine] | None = on_request()
-    """Largest contribution first."""
+    """The sources of the row's uncertainty, with the largest contribution first."""
     sensitivities: Sensitivities | None = on_request()
     """How the row depends on each calibration point."""
     monte_carlo: MonteCarloResult | None = on_request()
@@ -120,11 +120,11 @@ class Row(Answer):
 
 class Table(Answer):
     rows: list[Row]
-    """In the order of the request."""
+    """One row for each reference or reading, in the order of the request."""
     covariance: list[list[float]] | None = on_request()
-    """Of the rows' references."""
+    """The covariance matrix of the rows' references."""
     coverage: CoverageStatement
-    """Of the expanded uncertainties."""
+    """What the expanded uncertainties cover."""
     monte_carlo: MonteCarloRun | None = on_request()
     """The run, where one was asked for."""
 
@@ -133,26 +133,26 @@ class Evaluation(Table):
     calibration_id: str
     """The calibration that gave it."""
     units: Units
-    """Of the references and of the readings."""
+    """The units of the references and of the readings."""
     scale: Scale | None = on_request()
     """The temperature scale, where the reference is a temperature."""
     on: date | None = on_request()
     """The day of use that was taken, where the uncertainty grows with time."""
     warnings: list[Notice]
-    """With the recalls and the doubts of the calibration, and of all that it rests on."""
+    """What to know before using it, with the recalls and the doubts of the calibration and of all that it rests on."""
 
 
 class Lookup(ConditionsOfUse):
     """An instrument by `instrument_id` or `serial`, with `references` or `readings`."""
 
     instrument_id: RecordId | None = None
-    """As it was registered."""
+    """The instrument's id in the register."""
     serial: Name | None = None
-    """Instead of its id."""
+    """The instrument's serial number, instead of its id."""
     manufacturer: Name | None = None
-    """Where several instruments have this serial number."""
+    """The manufacturer, where several instruments have this serial number."""
     on: Day | None = None
-    """Today by default."""
+    """The day of use, which decides the calibration in force; today by default."""
     references: Annotated[list[Number], Field(min_length=1, max_length=100)] | None = None
     """True values; by default, round ones across the range."""
     readings: Annotated[list[Number], Field(min_length=1, max_length=100)] | None = None
@@ -173,14 +173,14 @@ class Lookup(ConditionsOfUse):
 
 class BatchRequest(Request):
     lookups: Annotated[list[Lookup], Field(min_length=1, max_length=MAX_LOOKUPS)]
-    """Each has its own result or error."""
+    """The lookups to make. Each has its own result or error."""
     coverage: CoverageRequest | None = None
-    """Of the expanded uncertainties of them all."""
+    """The coverage probability, or the fixed k, for all the lookups."""
 
 
 class Refusal(Answer):
     code: str
-    """Stable, for programs."""
+    """The cause, from the list of error codes. It is stable, so programs should branch on it."""
     detail: str
     """The cause, in words."""
 
@@ -193,11 +193,11 @@ class LookupOutcome(Answer):
     """Exactly one of the two is not null."""
 
     result: Evaluation | None
-    """The table."""
+    """The table of this lookup; null where it was refused."""
     error: Refusal | None
-    """Why there is none."""
+    """Why this lookup was refused; null where it has a result."""
 
 
 class Batch(Answer):
     items: list[LookupOutcome]
-    """In the order of the request."""
+    """One outcome for each lookup, in the order of the request."""

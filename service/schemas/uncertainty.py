@@ -26,9 +26,9 @@ class CoverageRequest(Request):
     """One of the two. Without it, k is Student's t at the probability of k = 2, which is 95.45 %."""
 
     probability: Probability | None = None
-    """Such as 0.95; k then follows from the degrees of freedom."""
+    """The coverage probability, such as 0.95. Each k then follows from its degrees of freedom."""
     k: CoverageFactor | None = None
-    """Used whatever the degrees of freedom."""
+    """A fixed coverage factor, which is used whatever the degrees of freedom."""
 
     @model_validator(mode="after")
     def _one(self) -> Self:
@@ -39,38 +39,38 @@ class CoverageRequest(Request):
 
 class MonteCarloRequest(Request):
     trials: Annotated[Integer, Field(ge=100, le=MAX_TRIALS)] = 200_000
-    """How many."""
+    """How many trials to draw."""
     seed: Annotated[Integer, Field(ge=0, le=2**53)] = 0
-    """The same seed gives the same result."""
+    """The seed of the random numbers. The same seed gives the same result."""
     interval: Interval = "symmetric"
     """Probabilistically symmetric, or the shortest (JCGM 101, 7.7)."""
 
 
 class CoverageStatement(Answer):
     probability: float | None
-    """What each k was chosen for; null where k was fixed."""
+    """The coverage probability that each k was chosen for; null where k was fixed."""
     k: float | None
-    """Null where each k follows from its degrees of freedom."""
+    """The fixed coverage factor; null where each k follows from its degrees of freedom."""
 
 
 class BudgetLine(Answer):
     origin: str | None
     """The stored record that the source belongs to; null for one of this request."""
     name: str
-    """Of the source of uncertainty."""
+    """The name of the source of uncertainty."""
     contribution: float
-    """A budget's contributions add in quadrature to `u`."""
+    """Its contribution to the result's standard uncertainty. A budget's contributions add in quadrature to `u`."""
 
 
 class MonteCarloResult(Answer):
     mean: float
-    """Of the trials."""
+    """The mean of the trials."""
     u: float
-    """Their standard deviation."""
+    """The standard deviation of the trials."""
     low: float
     """The lower end of the coverage interval."""
     high: float
-    """Its upper end."""
+    """The upper end of the coverage interval."""
     linear_valid: bool
     """Whether the linear result passes the test of JCGM 101, clause 8, at two significant digits."""
     failed: int
@@ -81,12 +81,12 @@ class MonteCarloRun(Answer):
     trials: int
     """How many were drawn."""
     seed: int
-    """Repeats the run."""
+    """The seed, with which the run can be repeated."""
     interval: Interval
     """The kind of coverage interval."""
     probability: float
-    """That the intervals cover."""
+    """The coverage probability of the intervals."""
     failed: int
     """Trials in which any value was missing."""
     covariance: list[list[float]] | None = on_request()
-    """Of the values, over the trials that did not fail."""
+    """The covariance matrix of the values, over the trials that did not fail."""

@@ -37,7 +37,7 @@ class Signature(Answer):
     signer: str | None = None
     """The subject of the X.509 certificate."""
     signed_at: datetime | None = None
-    """As the signer claims it."""
+    """The time of signing, as the signer claims it."""
     time_stamp: TimeStamp | None = None
     """Null unless it carries an intact time stamp."""
     revocation_checked: bool = False
@@ -52,7 +52,7 @@ class Verification(Answer):
     detail: str
     """All the findings, in words."""
     signature: Signature
-    """That of the file that was sent."""
+    """The verdict on the signature of the file that was sent."""
     dcc_signature: Signature | None = None
     """For a PDF, that of the DCC attached to it. It does not vouch for the pages."""
     sha256: str
@@ -68,7 +68,7 @@ class Verification(Answer):
     issued_here: bool
     """Whether its content is that of a certificate of this service, with a PDF's pages and a DCC's stylesheet."""
     certificate_id: str | None
-    """Null unless it was issued here, and the caller may see it."""
+    """The certificate's id; null unless it was issued here, and the caller may see it."""
     status: Literal["in_force", "replaced", "recalled"] | None
     """Known only where its DCC was issued here, and then told to whoever holds the file."""
     replaced_by: str | None

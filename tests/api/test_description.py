@@ -21,16 +21,29 @@ def test_no_two_keys_of_an_object_differ_by_case_alone():
 
 def test_every_json_body_has_an_example_that_works(api):
     description = api.get("/openapi.json")
+    schemas = description["components"]["schemas"]
     api.call("PUT", "/v1/laboratory", json=LABORATORY)
+    [certificate] = schemas["CertificateRequest"]["examples"]
+
+    def subject(path):
+        """The id of something new that this path can act on."""
+        kind = path.split("/")[2]
+        if kind == "measurements":
+            return api.post("/v1/measurements", {"inputs": [{"name": "x", "value": 1}]})["id"]
+        stored = api.chain()[1]
+        if kind == "drafts":
+            return api.post(f"/v1/calibrations/{stored['id']}/drafts", certificate)["id"]
+        if path.endswith("/reinstate"):
+            api.post(f"/v1/instruments/{stored['instrument_id']}/retire", {"reason": "It was lent."})
+        return stored["instrument_id" if kind == "instruments" else "id"]
+
     operations = [(path, *each) for path, methods in description["paths"].items() for each in methods.items()]
     for path, method, operation in sorted(operations, key=lambda each: each[0] == "/v1/keys"):
         assert operation["description"]
         if body := operation.get("requestBody", {}).get("content", {}).get("application/json"):
-            [example] = description["components"]["schemas"][body["schema"]["$ref"].split("/")[-1]]["examples"]
-            stored = api.chain()[1]
-            measured = api.post("/v1/measurements", {"inputs": [{"name": "x", "value": 1}]})
-            ids = {"instruments": stored["instrument_id"], "measurements": measured["id"]}
-            api.call(method, path.format(id=ids.get(path.split("/")[2], stored["id"]), plot="residuals"), json=example)
+            reference = body["schema"].get("anyOf", [body["schema"]])[0]["$ref"]
+            [example] = schemas[reference.split("/")[-1]]["examples"]
+            api.call(method, path.format(id="{id}" in path and subject(path), plot="residuals"), json=example)
 
 
 def test_schemathesis_finds_no_fault_and_no_departure(server, key_for, tmp_path):
@@ -56,3 +69,38 @@ def test_schemathesis_finds_no_fault_and_no_departure(server, key_for, tmp_path)
     )
     assert done.returncode == 0, done.stdout[-6000:] + done.stderr
     assert len(server.log()) > 300
+
+
+def test_every_field_and_parameter_is_described_in_words_that_stand_alone():
+    description = create_app().openapi()
+    texts = {
+        f"{name}.{key}": field.get("description", "").split(" Left out, it is")[0]
+        for name, schema in description["components"]["schemas"].items()
+        for key, field in schema.get("properties", {}).items()
+    }
+    for methods in description["paths"].values():
+        for operation in methods.values():
+            for parameter in operation.get("parameters", []):
+                texts[f"{operation['operationId']}?{parameter['name']}"] = parameter.get("description", "")
+    assert len(texts) > 1000
+    assert [
+        name for name, text in texts.items() if len(text.split()) < 2 or text.startswith(("Of ", "Left out,"))
+    ] == []
+
+
+def test_the_page_opens_on_instruments_and_calibrations_in_the_order_of_use():
+    description = create_app().openapi()
+    operations = [operation for methods in description["paths"].values() for operation in methods.values()]
+    tags = [tag["name"] for tag in description["tags"]]
+    assert tags[:2] == ["Instruments", "Calibrations"]
+    assert set(tags) == {operation["tags"][0] for operation in operations}
+    first = {operation["tags"][0]: operation["operationId"] for operation in reversed(operations)}
+    assert [first[tag] for tag in tags[:2]] == ["register_instrument", "calibrate"]
+
+
+def test_generated_clients_get_plain_names_and_no_default_that_they_would_take_for_required():
+    schemas = create_app().openapi()["components"]["schemas"]
+    assert [name for name in schemas if "__" in name or "-" in name] == []
+    assert not any("default" in field for schema in schemas.values() for field in schema.get("properties", {}).values())
+    assert schemas["FitRequest"]["properties"]["method"]["description"].endswith('Left out, it is `"ols"`.')
+    assert schemas["MonteCarloRequest"]["properties"]["trials"]["minimum"] == 100

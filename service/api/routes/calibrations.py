@@ -17,6 +17,7 @@ from service.lab.importing import paper
 from service.lab.importing.dcc.certificate import import_dcc
 from service.schemas.calibrations import Calibration, CalibrationRequest
 from service.schemas.importing import DccOptions, ImportRequest, PointsImportRequest, TableFileOptions
+from service.schemas.jobs import FiledCalibrationRequest
 
 router = v1_router("Calibrations")
 _IMPORT = TypeAdapter(ImportRequest)
@@ -33,6 +34,19 @@ _IMPORTED["requestBody"]["content"]["application/json"] = {"schema": {"$ref": "#
 async def calibrate(id: str, request: CalibrationRequest, lab: CurrentLab) -> Response:
     """Fit the points and keep the result for good, with its sensitivities to every source upstream."""
     return await answering(lambda: calibrations.calibrate(lab, id, request), request.monte_carlo, 201)
+
+
+@router.post(
+    "/calibrations",
+    status_code=201,
+    response_model=Calibration,
+    **allow("technician", stores=True, problems=[Conflict]),
+)
+async def register_and_calibrate(request: FiledCalibrationRequest, lab: CurrentLab) -> Response:
+    """Store a calibration, and its instrument if that is new, or neither. Another owner's serial number is refused."""
+    return await answering(
+        lambda: calibrations.calibrate(lab, request.instrument, request.calibration), request.monte_carlo, 201
+    )
 
 
 @router.post(

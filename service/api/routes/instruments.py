@@ -38,9 +38,9 @@ async def register_instrument(request: InstrumentRequest, lab: CurrentLab) -> In
 async def list_instruments(
     lab: CurrentLab,
     window: Paged,
-    serial: str | None = None,
-    manufacturer: str | None = None,
-    owner: str | None = None,
+    serial: Annotated[str | None, Query(description="Only those with exactly this serial number.")] = None,
+    manufacturer: Annotated[str | None, Query(description="Only those of exactly this manufacturer.")] = None,
+    owner: Annotated[str | None, Query(description="Only those of exactly this owner.")] = None,
     search: Annotated[
         str | None, Query(max_length=200, description="Words, each a part of any of its texts, in any letter case.")
     ] = None,
@@ -55,7 +55,7 @@ async def list_instruments(
 async def list_due_instruments(
     lab: CurrentLab,
     window: Paged,
-    by: Annotated[Day | None, Query(description="30 days from today by default.")] = None,
+    by: Annotated[Day | None, Query(description="The day to look ahead to; 30 days from today by default.")] = None,
 ) -> Page[DueInstrument]:
     """Instruments in use whose calibration runs out by that day, is missing, or rests on a withdrawn record."""
     return await reading(instruments.list_due, lab, by or date.today() + timedelta(30), window)
@@ -65,7 +65,7 @@ async def list_due_instruments(
 async def list_standards(
     lab: CurrentLab,
     window: Paged,
-    on: Annotated[Day | None, Query(description="Today by default.")] = None,
+    on: Annotated[Day | None, Query(description="The day of use; today by default.")] = None,
 ) -> Page[Standard]:
     """The laboratory's own instruments with a calibration in force: those with no owner, or with its name as theirs."""
     return await reading(instruments.list_standards, lab, on or date.today(), window)
