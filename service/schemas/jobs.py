@@ -90,7 +90,11 @@ class Readings(Request):
     """Where they differ from the procedure's."""
 
 
-class JobRequest(Validity, Readings):
+class DatedReadings(Validity, Readings):
+    """All that a procedure leaves to the day."""
+
+
+class JobRequest(DatedReadings):
     model_config = ConfigDict(
         json_schema_extra={"examples": [{"procedure": "Thermometers against typed references", **_EXAMPLE}]}
     )

@@ -1,18 +1,28 @@
 """Procedures: all that stays the same from one calibration of a kind to the next."""
 
 from datetime import datetime
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
 from service.metrology.limits import MAX_POINTS
 from service.schemas.base import Answer, Flag, Integer, Name, Positive, Request, Text
 from service.schemas.certificates import CertificateText
-from service.schemas.fits import FitSettings
-from service.schemas.jobs import Readings
+from service.schemas.conformity import Conformity
+from service.schemas.fits import FitAnswer, FitSettings
+from service.schemas.jobs import DatedReadings, Readings
 from service.schemas.models import Expression
 from service.schemas.quantities import Component, Factor, Quantity, RecordId, given
 from service.schemas.rules import require_distinct
+
+_EXAMPLE: dict[str, Any] = {
+    "name": "Thermometers against typed references",
+    "model": {"type": "polynomial", "degree": 1, "predicts": "correction"},
+    "units": {"reference": "degC", "reading": "degC"},
+    "resolution": 0.01,
+    "budget": [{"name": "Bath uniformity", "half_width": 0.01, "shared": True}],
+    "certificate": {"method": "By comparison in a stirred bath."},
+}
 
 
 class ProcedureStandard(Request):
@@ -89,20 +99,7 @@ class ProcedureLine(Component):
 
 
 class ProcedureRequest(FitSettings):
-    model_config = ConfigDict(
-        json_schema_extra={
-            "examples": [
-                {
-                    "name": "Thermometers against typed references",
-                    "model": {"type": "polynomial", "degree": 1, "predicts": "correction"},
-                    "units": {"reference": "degC", "reading": "degC"},
-                    "resolution": 0.01,
-                    "budget": [{"name": "Bath uniformity", "half_width": 0.01, "shared": True}],
-                    "certificate": {"method": "By comparison in a stirred bath."},
-                }
-            ]
-        }
-    )
+    model_config = ConfigDict(json_schema_extra={"examples": [_EXAMPLE]})
 
     name: Name
     """Storing a procedure under a name that exists makes its next version."""
@@ -162,3 +159,33 @@ class ExampleProcedure(Answer):
     """To be given the laboratory's own standards and figures, and then stored."""
     readings: Readings
     """Simulated, to show what a job sends."""
+
+
+class TrialRequest(DatedReadings):
+    """A job's readings, under a procedure that has not been stored."""
+
+    model_config = ConfigDict(
+        json_schema_extra={
+            "examples": [
+                {
+                    "definition": _EXAMPLE,
+                    "performed_on": "2026-01-15",
+                    "points": [{"reference": 0, "reading": 0.03}, {"reference": 100, "reading": 100.06}],
+                }
+            ]
+        }
+    )
+
+    definition: ProcedureRequest
+    """The procedure, as it would be stored."""
+
+
+class Trial(FitAnswer):
+    """What the job would give. Its warnings point into the trial's own request."""
+
+    request: dict[str, Any]
+    """The expanded calibration request, which can be stored without the procedure."""
+    conformity: Conformity | None
+    """Of the instrument as it was left; null where the procedure has no decision rule."""
+    as_found_conformity: Conformity | None
+    """Of the instrument as it was found, where there is that series."""

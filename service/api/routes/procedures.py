@@ -12,7 +12,7 @@ from service.lab.procedures import jobs, library
 from service.schemas.base import Page
 from service.schemas.calibrations import Calibration
 from service.schemas.jobs import FiledCalibrationRequest, JobRequest
-from service.schemas.procedures import ExampleProcedure, Procedure, ProcedureRequest
+from service.schemas.procedures import ExampleProcedure, Procedure, ProcedureRequest, Trial, TrialRequest
 
 router = v1_router("Procedures")
 
@@ -42,6 +42,12 @@ async def list_procedures(
 async def list_example_procedures() -> Page[ExampleProcedure]:
     """Procedures to start from. Their figures are illustrations, and their readings are simulated."""
     return Page(items=await reading(library.examples), next=None)
+
+
+@router.post("/procedures/trial", response_model=Trial, **allow("reader", problems=[Conflict]))
+async def try_procedure(request: TrialRequest, lab: CurrentLab) -> Response:
+    """Run readings under a procedure that is still being written. Nothing is stored."""
+    return await answering(lambda: jobs.trial(lab, request), request.definition.monte_carlo)
 
 
 @router.get("/procedures/{id}", response_model_exclude_unset=True, **allow("reader"))

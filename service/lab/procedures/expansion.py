@@ -1,6 +1,7 @@
 """Makes a whole calibration request of a procedure and one job's readings."""
 
 import calendar
+import re
 from collections.abc import Sequence
 from datetime import date
 from typing import Any
@@ -20,20 +21,27 @@ from service.metrology.uncertainty.sources import NewSources
 from service.schemas.base import Notice
 from service.schemas.calibrations import CalibrationRequest
 from service.schemas.fits import FitSettings
-from service.schemas.jobs import Conditions, JobPoint, JobRequest
+from service.schemas.jobs import Conditions, DatedReadings, JobPoint
 from service.schemas.procedures import ProcedureLine, ProcedurePoint, ProcedureRequest, ProcedureStandard
 from service.schemas.quantities import Quantity, QuantityObject, given
 
 Fields = dict[str, Any]
 
+DEFINITION = "/definition"
+"""What a pointer into the procedure begins with. All others point into the job."""
+
+_LINE = re.compile(r"(/as_found)?/points/\d+/(reference|reading)/(components|factors)/\d+")
+_CITED_READING = re.compile(r"/reference(/reading|/indicated|/calibration|$)")
+
 
 class Expansion:
     """One job under one procedure. `warnings` has the job's departures from the procedure, once it is expanded."""
 
-    def __init__(self, lab: Lab, procedure: ProcedureRequest, job: JobRequest) -> None:
+    def __init__(self, lab: Lab, procedure: ProcedureRequest, job: DatedReadings) -> None:
         self.lab, self.procedure, self.job = lab, procedure, job
         self.warnings: list[Notice] = []
         self._in_force: dict[str, str] = {}
+        self._taken_from: dict[str, str] = {}  # the procedure's pointer for each part that it gave a point
 
     def request(self) -> CalibrationRequest:
         """It cites calibrations by their ids and has a figure for every line, so it stands without the procedure."""
@@ -52,7 +60,19 @@ class Expansion:
             fault = error.errors()[0]
             where = "/".join(map(str, fault["loc"]))
             message = f"the procedure and these readings make no valid request: {fault['msg']} ({where})"
-            raise InvalidInput(message, pointer="/procedure") from None
+            raise InvalidInput(message, pointer=DEFINITION) from None
+
+    def origin(self, pointer: str) -> str:
+        """Where a part of the expanded request came from, since the caller has never seen that request."""
+        line = _LINE.match(pointer)
+        if line and line[0] in self._taken_from:
+            return self._taken_from[line[0]]
+        for part, source in self._taken_from.items():
+            if f"{pointer}/".startswith(f"{part}/"):
+                return source + pointer.removeprefix(part)
+        if pointer.startswith(DEFINITION) or pointer.partition("/")[2].split("/")[0] in type(self.job).model_fields:
+            return _CITED_READING.sub("/standard_reading", pointer) if self._in_force else pointer
+        return DEFINITION + pointer
 
     def _series(self, points: Sequence[JobPoint], pointer: str) -> list[Fields]:
         planned, resolution = self._planned(points, pointer), self.job.resolution or self.procedure.resolution
@@ -92,6 +112,8 @@ class Expansion:
         by_standard = ("standard_reading", "standard")
         if plan and plan.reference is not None:
             _refuse(point, ("reference", *by_standard), "the procedure has this point's reference", pointer)
+            place = self.procedure.points.index(plan)
+            self._taken_from[f"{pointer}/reference"] = f"{DEFINITION}/points/{place}/reference"
             return _fields(plan.reference)
         if not self.procedure.standards:
             _refuse(point, by_standard, "the procedure has no standard", pointer)
@@ -119,10 +141,11 @@ class Expansion:
         """The id of the standard's calibration in force on the job's day."""
         if standard.name not in self._in_force:
             instrument, day = require_instrument(self.lab, standard.instrument_id or ""), self.job.performed_on
+            listed = f"{DEFINITION}/standards/{self.procedure.standards.index(standard)}"
             refusal = f"the standard {standard.name!r}, serial number {instrument.serial}, cannot be used"
             if instrument.retired_at and instrument.retired_at.date() <= day:
                 message = f"{refusal}: it was retired on {instrument.retired_at:%Y-%m-%d}"
-                raise Conflict(message, code="standard_retired", pointer="/procedure")
+                raise Conflict(message, code="standard_retired", pointer=listed)
             try:
                 self._in_force[standard.name] = archive.in_force(self.lab, instrument.id, day).id
             except NotFound as error:
@@ -132,11 +155,13 @@ class Expansion:
     def _add_budget(self, series: list[Fields], pointer: str) -> None:
         budget = self.procedure.budget
         references = self._values(series, pointer) if any(line.expression for line in budget) else []
-        for line in budget:
+        for place, line in enumerate(budget):
+            source, kind = f"{DEFINITION}/budget/{place}", "factors" if line.factor else "components"
             for i, point in enumerate(series):
                 if line.points is None or point["label"] in line.points:
-                    part = line.at(_evaluated(line, references[i]) if line.expression else None)
-                    parts = point[line.of].setdefault("factors" if line.factor else "components", [])
+                    part = line.at(_evaluated(line, references[i], source) if line.expression else None)
+                    parts = point[line.of].setdefault(kind, [])
+                    self._taken_from[f"{pointer}/{i}/{line.of}/{kind}/{len(parts)}"] = source
                     parts.append(part.model_dump(exclude_unset=True))
 
     def _values(self, series: list[Fields], pointer: str) -> list[float]:
@@ -166,11 +191,11 @@ def _displayed(quantity: Quantity, resolution: float | None) -> Fields:
     return fields | {"resolution": resolution} if resolution and not fields.get("resolution") else fields
 
 
-def _evaluated(line: ProcedureLine, reference: float) -> float:
+def _evaluated(line: ProcedureLine, reference: float, pointer: str) -> float:
     u = float(np.ravel(from_expression(line.expression or "")(np.array([reference])))[0])
     if not 0 <= u < np.inf:
         message = f"the line {line.name!r} gives {u:g} at {reference:g}, which is no standard uncertainty"
-        raise InvalidInput(message, pointer="/procedure")
+        raise InvalidInput(message, pointer=pointer)
     return u
 
 

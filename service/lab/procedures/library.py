@@ -24,10 +24,8 @@ from service.store import procedures
 
 
 def store(lab: Lab, request: ProcedureRequest) -> Procedure:
-    """Standards are kept by their ids, so that correcting a serial number changes no procedure."""
-    _check(lab, request)
-    standards = [_by_id(lab, standard, f"/standards/{i}") for i, standard in enumerate(request.standards)]
-    document = request.model_copy(update={"standards": standards}).model_dump_json(exclude_unset=True)
+    """Under a name that exists, it is that procedure's next version."""
+    document = checked(lab, request).model_dump_json(exclude_unset=True)
     with lab.write() as writing:
         id, latest = new_id(), procedures.by_name(writing.connection, request.name)
         procedures.add(
@@ -86,8 +84,8 @@ def known_instrument(pointer: str) -> Iterator[None]:
         raise InvalidInput(error.message, code="unknown_instrument", pointer=pointer) from None
 
 
-def _check(lab: Lab, request: ProcedureRequest) -> None:
-    """Refuse now what would refuse every job."""
+def checked(lab: Lab, request: ProcedureRequest) -> ProcedureRequest:
+    """Refuse what would refuse every job. Standards get their ids, so that a corrected serial changes no procedure."""
     units.axes(request.units)
     if request.scope:
         scope.cmc_of(lab, request.scope, request.units.reference)
@@ -101,6 +99,8 @@ def _check(lab: Lab, request: ProcedureRequest) -> None:
             if line.measurement:
                 cited = QuantityObject(measurement=line.measurement, output=line.output)
                 resolver.unit(Entry(cited, None, line.name, f"/budget/{i}"))
+    standards = [_by_id(lab, standard, f"/standards/{i}") for i, standard in enumerate(request.standards)]
+    return request.model_copy(update={"standards": standards})
 
 
 def _by_id(lab: Lab, standard: ProcedureStandard, pointer: str) -> ProcedureStandard:
