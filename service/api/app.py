@@ -1,4 +1,4 @@
-"""The application: every module in routes/ that has a `router`, behind one front."""
+"""The application: every module in routes/ that has a `router`, behind one middleware."""
 
 import asyncio
 import importlib
@@ -19,7 +19,7 @@ from service.api import problems, routes
 from service.api.access import Gate
 from service.api.bodies import LARGE_BODIES_AT_ONCE
 from service.api.description import describe
-from service.api.front import Front
+from service.api.middleware import RequestMiddleware
 from service.api.routing import GuardedRoute
 from service.lab.opening import open_lab
 from service.settings import Settings
@@ -46,7 +46,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         swagger_ui_parameters={"validatorUrl": None},
         exception_handlers={RequestValidationError: problems.invalid_parameters, HTTPException: problems.http_error},
     )
-    app.add_middleware(Front)
+    app.add_middleware(RequestMiddleware)
     app.openapi = cache(lambda: describe(app))  # type: ignore[method-assign]
     return app
 

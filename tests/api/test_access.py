@@ -10,15 +10,25 @@ from fastapi.testclient import TestClient
 from service.api.access import RECHECK_SECONDS
 from service.api.app import create_app
 from tests.calling import Api
-from tests.simulated import ROOT, client_of, pyrometer, signal
+from tests.simulated import client_of, pyrometer, signal
 
 ROLES = ["customer", "reader", "technician", "signatory", "admin"]
 OPERATIONS = [
     (method.upper(), path, operation)
-    for path, methods in json.loads((ROOT / "openapi/openapi.json").read_text("utf-8"))["paths"].items()
+    for path, methods in create_app().openapi()["paths"].items()
     for method, operation in methods.items()
 ]
-# Stated here, and not read from the description. Every other route needs a reader.
+OPEN = {
+    "/health",
+    "/ready",
+    "/",
+    "/static/{name}",
+    "/openapi.json",
+    "/docs",
+    "/docs/oauth2-redirect",
+    "/static-offline-docs",
+}
+# Stated here, and not read from the routes, so that a new route fails until someone has thought about its role.
 LEAST = {
     "admin": "create_key list_keys revoke_key describe_laboratory store_demo state_scope state_policies",
     "signatory": """issue_certificate withdraw_calibration withdraw_measurement store_procedure approve_draft
@@ -27,12 +37,25 @@ LEAST = {
         preview_certificate correct_instrument retire_instrument reinstate_instrument review_certificate submit_draft
         run_job register_and_calibrate analyse_plateau analyse_size_of_source analyse_non_linearity
         analyse_temperature_drop""",
+    "reader": """fit plot_fit parse_dataset compare_schemes rank_fixed_points analyse_responsivity plot_plateau
+        plot_size_of_source plot_non_linearity plot_temperature_drop list_measurements get_measurement plot_measurement
+        get_measurement_request list_measurement_chain list_measurement_dependents get_measurement_impact
+        recompute_measurement get_calibration_request get_calibration_impact recompute_calibration export_gtc_archive
+        get_recall list_standards list_out_of_tolerance list_instrument_changes list_procedures get_procedure
+        list_example_procedures list_drafts get_draft get_certificate_request get_scope get_policies
+        list_audit_entries get_metrics""",
     "customer": """get_caller list_instruments list_due_instruments get_instrument list_instrument_calibrations
         get_record_summary list_calibrations get_calibration list_calibration_chain list_calibration_dependents
         evaluate_calibration look_up look_up_by_serial look_up_many get_drift compare_calibrations export_table
         plot_calibration list_certificates get_certificate get_certificate_dcc get_certificate_pdf verify_certificate
         get_laboratory list_models list_fixed_points""",
 }
+ROLE_OF = {name: role for role, names in LEAST.items() for name in names.split()}
+
+
+def test_every_route_has_its_role_stated_here(client):
+    guarded = {route.name for route in client.app.routes if route.path not in OPEN}
+    assert guarded == set(ROLE_OF) == {each["operationId"] for _, path, each in OPERATIONS if path not in OPEN}
 
 
 def test_every_route_with_every_role(client, key_for):
@@ -40,10 +63,10 @@ def test_every_route_with_every_role(client, key_for):
     client.get("/v1/me", headers=keys["admin"])
     for method, path, operation in OPERATIONS:
         address, name = re.sub(r"\{\w+\}", "x", path), operation["operationId"]
-        if path in ("/health", "/ready"):
+        if path in OPEN:
             assert client.get(path).status_code == 200
             continue
-        least = next((role for role, names in LEAST.items() if name in names.split()), "reader")
+        least = ROLE_OF[name]
         assert operation["x-role"] == least, name
         assert client.request(method, address).status_code == 401, name
         for role, key in keys.items():

@@ -1,10 +1,13 @@
 """What a customer is shown of an own calibration that rests on another owner's instrument."""
 
+import base64
+
 import pytest
+from lxml import etree
 
 from tests.calling import Api, codes
 from tests.jobs import describe, job, procedure, readings
-from tests.lab.history.lines import bowed
+from tests.lab.history.lines import against, bowed, line
 from tests.simulated import CERTIFICATE
 
 DAYS = ("2025-05-05", "2025-06-02")
@@ -32,6 +35,12 @@ def laboratory(api):
     return standard, first, second, certificate, secrets
 
 
+def readable(dcc):
+    """Its text, with that of the files within it."""
+    files = [base64.b64decode(each.text) for each in etree.fromstring(dcc).iter("{*}dataBase64")]
+    return b" ".join([dcc, *files]).decode(errors="replace")
+
+
 def everything_shown(caller, first, second, certificate):
     """The answers of each route that is open to a customer, by its path."""
     instrument, calibration = f"/v1/instruments/{first['instrument_id']}", f"/v1/calibrations/{second['id']}"
@@ -47,7 +56,7 @@ def everything_shown(caller, first, second, certificate):
     shown["evaluate"] = caller.evaluate(second, **table)
     shown["batch"] = caller.post("/v1/lookups", {"lookups": [{"serial": "own", "references": [60]}] * 2})
     dcc = caller.file(certificate, "dcc")
-    return shown | {"verify": caller.post("/v1/certificates/verify", dcc), "dcc": dcc.decode()}
+    return shown | {"verify": caller.post("/v1/certificates/verify", dcc), "dcc": readable(dcc)}
 
 
 def test_no_route_gives_a_customer_the_particulars_of_another_owner(api, laboratory, key_for):
@@ -94,3 +103,38 @@ def test_a_customer_is_not_told_of_a_similar_serial_number_in_the_register(api, 
     own = api.post("/v1/calibrations", request | {"instrument": {"serial": "ab-1", "owner": "Foundry"}})
     shown = Api(api.http, key_for("customer", "Foundry")).get(f"/v1/calibrations/{own['id']}")
     assert set(codes(own)) - set(codes(shown)) == {"similar_serial"}
+
+
+def test_a_customer_is_not_told_whose_the_instrument_was_before(api, key_for):
+    instrument = api.instrument(serial="sold", owner="Secret owner")
+    own = api.post("/v1/calibrations", bowed(performed_on=DAYS[0]) | {"instrument": {"serial": "sold"}})
+    assert "Secret owner" in str(own)
+    api.post(f"/v1/instruments/{instrument}/correct", {"owner": "Foundry", "reason": "It was sold"})
+    assert "Secret" not in str(Api(api.http, key_for("customer", "Foundry")).get(f"/v1/calibrations/{own['id']}"))
+
+
+def test_a_certificate_withholds_the_labels_of_another_owners_imported_standard(api, shared_api):
+    """Its sources have their origin at the laboratory that issued it, and not in a record that is stored here."""
+    request = line(allowances=[{"name": "Secret allowance", "u": 0.05}])
+    request["points"][0]["label"] = "Secret label"
+    abroad = shared_api.file(shared_api.issue(shared_api.calibrate(request)), "dcc")
+    standard = api.post(f"/v1/instruments/{api.instrument(owner='Rival')}/calibrations/import", abroad)
+    for named in (False, True):
+        certificate = api.issue(
+            api.calibrate(against(standard), api.instrument(owner="Foundry")), name_other_owners=named
+        )
+        assert ("Secret" in readable(api.file(certificate, "dcc"))) == named
+
+
+def test_a_customer_is_not_told_of_the_measurements_behind_a_calibration(api, key_for):
+    secret = {"name": "secret_input", "value": 3.25, "half_width": 0.1, "unit": "K"}
+    measurement = api.post("/v1/measurements", {"name": "Secret measurement", "inputs": [secret]})
+    cited = {"measurement": measurement["id"], "output": "secret_input"}
+    request = line(covariance={"reference": [[1e-4, 0], [0, 1e-4]]})
+    request["points"][0]["reference"] = cited
+    own = api.calibrate(request, api.instrument(owner="Foundry"))
+    customer = Api(api.http, key_for("customer", "Foundry"))
+    table = customer.evaluate(own, include=["budget", "sensitivities"], monte_carlo={"trials": 2000, "seed": 1})
+    shown = [table, *(customer.get(path + own["id"]) for path in ("/v1/calibrations/", "/v1/records/"))]
+    assert "doubtful_calibration" in codes(table)
+    assert not [each for each in ("secret", "3.25 K", measurement["id"]) if each in str(shown).lower()]

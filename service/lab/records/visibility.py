@@ -24,7 +24,7 @@ WITHHELD = {
     "that reference appears here as this instrument's",
     UPSTREAM_DOUBT: "the result rests on one of the laboratory's references whose value or uncertainty is in doubt",
 }
-_STAFF_ONLY = ("similar_serial",)  # warnings whose very presence tells of another owner's instrument
+_STAFF_ONLY = ("similar_serial", "owner_assumed")  # they tell of another owner's instrument, or of an earlier owner
 
 Model = TypeVar("Model", bound=BaseModel)
 

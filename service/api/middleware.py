@@ -20,7 +20,9 @@ _CLIENT_LEFT = 499  # as nginx logs it
 log = logging.getLogger(__name__)
 
 
-class Front:
+class RequestMiddleware:
+    """Turns whatever a request raises into a problem document, and answers HEAD as GET."""
+
     def __init__(self, app: ASGIApp) -> None:
         self.app = app
 
