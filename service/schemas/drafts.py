@@ -17,9 +17,9 @@ class Omission(Answer):
     """Something that ISO/IEC 17025 or ILAC P14 asks for, and the certificate lacks."""
 
     code: str
-    """Stable, for programs."""
+    """Names what is missing, such as `place`, `method` or `traceability`. It is stable, for programs."""
     what: str
-    """In words, with the clause that asks for it."""
+    """What is missing in words, with the clause that asks for it."""
     pointer: str | None
     """The field of the certificate's request that supplies it; null where the calibration must."""
 
@@ -28,17 +28,17 @@ class Review(Answer):
     """What issuing a certificate would give. Nothing is stored."""
 
     request: CertificateRequest
-    """With what it takes from the procedure, and from the certificate that it replaces."""
+    """The request, with what it takes from the procedure and from the certificate that it replaces."""
     missing: list[Omission]
     """What the note `incomplete` lists."""
     changes: list[str]
     """What an amendment changes."""
     conformity: Conformity | None
-    """Of the instrument as it was left."""
+    """The conformity of the instrument as it was left."""
     as_found_conformity: Conformity | None
-    """Of the instrument as it was found."""
+    """The conformity of the instrument as it was found."""
     warnings: list[Notice]
-    """As the issued certificate would have them."""
+    """The warnings that the issued certificate would have."""
     refusals: list[Refusal]
     """Why the policies would refuse it, whoever signs."""
 
@@ -47,14 +47,15 @@ class Approval(Request):
     model_config = ConfigDict(json_schema_extra={"examples": [{}]})
 
     signatory: Name | None = None
-    """By default the draft's; under the policy `bind_signatory`, the name of the key."""
+    """Who authorises the certificate. By default it is the draft's signatory; under the policy `bind_signatory`, it is
+    the name of the key."""
     acknowledgements: Annotated[list[Acknowledgement], Field(max_length=30)] = []
     """Added to the draft's own. One with the same code takes the place of the draft's."""
 
 
 class Draft(Answer):
     id: str
-    """For the routes under /v1/drafts."""
+    """The draft's id, for the routes under /v1/drafts."""
     status: DraftStatus
     """A draft is decided once. One that was returned is submitted again as a new draft."""
     calibration_id: str
@@ -64,9 +65,9 @@ class Draft(Answer):
     instrument_serial: str
     """Its serial number."""
     request: CertificateRequest
-    """With what it took from the procedure, and from the certificate that it replaces."""
+    """The request, with what it takes from the procedure and from the certificate that it replaces."""
     warnings: list[Notice]
-    """As they stood when it was submitted."""
+    """The certificate's warnings, as they stood when the draft was submitted."""
     submitted_at: datetime
     """When it was submitted."""
     submitted_by: str

@@ -35,7 +35,7 @@ class FiledCalibrationRequest(CalibrationRequest):
     )
 
     instrument: InstrumentRequest
-    """It is found by its serial number, and registered if it is new."""
+    """The instrument. It is found by its serial number, and registered if it is new."""
 
     @property
     def calibration(self) -> CalibrationRequest:
@@ -45,7 +45,8 @@ class FiledCalibrationRequest(CalibrationRequest):
 
 class JobPoint(Request):
     label: Name | None = None
-    """That of one of the procedure's points. Without labels, a series has the procedure's points in their order."""
+    """The label of one of the procedure's points. Without labels, a series has the procedure's points in their
+    order."""
     reading: Quantity
     """What the instrument gave: a number, or `observations`."""
     standard_reading: Quantity | None = None
@@ -53,7 +54,7 @@ class JobPoint(Request):
     standard: Name | None = None
     """Which standard that was, where the procedure does not settle it."""
     reference: Quantity | None = None
-    """Only where the procedure has neither a reference for this point nor any standard."""
+    """The true value, only where the procedure has neither a reference for this point nor any standard."""
     direction: Direction | None = None
     """The series that it belongs to."""
 
@@ -65,21 +66,21 @@ class Conditions(Request):
     """Temperatures of the day, in place of the procedure's. A plain number keeps the procedure's uncertainty."""
 
     surroundings: Quantity | None = None
-    """Of what a radiation source reflects."""
+    """The temperature of what a radiation source reflects."""
     detector: Quantity | None = None
-    """Of a radiation thermometer's detector."""
+    """The temperature of a radiation thermometer's detector."""
     junction: Quantity | None = None
-    """Of a thermocouple's reference junction."""
+    """The temperature of a thermocouple's reference junction."""
 
 
 class AsFoundReadings(Request):
     points: JobPoints
-    """As the instrument came."""
+    """The readings that were taken as the instrument came."""
 
 
 class Readings(Request):
     points: JobPoints
-    """With `as_found`, these are the series as left."""
+    """The readings at each point. With `as_found`, these are the series as left."""
     as_found: AsFoundReadings | None = None
     """The series before an adjustment."""
     adjusted: Flag | None = None
@@ -87,7 +88,7 @@ class Readings(Request):
     resolution: Positive | None = None
     """The step of this instrument's display."""
     conditions: Conditions = Conditions()
-    """Where they differ from the procedure's."""
+    """The temperatures of the day, where they differ from the procedure's."""
 
 
 class DatedReadings(Validity, Readings):
@@ -102,9 +103,9 @@ class JobRequest(DatedReadings):
     procedure: Name
     """The name of the procedure."""
     version: Annotated[Integer, Field(ge=1, le=10**9)] | None = None
-    """The latest by default."""
+    """The version of the procedure to follow; the latest by default."""
     instrument_id: RecordId | None = None
-    """Of an instrument in the register."""
+    """The id of an instrument in the register."""
     instrument: InstrumentRequest | None = None
     """Instead of the id. It is found by its serial number, and registered if it is new."""
 

@@ -51,9 +51,9 @@ class ProcedureStandard(Request):
 
 class ProcedurePoint(Request):
     label: Name
-    """By which a job finds it."""
+    """The label by which a job finds this point."""
     reference: Quantity | None = None
-    """Where it is the same in every job, as at a fixed point."""
+    """The true value, where it is the same in every job, as at a fixed point."""
     standard: Name | None = None
     """The standard that measures it, where the procedure has several."""
 
@@ -76,7 +76,7 @@ class ProcedureLine(Component):
     factor: Flag = False
     """The value is divided by this line's `value`, or by its `measurement`."""
     value: Positive | None = None
-    """Of a `factor`."""
+    """The value of a `factor`."""
     points: Annotated[list[Name], Field(min_length=1, max_length=MAX_POINTS)] | None = None
     """The labels of the procedure's points that it holds at; all points by default."""
 
@@ -104,15 +104,15 @@ class ProcedureRequest(FitSettings):
     name: Name
     """Storing a procedure under a name that exists makes its next version."""
     description: Text | None = None
-    """For whoever follows it. No certificate prints this."""
+    """Instructions for whoever follows it. No certificate prints this."""
     example: Flag = False
     """Its figures are illustrations, and no laboratory's own. Its calibrations and certificates say so."""
     scope: Name | None = None
     """The service of the accredited scope from which each job takes its `cmc`."""
     standards: Annotated[list[ProcedureStandard], Field(max_length=20)] = []
-    """Without any, the references come from the `points`, or from each job."""
+    """The reference standards. Without any, the references come from the `points`, or from each job."""
     points: Annotated[list[ProcedurePoint], Field(max_length=MAX_POINTS)] = []
-    """Without any, each job chooses its own."""
+    """The points to be measured. Without any, each job chooses its own."""
     resolution: Positive | None = None
     """The step of the instrument's display, unless a job gives another."""
     budget: Annotated[list[ProcedureLine], Field(max_length=100)] = []
@@ -139,11 +139,11 @@ class ProcedureRequest(FitSettings):
 
 class Procedure(Answer):
     id: str
-    """Of this version."""
+    """The id of this version."""
     name: str
-    """The same for all its versions."""
+    """The procedure's name, which is the same for all its versions."""
     version: int
-    """Counted from 1."""
+    """The number of this version, counted from 1."""
     superseded: bool
     """Whether there is a later version."""
     stored_at: datetime
@@ -151,14 +151,14 @@ class Procedure(Answer):
     stored_by: str
     """The name of the key that stored it."""
     definition: ProcedureRequest
-    """As it was received, with each standard by its `instrument_id`."""
+    """The procedure as it was received, with each standard by its `instrument_id`."""
 
 
 class ExampleProcedure(Answer):
     definition: ProcedureRequest
-    """To be given the laboratory's own standards and figures, and then stored."""
+    """A procedure to be given the laboratory's own standards and figures, and then stored."""
     readings: Readings
-    """Simulated, to show what a job sends."""
+    """Simulated readings, which show what a job sends."""
 
 
 class TrialRequest(DatedReadings):
@@ -186,6 +186,6 @@ class Trial(FitAnswer):
     request: dict[str, Any]
     """The expanded calibration request, which can be stored without the procedure."""
     conformity: Conformity | None
-    """Of the instrument as it was left; null where the procedure has no decision rule."""
+    """The verdict on the instrument as it was left; null where the procedure has no decision rule."""
     as_found_conformity: Conformity | None
-    """Of the instrument as it was found, where there is that series."""
+    """The verdict on the instrument as it was found, where there is that series."""

@@ -21,7 +21,7 @@ class Service(Request):
     name: Name
     """What a calibration or a procedure gives as its `scope`."""
     unit: Unit
-    """Of the ranges and their CMCs."""
+    """The unit of the ranges and of their CMCs."""
     ranges: Annotated[list[CmcRange], Field(min_length=1, max_length=50)]
     """A fixed point is a range whose `low` and `high` are equal."""
 
@@ -47,7 +47,7 @@ class Scope(Request):
     )
 
     services: Annotated[list[Service], Field(max_length=200)]
-    """While there are none, certificates say nothing of a scope."""
+    """The accredited services. While there are none, certificates say nothing of a scope."""
 
     @model_validator(mode="after")
     def _distinct(self) -> Self:

@@ -1,4 +1,4 @@
-"""Procedures, and calibrations that bring their instrument with them."""
+"""Procedures, and the jobs that follow them."""
 
 from typing import Annotated
 
@@ -7,11 +7,10 @@ from fastapi import Query, Response
 from service.api.pools import answering, computing, reading
 from service.api.routing import CurrentLab, Paged, allow, v1_router
 from service.errors import Conflict
-from service.lab.computing import calibrations
 from service.lab.procedures import jobs, library
 from service.schemas.base import Page
 from service.schemas.calibrations import Calibration
-from service.schemas.jobs import FiledCalibrationRequest, JobRequest
+from service.schemas.jobs import JobRequest
 from service.schemas.procedures import ExampleProcedure, Procedure, ProcedureRequest, Trial, TrialRequest
 
 router = v1_router("Procedures")
@@ -71,16 +70,3 @@ async def run_job(
     procedure = await reading(library.named, lab, request.procedure, request.version)
     monte_carlo, status = procedure.definition.monte_carlo, 200 if dry_run else 201
     return await answering(lambda: jobs.run(lab, request, dry_run=dry_run), monte_carlo, status)
-
-
-@router.post(
-    "/calibrations",
-    status_code=201,
-    response_model=Calibration,
-    **allow("technician", stores=True, problems=[Conflict]),
-)
-async def register_and_calibrate(request: FiledCalibrationRequest, lab: CurrentLab) -> Response:
-    """Store a calibration, and its instrument if that is new, or neither. Another owner's serial number is refused."""
-    return await answering(
-        lambda: calibrations.calibrate(lab, request.instrument, request.calibration), request.monte_carlo, 201
-    )
