@@ -78,6 +78,14 @@ def test_a_backup_goes_into_any_folder(api, calchain, tmp_path, monkeypatch, nam
     assert list(folder.parent.rglob("*")) == [folder, folder / name]
 
 
+def test_sqlite_is_given_its_options_by_name(tmp_path, monkeypatch):
+    """Python 3.15 takes nothing but the file by position."""
+    connect = sqlite3.connect
+    monkeypatch.setattr(sqlite3, "connect", lambda file, **options: connect(file, **options))
+    with open_lab(Settings(database_url=f"sqlite:///{tmp_path / 'new.db'}")) as lab, lab.read() as connection:
+        assert connection.exec_driver_sql("PRAGMA busy_timeout").scalar() == 60_000
+
+
 def test_windows_paths_are_written_as_sqlite_reads_them():
     assert sqlite_uri(PureWindowsPath(r"C:\My data\a.db")) == "file:///C:/My%20data/a.db?mode=rw"
     assert sqlite_uri(PureWindowsPath(r"\\server\share\a.db")) == "file:////server/share/a.db?mode=rw"

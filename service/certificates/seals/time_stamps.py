@@ -26,7 +26,8 @@ class Authority(HTTPTimeStamper):
             if _opened(token["content"])[1]["hashed_message"].native != message_digest:
                 raise Broken("the stamp is of something else")
         except (OSError, ValueError, TypeError, KeyError, Broken, Unsupported) as error:
-            log.error("the time-stamp authority failed: %s", error.__cause__ or error)
+            cause = error.__cause__ or error  # a time-out has a name, and no text
+            log.error("the time-stamp authority failed: %s: %s", type(cause).__name__, cause)
             raise Unavailable(
                 "the time-stamp authority gave no usable stamp, so nothing was issued; the log has the cause",
                 code="time_stamp_failed",

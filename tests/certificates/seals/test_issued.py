@@ -2,13 +2,14 @@
 
 import copy
 import io
+import socket
 
 import pypdf
 import pytest
 from cryptography.hazmat.primitives.serialization import BestAvailableEncryption, Encoding, PrivateFormat
 from lxml import etree
 
-from service.certificates.seals import sealing
+from service.certificates.seals import sealing, time_stamps
 from service.settings import Settings
 from tests.authorities import authority, clock, holder, rsa_key, stamping
 from tests.calling import Api, codes
@@ -188,6 +189,19 @@ def test_an_authority_that_fails_stops_the_issue_and_uses_no_number(service, fai
         calibration = issuer.calibrate(pyrometer())
         assert issuer.issue(calibration, 503)["code"] == "time_stamp_failed"
         assert issuer.issue(calibration)["number"] == "C-000001"
+
+
+@pytest.mark.parametrize(("listens", "cause"), [(False, "ClientConnectorError"), (True, "TimeoutError")])
+def test_an_authority_that_is_down_or_silent_stops_the_issue(service, monkeypatch, caplog, listens, cause):
+    monkeypatch.setattr(time_stamps, "PATIENCE_SECONDS", 0.2 if listens else 30)
+    with socket.socket() as port:
+        port.bind(("127.0.0.1", 0))
+        if listens:
+            port.listen()
+        issuer = service("issuer", "xades", time_stamp_url=f"http://lab:secret@127.0.0.1:{port.getsockname()[1]}/")
+        assert issuer.issue(issuer.calibrate(pyrometer()), 503)["code"] == "time_stamp_failed"
+    assert (cause in caplog.text, "secret" in caplog.text) == (True, False)
+    assert issuer.get("/v1/certificates")["items"] == []
 
 
 def test_settings_that_cannot_be_used_issue_nothing(service, tmp_path):
