@@ -2,7 +2,7 @@
 
 A step has a `call`, a `body`, a `status` and `expect`: paths into the answer, each with what it `is`, within `rel` or
 `abs`; what it `has` or `lacks`; or its `min` and `max`. With `or_refused`, a 422 is right too. `{name}` stands for the
-id that the step saved `as` that name was given.
+id that the step saved `as` that name was given. In place of a `body`, a step may send a `file`.
 """
 
 import json
@@ -11,6 +11,8 @@ import re
 from pathlib import Path
 
 import pytest
+
+from tests.simulated import outside
 
 CASES = sorted((Path(__file__).parent / "cases").glob("*.json"))
 
@@ -53,12 +55,19 @@ def assert_rule(found, rule, place):
         assert rule.get("min", -math.inf) <= min(found) <= max(found) <= rule.get("max", math.inf), place
 
 
+def content_of(step):
+    if "file" not in step:
+        return {"json": step.get("body")}
+    kind = "application/xml" if step["file"].endswith(".xml") else "application/octet-stream"
+    return {"content": outside(step["file"]).read_bytes(), "headers": {"Content-Type": kind}}
+
+
 @pytest.mark.parametrize("file", CASES, ids=lambda file: file.stem)
 def test_case(api, file):
     ids = {"run": "1"}
     for written in json.loads(file.read_text(encoding="utf-8"))["steps"]:
         step = json.loads(re.sub(r"\{(\w+)\}", lambda name: ids.get(name[1], name[0]), json.dumps(written)))
-        response = api.http.request(*step["call"].split(), json=step.get("body"))
+        response = api.http.request(*step["call"].split(), **content_of(step))
         if response.status_code == 422 and step.get("or_refused"):
             continue
         assert response.status_code == step["status"], (step.get("about"), response.text[:2000])

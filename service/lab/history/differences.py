@@ -8,9 +8,9 @@ from service.errors import InvalidInput
 from service.lab import units
 from service.lab.computing import reporting, tables
 from service.lab.computing.reporting import Options
-from service.lab.inputs.quantities import curve_for
 from service.lab.records.results import StoredCalibration
 from service.metrology.arrays import Vector
+from service.metrology.curves.conditions import Conditions
 from service.metrology.curves.curve import Rows
 from service.metrology.uncertainty.budget import effective_dof
 from service.metrology.uncertainty.structured import Estimates
@@ -20,7 +20,7 @@ from service.schemas.history import Difference
 
 def anchor_rows(calibration: StoredCalibration, references: Sequence[float] | None, ratio: bool) -> Rows:
     """The readings at which calibrations are compared: those that this one gives for the references."""
-    curve = curve_for(calibration, ratio, "/ratio")
+    curve = calibration.model.under(calibration.curve, Conditions(ratio))
     return curve.at_references(np.array(references)) if references else tables.default_rows(curve)
 
 
@@ -41,7 +41,8 @@ def seen_by(
         if not ratio:
             readings = units.conversion(home.units.reading, calibration.units.reading)(readings)
         back = units.conversion(calibration.units.reference, home.units.reference)
-        rows = curve_for(calibration, ratio, "/ratio").at_readings(Estimates.exact(readings))
+        curve = calibration.model.under(calibration.curve, Conditions(ratio))
+        rows = curve.at_readings(Estimates.exact(readings))
     except InvalidInput as error:
         raise InvalidInput(
             f"the calibration {record.id} cannot be compared: {error.message}", code=error.code
@@ -54,8 +55,8 @@ def seen_by(
     return rows.references.scaled(back(rows.references.values), np.full(len(readings), back.scale))
 
 
-def as_differences(estimates: Estimates, options: Options) -> list[Difference]:
-    return judged(estimates.values, estimates.u, effective_dof(estimates), options)
+def as_differences(series: Estimates, options: Options) -> list[Difference]:
+    return judged(series.values, series.u, effective_dof(series), options)
 
 
 def judged(values: Vector, u: Vector, dof: Vector, options: Options) -> list[Difference]:

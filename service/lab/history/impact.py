@@ -12,10 +12,10 @@ from service.lab.context import Lab
 from service.lab.history import recomputation
 from service.lab.history.corrected_chain import Corrected, CorrectedChain
 from service.lab.history.replacement import require_replacement, require_same_units
-from service.lab.inputs.quantities import curve_for
 from service.lab.records import archive, results
 from service.lab.records.archive import Record
 from service.lab.records.results import Calibrated, Measured
+from service.metrology.curves.conditions import Conditions
 from service.metrology.uncertainty.structured import Estimates
 from service.schemas.calibrations import Calibration
 from service.schemas.history import Affected, ChangedDecision, Impact, Shift
@@ -94,7 +94,8 @@ def _rows(lab: Lab, corrected: Corrected, stored: Sequence[Row], new: Calibrated
     readings = Estimates.exact(np.array([stored[i].reading for i in chosen]))
 
     def references(calibrated: Calibrated) -> Iterator[tuple[float, float]]:
-        found = curve_for(calibrated, corrected.table.ratio, "/table/ratio").at_readings(readings).references
+        curve = calibrated.model.under(calibrated.curve, Conditions(corrected.table.ratio), "/table")
+        found = curve.at_readings(readings).references
         return zip(found.values.tolist(), found.u.tolist(), strict=True)
 
     before: Iterator[tuple[float, float]] = ((stored[i].reference, stored[i].u) for i in chosen)

@@ -106,7 +106,7 @@ class CitedValues:
         value = float(measured.outputs.values[index])
         if units.conversion(source, "K")(value) < _LIKE_A_DIFFERENCE:
             message = (
-                f"the cited {measured.names[index]!r}, {value:.6g} {source}, is taken for a temperature of "
+                f"the cited output, {value:.6g} {source}, is taken for a temperature of "
                 f"{conversion(value):.7g} {entry.unit}, but may be a difference of temperatures"
             )
             advice = "Mark a difference with `difference: true`, or cite it as a component. Cite a temperature in K."

@@ -15,16 +15,11 @@ from service.lab.inputs.citations import Citations
 from service.lab.inputs.cited_values import CitedValues, cited_together
 from service.lab.inputs.entries import Entry
 from service.lab.inputs.own_budget import RequestSources
-from service.lab.records.results import Calibrated
 from service.metrology.arrays import Indices, Vector
-from service.metrology.curves.conditions import Conditions
-from service.metrology.curves.curve import Curve
 from service.metrology.uncertainty.sources import NewSources, Uncertain
 from service.metrology.uncertainty.structured import Estimates, assemble
 from service.schemas.base import Notice
 from service.schemas.quantities import LEAST_FACTOR, Component, QuantityObject, Scale
-
-__all__ = ["Entry", "Resolver", "curve_for"]
 
 Part = tuple[Indices, Estimates]  # values, and the rows that they belong to
 
@@ -38,12 +33,12 @@ class Resolver:
         self._sources = RequestSources(new_sources)
 
     @property
-    def new_sources(self) -> NewSources:
-        return self._sources.new_sources
+    def origin(self) -> NewSources:
+        return self._sources.origin
 
     @property
     def cited(self) -> CitedValues:
-        return CitedValues(self.citations, self._sources, self.estimates)
+        return CitedValues(self.citations, self._sources, self.series)
 
     def copy(self) -> "Resolver":
         """One that will hand out the very sources that this one hands out from now on. Its warnings are dropped."""
@@ -52,7 +47,7 @@ class Resolver:
         twin.notices, twin._sources = twin.citations.notices, self._sources.copy()
         return twin
 
-    def estimates(self, entries: Sequence[Entry], shifts: Vector | None = None) -> Estimates:
+    def series(self, entries: Sequence[Entry], shifts: Vector | None = None) -> Estimates:
         """The entries' values. Relative terms and cited curves are linearised at the values plus any `shifts`."""
         objects = {row: each.quantity for row, each in enumerate(entries) if isinstance(each.quantity, QuantityObject)}
         values = np.array([self._typed_value(entry) for entry in entries], dtype=float)
@@ -75,7 +70,7 @@ class Resolver:
 
     def few(self, entries: Sequence[Entry]) -> Uncertain:
         """A few values that all of a calculation has in common."""
-        return self.estimates(entries).dense() if entries else Uncertain.exact(np.zeros(0))
+        return self.series(entries).dense() if entries else Uncertain.exact(np.zeros(0))
 
     def unit(self, entry: Entry) -> str | None:
         """The unit that the entry's value has once it is resolved."""
@@ -139,7 +134,7 @@ class Resolver:
         return [
             (
                 np.array(rows),
-                self.cited.estimates([entries[row] for row in rows], None if shifts is None else shifts[rows]),
+                self.cited.series([entries[row] for row in rows], None if shifts is None else shifts[rows]),
             )
             for rows in groups.values()
         ]
@@ -177,11 +172,7 @@ class Resolver:
         groups: dict[Hashable, dict[int, Entry]] = {}
         for row, place, entry in lines:
             groups.setdefault((entry.stated.measurement, place), {})[row] = entry
-        return [(np.array(list(group)), self.cited.estimates(list(group.values()))) for group in groups.values()]
-
-
-def curve_for(calibrated: Calibrated, ratio: bool, pointer: str) -> Curve:
-    return calibrated.model.under(calibrated.curve, Conditions(ratio), pointer.removesuffix("/ratio"))
+        return [(np.array(list(group)), self.cited.series(list(group.values()))) for group in groups.values()]
 
 
 def _citing(line: Component, unit: str | None, pointer: str) -> Entry:
