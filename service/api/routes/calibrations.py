@@ -8,7 +8,7 @@ from pydantic import TypeAdapter
 from service.api.bodies import CERTIFICATE_FILES, file_body, json_body, media_type
 from service.api.files import SVG, download, gives, picture
 from service.api.pools import answering, computing
-from service.api.routing import CurrentLab, allow, json_text, v1_router
+from service.api.routing import CurrentLab, DryRun, allow, json_text, v1_router
 from service.certificates.plots import Plot
 from service.errors import Conflict, InvalidInput
 from service.lab.certificates import exports
@@ -23,6 +23,20 @@ router = v1_router("Calibrations")
 _IMPORT = TypeAdapter(ImportRequest)
 _IMPORTED = file_body("application/xml", "application/pdf")
 _IMPORTED["requestBody"]["content"]["application/json"] = {"schema": {"$ref": "#/components/schemas/ImportRequest"}}
+
+
+class _DccQuery(DccOptions):
+    dry_run: DryRun = False
+
+
+class _TableQuery(TableFileOptions):
+    dry_run: DryRun = False
+
+
+def _importing(body: dict[str, Any] | None = None) -> dict[str, Any]:
+    dry_run: dict[int | str, dict[str, Any]] = {200: {"model": Calibration, "description": "A dry run."}}
+    allowed = allow("technician", stores=True, problems=[Conflict], responses=dry_run, openapi_extra=body)
+    return {"status_code": 201, "response_model": Calibration, **allowed}
 
 
 @router.post(
@@ -49,48 +63,32 @@ async def register_and_calibrate(request: FiledCalibrationRequest, lab: CurrentL
     )
 
 
-@router.post(
-    "/instruments/{id}/calibrations/import",
-    status_code=201,
-    response_model=Calibration,
-    **allow("technician", stores=True, problems=[Conflict], openapi_extra=_IMPORTED),
-)
-async def import_calibration(
-    id: str, http: Request, options: Annotated[DccOptions, Query()], lab: CurrentLab
-) -> Response:
+@router.post("/instruments/{id}/calibrations/import", **_importing(_IMPORTED))
+async def import_calibration(id: str, http: Request, query: Annotated[_DccQuery, Query()], lab: CurrentLab) -> Response:
     """Keep someone else's result: a digital certificate (DCC), a PDF that holds one, or its parameters."""
+    options = DccOptions(**query.model_dump(exclude={"dry_run"}, exclude_unset=True))
+    status = 200 if query.dry_run else 201
     if media_type(http) in CERTIFICATE_FILES:
         content = await http.body()
-        return await answering(lambda: import_dcc(lab, id, content, options), status=201)
+        return await answering(lambda: import_dcc(lab, id, content, options, dry_run=query.dry_run), status=status)
     request = await json_body(http, _IMPORT)
     if options != DccOptions():
         raise InvalidInput("the query's parameters are for a DCC, and the body is JSON")
-    return await answering(lambda: paper.import_typed(lab, id, request), status=201)
+    return await answering(lambda: paper.import_typed(lab, id, request, dry_run=query.dry_run), status=status)
 
 
-@router.post(
-    "/instruments/{id}/calibrations/import/points",
-    status_code=201,
-    response_model=Calibration,
-    **allow("technician", stores=True, problems=[Conflict]),
-)
-async def import_points(id: str, request: PointsImportRequest, lab: CurrentLab) -> Response:
+@router.post("/instruments/{id}/calibrations/import/points", **_importing())
+async def import_points(id: str, request: PointsImportRequest, lab: CurrentLab, dry_run: DryRun = False) -> Response:
     """Keep a paper certificate's table of points with U. At those points, the result never states less."""
-    return await answering(lambda: paper.import_typed(lab, id, request), status=201)
+    status = 200 if dry_run else 201
+    return await answering(lambda: paper.import_typed(lab, id, request, dry_run=dry_run), status=status)
 
 
-@router.post(
-    "/instruments/{id}/calibrations/import/table",
-    status_code=201,
-    response_model=Calibration,
-    **allow("technician", stores=True, problems=[Conflict], openapi_extra=file_body("application/octet-stream")),
-)
-async def import_table(
-    id: str, http: Request, options: Annotated[TableFileOptions, Query()], lab: CurrentLab
-) -> Response:
+@router.post("/instruments/{id}/calibrations/import/table", **_importing(file_body("application/octet-stream")))
+async def import_table(id: str, http: Request, query: Annotated[_TableQuery, Query()], lab: CurrentLab) -> Response:
     """Keep a paper certificate's table of points with U, from CSV, plain text or a workbook."""
-    content = await http.body()
-    return await answering(lambda: paper.import_table(lab, id, content, options), status=201)
+    content, status = await http.body(), 200 if query.dry_run else 201
+    return await answering(lambda: paper.import_table(lab, id, content, query, dry_run=query.dry_run), status=status)
 
 
 @router.get("/calibrations/{id}/csv", **gives("text/csv"), **allow("customer"))

@@ -1,4 +1,4 @@
-"""What every kind of import comes to, and how that is answered and stored."""
+"""What every kind of import comes to, and how that is answered."""
 
 import json
 import uuid
@@ -7,15 +7,14 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from service.lab import units
-from service.lab.computing import calibrations, fit_warnings, fits, tables
+from service.lab.computing import fit_warnings, fits, tables
 from service.lab.computing.reporting import Options
-from service.lab.context import Lab
 from service.lab.inputs.citations import Citations
 from service.lab.inputs.quantities import Resolver
 from service.lab.records import allowances
 from service.lab.records.results import Calibrated
 from service.metrology.uncertainty.sources import NewSources, Source
-from service.schemas.base import Notice, Request
+from service.schemas.base import Notice
 from service.schemas.calibrations import Calibration
 from service.schemas.fits import Allowance, CurveAnswer, FitQuality, FittedPoint
 from service.schemas.importing import Provenance, Transcript
@@ -75,19 +74,11 @@ def described(imported: Imported, provenance: Provenance, citations: Citations, 
     return fits.describe(calibrated, table, resolver.notices)
 
 
-def store(
-    lab: Lab,
-    received: Request,
-    imported: Imported,
-    curve: CurveAnswer,
-    provenance: Provenance,
-    *,
-    record: str,
-    instrument_id: str,
-    cites: list[str],
+def as_calibration(
+    imported: Imported, curve: CurveAnswer, provenance: Provenance, *, record: str, instrument_id: str, cites: list[str]
 ) -> Calibration:
-    """Keeps the import with the request that it can be computed from again."""
-    answer = Calibration(
+    """The import as a calibration of the instrument."""
+    return Calibration(
         **dict(curve),
         **{name: getattr(provenance, name) for name in Provenance.model_fields},
         id=record,
@@ -97,5 +88,3 @@ def store(
         fit=imported.fit,
         points=imported.points,
     )
-    calibrations.save(lab, received, answer, imported.calibrated)
-    return answer

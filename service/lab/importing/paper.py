@@ -10,9 +10,10 @@ from pydantic import ValidationError
 
 from service.errors import InvalidInput, pointing_at
 from service.lab import units
+from service.lab.computing import calibrations
 from service.lab.context import Lab, new_id
 from service.lab.importing import coefficients, points, stated_uncertainty, substitution
-from service.lab.importing.imported import Imported, described, identity, store
+from service.lab.importing.imported import Imported, as_calibration, described, identity
 from service.lab.importing.points import Points, Side
 from service.lab.importing.stated_uncertainty import Stated
 from service.lab.inputs import datasets
@@ -40,18 +41,23 @@ Typed = ImportRequest | PointsImportRequest
 _BEYOND_THE_TABLE = 0.02  # of the range: how far it may reach past the table of U
 
 
-def import_typed(lab: Lab, instrument_id: str, request: Typed, notices: Sequence[Notice] = ()) -> Calibration:
-    """Stores it as a calibration of the instrument."""
+def import_typed(
+    lab: Lab, instrument_id: str, request: Typed, notices: Sequence[Notice] = (), *, dry_run: bool = False
+) -> Calibration:
+    """Stores it as a calibration of the instrument, unless this is a dry run."""
     require_instrument(lab, instrument_id)
     found = substitution.check(lab, instrument_id, request, replaces=None)
     record, citations = new_id(), Citations(lab, request.performed_on, notices=[*notices, *found])
     imported, curve = interpret(request, citations, record)
-    return store(
-        lab, request, imported, curve, request, record=record, instrument_id=instrument_id, cites=citations.ids
-    )
+    answer = as_calibration(imported, curve, request, record=record, instrument_id=instrument_id, cites=citations.ids)
+    if not dry_run:
+        calibrations.save(lab, request, answer, imported.calibrated)
+    return answer
 
 
-def import_table(lab: Lab, instrument_id: str, content: bytes, options: TableFileOptions) -> Calibration:
+def import_table(
+    lab: Lab, instrument_id: str, content: bytes, options: TableFileOptions, *, dry_run: bool = False
+) -> Calibration:
     """The points are stored as they were read, so that a later reader of files cannot change the record."""
     dataset = datasets.parse(content, FileOptions(**options.model_dump(include=set(FileOptions.model_fields))))
     if not dataset.points:
@@ -63,7 +69,7 @@ def import_table(lab: Lab, instrument_id: str, content: bytes, options: TableFil
         if options.model or options.degree is not None:
             model = points.chosen_model(_points(request), options)
             request = PointsImportRequest.model_validate(request.model_dump(exclude_unset=True) | {"model": model})
-        return import_typed(lab, instrument_id, request, dataset.warnings)
+        return import_typed(lab, instrument_id, request, dataset.warnings, dry_run=dry_run)
     except ValidationError as error:
         fault = error.errors()[0]
         place = "/".join(map(str, fault["loc"]))

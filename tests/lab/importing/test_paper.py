@@ -5,6 +5,7 @@ import math
 import pytest
 
 from tests.calling import codes, column
+from tests.foreign import dcc, result, thermometer
 from tests.simulated import sprt
 
 PROVENANCE = {"issuer": "Example Institute", "certificate_number": "T-17", "performed_on": "2025-01-31"}
@@ -188,3 +189,20 @@ def test_the_band_and_the_scale_are_kept(shared_api):
 )
 def test_a_slip_is_refused_with_its_cause(shared_api, attempt, cause):
     assert cause in attempt(shared_api)["detail"]
+
+
+@pytest.mark.parametrize(
+    ("route", "options"),
+    [
+        ("import", {"json": COEFFICIENTS}),
+        ("import", {"content": dcc(result(thermometer())), "headers": {"Content-Type": "application/xml"}}),
+        ("import/points", {"json": PROVENANCE | {"units": OHMS, "points": POINTS}}),
+        ("import/table", {"content": FILE.encode(), "params": PROVENANCE}),
+    ],
+)
+def test_a_dry_run_gives_the_imports_table_and_stores_nothing(shared_api, route, options):
+    stored = f"/v1/instruments/{shared_api.instrument()}/calibrations"
+    dry = options | {"params": options.get("params", {}) | {"dry_run": True}}
+    tried = shared_api.call("POST", f"{stored}/{route}", 200, **dry)
+    assert shared_api.get(stored)["items"] == []
+    assert shared_api.call("POST", f"{stored}/{route}", 201, **options)["table"] == tried["table"]

@@ -9,10 +9,11 @@ from service.certificates.dcc import reading, transfer
 from service.certificates.dcc.elements import Element, malformed
 from service.errors import Conflict, InvalidInput, NotFound
 from service.lab.certificates import verification
+from service.lab.computing import calibrations
 from service.lab.context import Lab, new_id
 from service.lab.importing import substitution
 from service.lab.importing.dcc import foreign, own
-from service.lab.importing.imported import Imported, described, store
+from service.lab.importing.imported import Imported, as_calibration, described
 from service.lab.inputs.citations import Citations
 from service.lab.records import archive
 from service.lab.records.archive import Record
@@ -24,7 +25,9 @@ from service.schemas.fits import CurveAnswer
 from service.schemas.importing import DccOptions, Provenance, ReceivedDcc
 
 
-def import_dcc(lab: Lab, instrument_id: str, content: bytes, options: DccOptions) -> Calibration:
+def import_dcc(
+    lab: Lab, instrument_id: str, content: bytes, options: DccOptions, *, dry_run: bool = False
+) -> Calibration:
     """`content` is a DCC, or a PDF that has one attached."""
     instrument = require_instrument(lab, instrument_id)
     received = verification.receive(lab, content)
@@ -45,10 +48,11 @@ def import_dcc(lab: Lab, instrument_id: str, content: bytes, options: DccOptions
     cited = _stored_here(lab, imported.origins | {ours.calibration_id if ours else None})
     curve.warnings += {each.message: each for record in cited for each in record.doubts_passed_on}.values()
     cites = sorted((each.id for each in cited), key=lambda id: ours is None or id != ours.calibration_id)
-    file = ReceivedDcc(
-        dcc=base64.b64encode(received.dcc).decode(), sha256=hashlib.sha256(received.dcc).hexdigest(), options=options
-    )
-    return store(lab, file, imported, curve, provenance, record=record, instrument_id=instrument_id, cites=cites)
+    answer = as_calibration(imported, curve, provenance, record=record, instrument_id=instrument_id, cites=cites)
+    if not dry_run:
+        encoded, digest = base64.b64encode(received.dcc).decode(), hashlib.sha256(received.dcc).hexdigest()
+        calibrations.save(lab, ReceivedDcc(dcc=encoded, sha256=digest, options=options), answer, imported.calibrated)
+    return answer
 
 
 def interpret(
