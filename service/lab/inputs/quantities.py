@@ -33,12 +33,12 @@ class Resolver:
         self._sources = RequestSources(new_sources)
 
     @property
-    def origin(self) -> NewSources:
-        return self._sources.origin
+    def new_sources(self) -> NewSources:
+        return self._sources.new_sources
 
     @property
     def cited(self) -> CitedValues:
-        return CitedValues(self.citations, self._sources, self.series)
+        return CitedValues(self.citations, self._sources, self.estimates)
 
     def copy(self) -> "Resolver":
         """One that will hand out the very sources that this one hands out from now on. Its warnings are dropped."""
@@ -47,7 +47,7 @@ class Resolver:
         twin.notices, twin._sources = twin.citations.notices, self._sources.copy()
         return twin
 
-    def series(self, entries: Sequence[Entry], shifts: Vector | None = None) -> Estimates:
+    def estimates(self, entries: Sequence[Entry], shifts: Vector | None = None) -> Estimates:
         """The entries' values. Relative terms and cited curves are linearised at the values plus any `shifts`."""
         objects = {row: each.quantity for row, each in enumerate(entries) if isinstance(each.quantity, QuantityObject)}
         values = np.array([self._typed_value(entry) for entry in entries], dtype=float)
@@ -70,7 +70,7 @@ class Resolver:
 
     def few(self, entries: Sequence[Entry]) -> Uncertain:
         """A few values that all of a calculation has in common."""
-        return self.series(entries).dense() if entries else Uncertain.exact(np.zeros(0))
+        return self.estimates(entries).dense() if entries else Uncertain.exact(np.zeros(0))
 
     def unit(self, entry: Entry) -> str | None:
         """The unit that the entry's value has once it is resolved."""
@@ -134,7 +134,7 @@ class Resolver:
         return [
             (
                 np.array(rows),
-                self.cited.series([entries[row] for row in rows], None if shifts is None else shifts[rows]),
+                self.cited.estimates([entries[row] for row in rows], None if shifts is None else shifts[rows]),
             )
             for rows in groups.values()
         ]
@@ -172,7 +172,7 @@ class Resolver:
         groups: dict[Hashable, dict[int, Entry]] = {}
         for row, place, entry in lines:
             groups.setdefault((entry.stated.measurement, place), {})[row] = entry
-        return [(np.array(list(group)), self.cited.series(list(group.values()))) for group in groups.values()]
+        return [(np.array(list(group)), self.cited.estimates(list(group.values()))) for group in groups.values()]
 
 
 def _citing(line: Component, unit: str | None, pointer: str) -> Entry:
