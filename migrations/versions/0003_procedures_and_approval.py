@@ -6,7 +6,7 @@ import json
 import sqlalchemy as sa
 from alembic import op
 
-from service.store.searching import folded
+from service.store.searching import folded, unaccented
 
 revision = "0003"
 down_revision = "0002"
@@ -110,7 +110,7 @@ def _instrument_terms() -> None:
             "instrument_id": row.id,
             "serial": folded(row.serial),
             "owner": folded(row.owner),
-            "texts": "\n".join(map(folded, row[1:])),
+            "texts": "\n".join(map(unaccented, row[1:])),
         }
         for row in rows
     ]
@@ -126,7 +126,7 @@ def _certificate_terms() -> None:
     op.create_index("ix_certificate_terms_number", "certificate_terms", ["number"])
     rows = op.get_bind().exec_driver_sql("SELECT id, number, request FROM certificates")
     op.bulk_insert(
-        table, [{"certificate_id": row.id, "number": folded(row.number)} | _asked(row.request) for row in rows]
+        table, [{"certificate_id": row.id, "number": unaccented(row.number)} | _asked(row.request) for row in rows]
     )
 
 
@@ -134,7 +134,8 @@ def _asked(request: str) -> dict[str, str]:
     """A damaged certificate must not keep the others from opening: `calchain audit verify` names it."""
     try:
         fields = json.loads(request)
-        return {"customer": folded(fields["customer"]["name"]), "order_number": folded(fields.get("order_number"))}
+        customer, order = fields["customer"]["name"], fields.get("order_number")
+        return {"customer": unaccented(customer), "order_number": unaccented(order)}
     except (ValueError, LookupError, TypeError):
         return {"customer": "", "order_number": ""}
 

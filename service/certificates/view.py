@@ -16,7 +16,7 @@ from service.metrology.uncertainty.budget import coverage_probabilities
 from service.metrology.uncertainty.sources import Uncertain
 from service.schemas.base import Notice
 from service.schemas.calibrations import Calibration
-from service.schemas.certificates import CertificateRequest, Level
+from service.schemas.certificates import Level, WholeRequest
 from service.schemas.conformity import Conformity, Judged
 from service.schemas.fits import Allowance, FittedPoint
 from service.schemas.instruments import Instrument
@@ -139,7 +139,7 @@ class View:
     """Its numbers are in the calibration's units, whatever the `display`."""
 
     laboratory: Laboratory
-    request: CertificateRequest
+    request: WholeRequest
     instrument: Instrument
     calibration: Calibration
     spec: AnyModel

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import ConfigDict, Field, model_validator
+from pydantic import ConfigDict, Field, ValidationError, model_validator
 
 from service.schemas.base import Day, Flag, Name, Number, Request, Text
 from service.schemas.conformity import ConformityRequest
@@ -142,8 +142,8 @@ class CertificateRequest(CertificateText):
         }
     )
 
-    customer: Party
-    """Whom the certificate is for."""
+    customer: Party | None = None
+    """Whom the certificate is for. Only an amendment may leave it out."""
     signatory: Name
     """Who authorises it."""
     order_number: Name | None = None
@@ -160,3 +160,18 @@ class CertificateRequest(CertificateText):
     """One for each kind of doubt that the signatory has weighed."""
     replaces: Amendment | None = None
     """Makes this an amendment. Fields that are left out are taken from that certificate, and null clears one."""
+
+    @model_validator(mode="after")
+    def _addressed(self) -> Self:
+        if self.customer is None and (self.replaces is None or "customer" in self.model_fields_set):
+            raise ValidationError.from_exception_data(
+                "customer", [{"type": "missing", "loc": ("customer",), "input": {}}]
+            )
+        return self
+
+
+class WholeRequest(CertificateRequest):
+    """A request with all that it takes from a procedure, and from the certificate that it replaces."""
+
+    customer: Party
+    """Whom the certificate is for."""

@@ -63,11 +63,14 @@ class Draft(Answer):
     instrument_id: str
     """The instrument of that calibration."""
     instrument_serial: str
-    """Its serial number."""
+    """That instrument's serial number."""
+    instrument_name: str | None
+    """That instrument's name, if it has one."""
     request: CertificateRequest
     """The request, with what it takes from the procedure and from the certificate that it replaces."""
     warnings: list[Notice]
-    """The certificate's warnings, as they stood when the draft was submitted."""
+    """The certificate's warnings when the draft was submitted. While it waits, they begin with how it stands now: a
+    recall, `already_replaced`, `standard_out_of_tolerance`, `second_certificate` or `second_draft`."""
     submitted_at: datetime
     """When it was submitted."""
     submitted_by: str

@@ -13,7 +13,7 @@ from service.store import searching
 from service.store.database import next_number
 from service.store.paging import Order, Rows, fetch_page
 from service.store.records import RESTS_ON_WITHDRAWN
-from service.store.searching import folded
+from service.store.searching import unaccented
 from service.store.tables import certificate_terms, certificates, instrument_terms, instruments, records, withdrawals
 
 File = Literal["dcc", "pdf"]
@@ -53,7 +53,8 @@ def next_in_series(connection: Connection, prefix: str) -> str:
 def add(connection: Connection, customer: str, order_number: str | None, **row: Any) -> None:
     """The customer and the order are kept for searching."""
     connection.execute(insert(certificates), row | {"sequence": next_number(connection, certificates.c.sequence)})
-    terms = {"number": folded(row["number"]), "customer": folded(customer), "order_number": folded(order_number)}
+    texts = {"number": row["number"], "customer": customer, "order_number": order_number}
+    terms = {column: unaccented(text) for column, text in texts.items()}
     connection.execute(insert(certificate_terms), terms | {"certificate_id": row["id"]})
 
 
@@ -75,6 +76,14 @@ def unreplaced(connection: Connection, calibration_id: str) -> Sequence[RowMappi
     return connection.execute(query.order_by(certificates.c.sequence)).mappings().all()
 
 
+def any_addressed(connection: Connection, owner: str, customer: str) -> bool:
+    """Whether a certificate in force for one of this owner's instruments is addressed to this customer."""
+    query = _HEADERS.with_only_columns(certificates.c.id)
+    query = query.join(certificate_terms, certificate_terms.c.certificate_id == certificates.c.id)
+    wanted = (instruments.c.owner == owner, certificate_terms.c.customer == unaccented(customer), _STATUS == "in_force")
+    return connection.execute(query.where(*wanted).limit(1)).first() is not None
+
+
 def page(connection: Connection, window: Window, wanted: CertificateSearch, owner: str | None) -> Rows:
     """The last issued first."""
     terms, day = certificate_terms.c, certificates.c.issued_at
@@ -85,7 +94,7 @@ def page(connection: Connection, window: Window, wanted: CertificateSearch, owne
     equal = (
         (certificates.c.calibration_id, wanted.calibration_id),
         (records.c.instrument_id, wanted.instrument_id),
-        (terms.number, wanted.number and folded(wanted.number)),
+        (terms.number, wanted.number and unaccented(wanted.number)),
         (_STATUS, wanted.status),
     )
     filters = [column == value for column, value in equal if value is not None]

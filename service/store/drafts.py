@@ -20,6 +20,7 @@ _DRAFTS = select(
     _STATUS.label("status"),
     records.c.instrument_id,
     instruments.c.serial.label("instrument_serial"),
+    instruments.c.name.label("instrument_name"),
 ).select_from(drafts.join(records).join(instruments).outerjoin(draft_decisions))
 
 

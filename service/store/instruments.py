@@ -1,6 +1,6 @@
 """Queries on instruments, their changes, and the calibrations that found them out of tolerance."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from datetime import date
 from typing import Any
 
@@ -11,7 +11,7 @@ from service.store import audit, searching
 from service.store import records as record_queries
 from service.store.database import next_number
 from service.store.paging import Order, Rows, fetch_page
-from service.store.searching import folded
+from service.store.searching import folded, unaccented
 from service.store.tables import (
     instrument_changes,
     instrument_terms,
@@ -108,13 +108,13 @@ def flag(connection: Connection, record_id: str, conformity: str) -> bool:
     return True
 
 
-def flagged(connection: Connection, window: Window, instrument_id: str | None) -> Rows:
+def flagged(connection: Connection, window: Window, instrument_ids: Collection[str] | None) -> Rows:
     """The marked calibrations that have not been withdrawn, the last stored first."""
     query = select(out_of_tolerance, records.c.instrument_id, records.c.performed_on).select_from(
         out_of_tolerance.join(records).outerjoin(withdrawals, withdrawals.c.record_id == records.c.id)
     )
-    if instrument_id is not None:
-        query = query.where(records.c.instrument_id == instrument_id)
+    if instrument_ids is not None:
+        query = query.where(records.c.instrument_id.in_(instrument_ids))
     order = Order([records.c.sequence], records.c.id, descending=True)
     return fetch_page(connection, query, order, window, withdrawals.c.record_id.is_(None))
 
@@ -129,7 +129,7 @@ def _with_calibration(on: date) -> Select[Any]:
 
 def _add_terms(connection: Connection, row: Mapping[Any, Any]) -> None:
     terms = {"serial": folded(row["serial"]), "owner": folded(row["owner"])}
-    terms["texts"] = "\n".join(folded(row[name]) for name in _TEXTS)
+    terms["texts"] = "\n".join(unaccented(row[name]) for name in _TEXTS)
     connection.execute(insert(instrument_terms), terms | {"instrument_id": row["id"]})
 
 

@@ -1,27 +1,29 @@
 """An amendment starts from the certificate that it replaces, and states what it changes (ISO/IEC 17025, 7.8.8)."""
 
-import json
 from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
+from service.certificates.symbols import with_unit
 from service.certificates.view import View
 from service.lab.certificates import contents, standing
 from service.lab.context import Lab
-from service.lab.records import archive, instrument_changes
-from service.schemas.certificates import CertificateRequest
+from service.lab.records import archive, documents, instrument_changes
+from service.schemas.base import Notice
+from service.schemas.certificates import CertificateRequest, CertificateText, Level, Place, WholeRequest
 from service.schemas.conformity import Conformity
 from service.schemas.issued import Certificate
-from service.schemas.laboratory import Laboratory
+from service.schemas.laboratory import Address, Laboratory
 from service.schemas.paging import EVERYTHING
 from service.store import declarations
 
 _MAX_QUOTED = 80  # characters of a text that is quoted as it was and as it is
+_OF_THE_DAY = ("received_on", "started_on", "item_condition", "ambient")
 _TITLES = {
+    "ambient": "ambient conditions",
     "received_on": "date of receipt",
     "started_on": "date on which the calibration began",
     "item_condition": "condition of the item",
-    "ambient": "statement of ambient conditions",
     "conditions": "statement of other conditions",
     "traceability": "statement of traceability",
     "remarks": "remark",
@@ -29,22 +31,48 @@ _TITLES = {
     "conformity": "tolerance or decision rule",
     "units": "choice of units",
     "state_valid_until": "statement of a period of validity",
-    "withhold_upstream": "extent of the traceability chain",
-    "name_other_owners": "naming of references",
+    "withhold_upstream": "restriction of the traceability chain to direct references",
+    "name_other_owners": "naming of other owners' references",
     "acknowledgements": "acknowledgement of doubts",
     "serial": "serial number",
 }
 
 
-def inherited(lab: Lab, calibration_id: str, request: CertificateRequest) -> dict[str, Any]:
-    """The fields of the certificate that the request replaces. Doubts are weighed anew for another calibration."""
+def inherited(
+    lab: Lab, calibration_id: str, request: CertificateRequest, standing_text: CertificateText
+) -> dict[str, Any]:
+    """The fields of the certificate that the request replaces. `standing_text` is this calibration's procedure's.
+
+    For another calibration, doubts are weighed anew, and text that came from a procedure gives way to this one's.
+    """
     if request.replaces is None:
         return {}
     contents.replaced(lab, request, archive.find(lab, calibration_id).instrument_id or "")
-    fields: dict[str, Any] = json.loads(standing.request_as_issued(lab, request.replaces.certificate_id))
-    if standing.find(lab, request.replaces.certificate_id).calibration_id != calibration_id:
-        fields.pop("acknowledgements", None)
-    return fields
+    old = standing.find(lab, request.replaces.certificate_id)
+    asked, superseded = _as_issued(lab, old), set()
+    if old.calibration_id != calibration_id:
+        was = documents.standing_text(lab, old.calibration_id)
+        superseded = {field for field in standing_text.model_fields_set if getattr(asked, field) == getattr(was, field)}
+        superseded.add("acknowledgements")
+    return asked.model_dump(mode="json", exclude_unset=True, exclude=superseded)
+
+
+def cautions(lab: Lab, view: View) -> Iterator[Notice]:
+    """A warning where the results are another day's, and what describes the day has stayed as it was."""
+    if view.request.replaces is None:
+        return
+    old = standing.find(lab, view.request.replaces.certificate_id)
+    asked, day = _as_issued(lab, old), archive.find(lab, old.calibration_id).performed_on
+    was, now = (each.model_dump(include=set(_OF_THE_DAY), exclude_defaults=True) for each in (asked, view.request))
+    kept = [field for field in now if now[field] == was.get(field)]
+    if kept and day != view.calibration.performed_on:
+        yield Notice(
+            code="conditions_kept",
+            message=f"the results are of {view.calibration.performed_on}, but these are still as certificate "
+            f"{old.number} gave them for {day}: {', '.join(map(_title, kept))}",
+            pointer=f"/{kept[0]}",
+            advice="Give them again, if the instrument was measured again",
+        )
 
 
 def changes(lab: Lab, view: View) -> list[str]:
@@ -52,9 +80,12 @@ def changes(lab: Lab, view: View) -> list[str]:
     if view.request.replaces is None:
         return []
     old = standing.find(lab, view.request.replaces.certificate_id)
-    asked = CertificateRequest.model_validate_json(standing.request_as_issued(lab, old.id))
-    sentences = [*_results(old, view), *_requests(asked, view.request), *_instrument(lab, old, view)]
+    sentences = [*_results(old, view), *_requests(_as_issued(lab, old), view.request), *_instrument(lab, old, view)]
     return list(dict.fromkeys([*sentences, *_laboratory(lab, old, view)]))
+
+
+def _as_issued(lab: Lab, certificate: Certificate) -> WholeRequest:
+    return WholeRequest.model_validate_json(standing.request_as_issued(lab, certificate.id))
 
 
 def _results(old: Certificate, view: View) -> Iterator[str]:
@@ -68,12 +99,14 @@ def _verdict(title: str, was: Conformity | None, now: Conformity | None) -> Iter
     return _sentence(title, *(each and each.outcome.replace("_", " ") for each in (was, now)))
 
 
-def _requests(was: CertificateRequest, now: CertificateRequest) -> Iterator[str]:
-    for field, _ in was.customer:
-        yield from _sentence(f"customer's {field}", getattr(was.customer, field), getattr(now.customer, field))
-    for field, _ in was:
-        if field not in ("customer", "replaces"):
-            yield from _sentence(_title(field), getattr(was, field), getattr(now, field))
+def _requests(was: WholeRequest, now: WholeRequest) -> Iterator[str]:
+    for field, value in now.customer:
+        yield from _sentence(f"customer's {field}", getattr(was.customer, field), value)
+    for field, value in now.ambient:
+        yield from _sentence(f"ambient {field}", getattr(was.ambient, field), value)
+    for field, value in now:
+        if field not in ("customer", "ambient", "replaces"):
+            yield from _sentence(_title(field), getattr(was, field), value)
 
 
 def _instrument(lab: Lab, old: Certificate, view: View) -> Iterator[str]:
@@ -101,9 +134,9 @@ def _title(field: str) -> str:
 def _sentence(title: str, was: object, now: object) -> Iterator[str]:
     if was == now:
         return
-    if was in (None, []):
+    if not was:
         yield f"The {title}{_quoted(now)} was added."
-    elif now in (None, []):
+    elif not now:
         yield f"The {title}{_quoted(was)} was removed."
     elif _quoted(was) and _quoted(now):
         yield f"The {title} was changed from{_quoted(was)} to{_quoted(now)}."
@@ -112,5 +145,18 @@ def _sentence(title: str, was: object, now: object) -> Iterator[str]:
 
 
 def _quoted(value: object) -> str:
-    """With a space before it; empty for what is not a short text or a date."""
-    return f" “{value}”" if isinstance(value, str | date) and len(str(value)) <= _MAX_QUOTED else ""
+    """The value in quotes, after a space; empty for what has no short wording."""
+    words = _words(value)
+    return f" “{words}”" if words and len(words) <= _MAX_QUOTED else ""
+
+
+def _words(value: object) -> str | None:
+    match value:
+        case str() | date():
+            return str(value)
+        case Address() | Place():
+            return ", ".join(part for _, part in value if part)
+        case Level():
+            figures = [f"{each:.15g}" for each in (value.value, value.min, value.max) if each is not None]
+            return with_unit(" to ".join(figures), value.unit)
+    return None

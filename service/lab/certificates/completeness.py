@@ -4,20 +4,32 @@ from collections.abc import Iterator
 
 from service.certificates.view import View
 from service.lab.administration.scope import AccreditedRanges
+from service.lab.context import Lab
+from service.lab.records import documents
 from service.lab.records.allowances import CMC_COVERAGE_FACTOR
 from service.schemas.base import Notice
+from service.schemas.certificates import CertificateText
 from service.schemas.drafts import Omission
+from service.schemas.quantities import QuantityObject
 
 _ROUNDING = 1e-6  # by which an uncertainty that was raised to the CMC may fall short of it
+_NOT_IN_FORCE = ("reference_expired", "reference_not_yet_valid")
 
 
-def omissions(view: View, accredited: AccreditedRanges | None) -> list[Omission]:
-    """`accredited` is None where the certificate claims no scope."""
+def omissions(
+    lab: Lab, view: View, standing_text: CertificateText, accredited: AccreditedRanges | None
+) -> list[Omission]:
+    """`standing_text` is the procedure's, and `accredited` is None where the certificate claims no scope."""
     request, calibration = view.request, view.calibration
+    says_where = request.place and (request.place.kind != "other" or request.place.description)
+    has_ambient = any(each.kind != "other" for each in view.conditions)
+    # A procedure's own conditions, such as an immersion depth, say nothing of the day.
+    has_conditions = has_ambient or any(each not in standing_text.conditions for each in request.conditions)
+    standards_in_force = not any(each.code in _NOT_IN_FORCE for each in calibration.warnings)
     says_if_adjusted = calibration.adjusted is not None or request.item_condition
     shows_as_found = not calibration.adjusted or calibration.as_found or request.item_condition
     asked = (
-        ("place", "/place", request.place, "the place of the calibration (7.8.2.1 c)"),
+        ("place", "/place", says_where, "the place of the calibration (7.8.2.1 c)"),
         ("method", "/method", request.method or view.procedure, "the method (7.8.2.1 f)"),
         (
             "description",
@@ -25,12 +37,18 @@ def omissions(view: View, accredited: AccreditedRanges | None) -> list[Omission]
             view.instrument.name or view.instrument.model,
             "a name or a model for the instrument, in the register (7.8.2.1 g)",
         ),
-        ("conditions", "/ambient", view.conditions, "the ambient or other conditions (7.8.4.1 b)"),
+        ("conditions", "/ambient", has_conditions, "the ambient or other conditions of the day (7.8.4.1 b)"),
         (
             "traceability",
             "/traceability",
-            view.chain or view.fixed_points or request.traceability,
+            request.traceability or view.fixed_points or _cites_a_standard(lab, view),
             "a cited standard, a fixed point or a statement of traceability (7.8.4.1 c)",
+        ),
+        (
+            "standard_in_force",
+            "/traceability",
+            standards_in_force or request.traceability not in (None, standing_text.traceability),
+            "standards whose calibrations were in force on the day, or a statement of why they hold (7.8.4.1 c)",
         ),
         ("adjustment", "/item_condition", says_if_adjusted, "whether the instrument was adjusted (7.8.4.1 d)"),
         (
@@ -59,13 +77,20 @@ def points_outside_scope(view: View) -> int:
     return sum(not view.in_scope(point.reference) for point in view.calibration.points) if view.in_scope else 0
 
 
+def _cites_a_standard(lab: Lab, view: View) -> bool:
+    """Whether a reference comes from an instrument that the certificate shows. A line of the budget does not count."""
+    references = [point.reference for point in documents.fit_request(lab, view.calibration.id).points]
+    is_cited = any(isinstance(each, QuantityObject) and (each.calibration or each.measurement) for each in references)
+    return is_cited and any(each.instrument or each.is_withheld for each in view.chain)
+
+
 def _of_accreditation(view: View, accredited: AccreditedRanges) -> Iterator[Omission]:
     calibration = view.calibration
     if points_outside_scope(view) == len(calibration.points):
         what = "any result within the scope, without which it cannot bear the accreditation's mark"
         yield Omission(code="scope", pointer="/accreditation_mark", what=what)
-    stated: list[tuple[float, float | None]] = [(row.reference, row.u) for row in calibration.table.rows]
-    stated += [(point.reference, point.u_error or point.u_deviation) for point in calibration.points]
+    stated: list[tuple[float, float | None]] = [(row.reference, row.u) for row in view.tabulation.table.rows]
+    stated += [(point.reference, point.u_error or point.u_deviation) for run in view.runs for point in run.points]
     for reference, u in stated:
         cmc = accredited.cmc(reference)
         if u and cmc and CMC_COVERAGE_FACTOR * u < cmc * (1 - _ROUNDING):

@@ -2,7 +2,8 @@
 
 The files carry the number, and take seconds to typeset and seal. So they are made for the next number while other
 writes go on, and stored if that number is still the next. Otherwise another process was quicker, and they are made
-again. Files that are not stored never leave the process, and whatever fails in making them uses no number.
+again, as they are if the laboratory's particulars, its policies or the instrument have changed in the meantime. Files
+that are not stored never leave the process, and whatever fails in making them uses no number.
 """
 
 import hashlib
@@ -17,22 +18,27 @@ from service.certificates import pdf
 from service.certificates.dcc import writing as dcc
 from service.certificates.dcc.elements import serialised
 from service.certificates.view import DRAFT, Issue, View
-from service.errors import Forbidden, InvalidInput, Unavailable
-from service.lab.administration import laboratory
-from service.lab.certificates import contents, reviewing, standing
+from service.errors import Unavailable
+from service.lab.certificates import cautions, contents, policies, reviewing, standing
 from service.lab.certificates.reviewing import Prepared
 from service.lab.context import Lab, Writing, new_id
-from service.lab.records import archive, out_of_tolerance
+from service.lab.records import out_of_tolerance
 from service.schemas.certificates import CertificateRequest
-from service.schemas.drafts import Draft, Review
+from service.schemas.drafts import Review
 from service.schemas.issued import Certificate, CertificateLink, IssuedCertificate
 from service.schemas.laboratory import Laboratory
 from service.schemas.verification import SignatureForm
 from service.store import certificates
 from service.store.database import LOCK_SECONDS
-from service.store.searching import folded
 
 _turn = threading.Lock()  # so that the threads of one process do not make files for the same number
+
+
+class Approving(NamedTuple):
+    """The draft that an issue approves."""
+
+    submitted_by: str
+    record: Callable[[Writing, Certificate], None]  # runs within the transaction, and may refuse it all
 
 
 class _Files(NamedTuple):
@@ -42,8 +48,8 @@ class _Files(NamedTuple):
     pdf: bytes
 
 
-class _NumberTaken(Exception):
-    """Another process has issued a certificate since the files were begun."""
+class _Overtaken(Exception):
+    """Since the files were begun, their number has been taken, or something that they state has changed."""
 
 
 def preview(lab: Lab, calibration_id: str, request: CertificateRequest) -> tuple[bytes, Review]:
@@ -53,53 +59,48 @@ def preview(lab: Lab, calibration_id: str, request: CertificateRequest) -> tuple
     return pdf.manuscript(prepared.view).typeset(stamp, xml, lab.settings.fonts_path), reviewing.review(lab, prepared)
 
 
-def issue(lab: Lab, calibration_id: str, request: CertificateRequest, issuer: Laboratory | None = None) -> Certificate:
-    """With an `issuer` it is not in this laboratory's name, and the laboratory's policies do not hold for it."""
-    prepared = reviewing.prepare(lab, calibration_id, request, issuer)
-    if issuer is None:
-        require_policies(lab, prepared, None)
-    return number_and_store(lab, prepared)
-
-
-def require_policies(lab: Lab, prepared: Prepared, draft: Draft | None) -> None:
-    """Refuse what the policies do not let this caller issue. People are told apart by the names of their keys."""
-    policies, caller, signatory = laboratory.policies(lab), lab.caller.name, prepared.view.request.signatory
-    if policies.second_person and (draft is None or folded(draft.submitted_by) == folded(caller)):
-        raise Forbidden(
-            "the laboratory's policy needs a second person: one submits a draft, and another approves it",
-            code="second_person",
-        )
-    if policies.bind_signatory and signatory != caller:
-        raise InvalidInput(
-            f"the laboratory's policy lets this key sign only as {caller}, and not as {signatory}",
-            code="wrong_signatory",
-            pointer="/signatory",
-        )
-    for refusal in prepared.refusals(policies):
-        raise refusal
-
-
-def number_and_store(
-    lab: Lab, prepared: Prepared, alongside: Callable[[Writing, Certificate], None] | None = None
+def issue(
+    lab: Lab,
+    calibration_id: str,
+    request: CertificateRequest,
+    issuer: Laboratory | None = None,
+    approving: Approving | None = None,
 ) -> Certificate:
-    """`alongside` runs within the transaction, and may store more or refuse it all."""
+    """With an `issuer` it is not in this laboratory's name, and the laboratory's policies do not hold for it."""
     from service.certificates.seals.sealing import load_seal
 
-    view, seal = prepared.view, load_seal(lab.settings)
-    digital, printed = dcc.manuscript(view), pdf.manuscript(view)
     with _turn:
-        give_up = time.monotonic() + LOCK_SECONDS
+        prepared, give_up = None, time.monotonic() + LOCK_SECONDS
         while time.monotonic() < give_up:
             lab.require_first_attempt()
-            stamp = Issue(_next_number(lab, view), datetime.now(UTC), seal.subject)
+            if prepared is None or prepared.circumstances != reviewing.circumstances(lab, calibration_id, issuer):
+                prepared = reviewing.prepare(lab, calibration_id, request, issuer)
+                _require_policies(lab, prepared, approving)
+                seal, digital, printed = (
+                    load_seal(lab.settings),
+                    dcc.manuscript(prepared.view),
+                    pdf.manuscript(prepared.view),
+                )
+            stamp = Issue(_next_number(lab, prepared.view), datetime.now(UTC), seal.subject)
             xml = seal.dcc(digital.document(stamp))
             files = _Files(stamp, seal.form, xml, seal.pdf(printed.typeset(stamp, xml, lab.settings.fonts_path)))
-            with suppress(_NumberTaken), lab.write() as writing:
+            with suppress(_Overtaken), lab.write() as writing:
+                if prepared.circumstances != reviewing.circumstances(writing.joined, calibration_id, issuer):
+                    raise _Overtaken
                 certificate = _store(writing, prepared, files)
-                if alongside:
-                    alongside(writing, certificate)
+                if approving:
+                    approving.record(writing, certificate)
                 return certificate
     raise Unavailable("other certificates kept taking the next number; try again shortly", code="busy")
+
+
+def _require_policies(lab: Lab, prepared: Prepared, approving: Approving | None) -> None:
+    view, in_force = prepared.view, prepared.circumstances.policies
+    submitted_by = approving.submitted_by if approving else None
+    for refusal in policies.of_people(in_force, lab.caller, view.request.signatory, submitted_by):
+        raise refusal
+    for refusal in policies.of_content(in_force, view, prepared.missing):
+        raise refusal
 
 
 def _next_number(lab: Lab, view: View) -> str:
@@ -109,10 +110,9 @@ def _next_number(lab: Lab, view: View) -> str:
 
 def _store(writing: Writing, prepared: Prepared, files: _Files) -> Certificate:
     lab, view, request = writing.joined, prepared.view, prepared.view.request
-    contents.require_certifiable(archive.find(lab, view.calibration.id))
     replaced, link = contents.replaced(lab, request, view.instrument.id), None
     if _next_number(lab, view) != files.stamp.number:
-        raise _NumberTaken
+        raise _Overtaken
     if request.replaces and replaced:
         link = CertificateLink(
             id=request.replaces.certificate_id, number=replaced.number, reason=request.replaces.reason
@@ -133,7 +133,7 @@ def _store(writing: Writing, prepared: Prepared, files: _Files) -> Certificate:
         changes=list(view.changes),
         conformity=view.conformity,
         as_found_conformity=view.as_found_conformity,
-        warnings=prepared.warnings + reviewing.second_certificate(lab, view),
+        warnings=prepared.warnings + cautions.second_certificate(lab, view.calibration.id, request),
     )
     certificates.add(
         writing.connection,

@@ -1,29 +1,37 @@
-"""Gets a certificate ready: its whole request, what it lacks, and what the laboratory's policies say to it."""
+"""Gets a certificate ready: its whole request, what it lacks, and what its signatory is warned of."""
 
-import json
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from service.certificates.view import View
-from service.errors import CalchainError, Conflict, InvalidInput, NotFound
+from service.errors import Conflict, InvalidInput, NotFound
 from service.lab.administration import laboratory
 from service.lab.administration.scope import AccreditedRanges
-from service.lab.certificates import amendments, completeness, contents, standing
+from service.lab.certificates import amendments, cautions, completeness, contents, policies
 from service.lab.context import Lab
-from service.lab.records import archive, documents, out_of_tolerance
+from service.lab.records import archive, documents, instruments, out_of_tolerance
 from service.schemas.base import Notice
-from service.schemas.calibrations import ProcedureVersion
-from service.schemas.certificates import CertificateRequest
+from service.schemas.certificates import CertificateRequest, CertificateText, WholeRequest
 from service.schemas.conformity import Conformity
 from service.schemas.drafts import Omission, Review
 from service.schemas.fits import FittedPoint
+from service.schemas.instruments import InstrumentEntry
 from service.schemas.laboratory import Laboratory
-from service.schemas.rules import Policies
+from service.schemas.rules import Policies, Scope
 from service.schemas.tables import Refusal
-from service.store import procedures
+
+
+class Circumstances(NamedTuple):
+    """All that a certificate depends on, and that others can change while it is being made."""
+
+    laboratory: Laboratory
+    scope: Scope
+    policies: Policies
+    instrument: InstrumentEntry
+    later_doubts: list[Notice]  # those that have arisen since the calibration was stored
 
 
 @dataclass(frozen=True)
@@ -31,110 +39,110 @@ class Prepared:
     """A certificate that lacks only its number."""
 
     view: View
+    circumstances: Circumstances
     missing: list[Omission]
     warnings: list[Notice]
-    out_of_tolerance: Conformity | None
+    out_of_tolerance: Conformity | None  # the statement that finds the instrument so, as it arrived
 
-    def refusals(self, policies: Policies) -> Iterator[CalchainError]:
-        """By the policies that concern what it says, whoever signs it."""
-        if policies.refuse_incomplete and self.missing:
-            note = completeness.warning(self.missing)
-            yield InvalidInput(
-                f"{note.message}; the laboratory's policy refuses it", code=note.code, pointer=note.pointer
-            )
-        acknowledged = {each.code for each in self.view.request.acknowledgements}
-        doubts = [doubt for doubt in self.view.doubts if doubt.code not in acknowledged]
-        if policies.acknowledge_doubts and doubts:
-            yield InvalidInput(
-                "the laboratory's policy needs each doubt acknowledged, with a reason: "
-                + "; ".join(f"`{doubt.code}` ({doubt.message})" for doubt in doubts),
-                code="unacknowledged_doubt",
-                pointer="/acknowledgements",
-            )
+
+def circumstances(lab: Lab, calibration_id: str, issuer: Laboratory | None) -> Circumstances:
+    """As they are now. Another `issuer` than the laboratory has neither its scope nor its policies."""
+    record = archive.find(lab, calibration_id, "calibration")
+    contents.require_certifiable(record)
+    entry = InstrumentEntry(**dict(instruments.require_instrument(lab, record.instrument_id or "")))
+    doubts = out_of_tolerance.doubts_of_standards(lab, calibration_id)
+    if issuer:
+        return Circumstances(issuer, Scope(services=[]), Policies(), entry, doubts)
+    try:
+        return Circumstances(
+            laboratory.particulars(lab), laboratory.scope(lab), laboratory.policies(lab), entry, doubts
+        )
+    except NotFound as error:
+        raise Conflict(error.message, code=error.code) from None
 
 
 def prepare(lab: Lab, calibration_id: str, request: CertificateRequest, issuer: Laboratory | None = None) -> Prepared:
-    """In the name of the laboratory as it has been described, unless an `issuer` is given."""
-    contents.require_certifiable(archive.find(lab, calibration_id, "calibration"))
-    try:
-        issuer = issuer or laboratory.particulars(lab)
-    except NotFound as error:
-        raise Conflict(error.message, code=error.code) from None
-    procedure = documents.calibration_answer(lab, calibration_id).procedure
-    request = _completed(request, _standing_text(lab, procedure), amendments.inherited(lab, calibration_id, request))
-    view = contents.gather(lab, calibration_id, request, issuer)
-    _require_known_doubts(view)
-    accredited = _accredited_ranges(lab, view)
+    """It is in the name of the laboratory as that has been described, unless an `issuer` is given."""
+    now = circumstances(lab, calibration_id, issuer)
+    standing_text = documents.standing_text(lab, calibration_id)
+    view = contents.gather(lab, calibration_id, _whole(lab, calibration_id, request, standing_text), now.laboratory)
+    procedure, accredited = view.calibration.procedure, _accredited_ranges(lab, view, now.scope)
     view = replace(
         view,
+        warnings=view.warnings + now.later_doubts,
         procedure=f"{procedure.name}, version {procedure.version}" if procedure else None,
         in_scope=_in_scope(accredited, view.calibration.points) if accredited else None,
     )
+    view = replace(view, request=_with_known_doubts(view, request))
     view = replace(view, changes=amendments.changes(lab, view))
-    missing = completeness.omissions(view, accredited)
+    missing = completeness.omissions(lab, view, standing_text, accredited)
     arrived = out_of_tolerance.on_arrival(view.calibration, view.as_found_conformity, view.conformity)
-    notes = list(_scope_notes(view, accredited)) if accredited else []
-    notes += [completeness.warning(missing)] if missing else []
-    notes += [out_of_tolerance.warning(arrived)] if arrived else []
-    return Prepared(view, missing, view.doubts + notes, arrived)
+    warnings = [
+        *view.doubts,
+        *(each for each in view.warnings if each.severity == "note"),
+        *cautions.of_register(lab, view),
+        *cautions.of_procedure(view, standing_text),
+        *amendments.cautions(lab, view),
+        *(cautions.of_scope(view, accredited) if accredited else ()),
+        *([completeness.warning(missing)] if missing else ()),
+        *_arrival(view, arrived),
+    ]
+    return Prepared(view, now, missing, warnings, arrived)
 
 
 def review(lab: Lab, prepared: Prepared) -> Review:
     """What issuing it now would give."""
     view = prepared.view
+    refusals = policies.of_content(prepared.circumstances.policies, view, prepared.missing)
     return Review(
         request=view.request,
         missing=prepared.missing,
         changes=list(view.changes),
         conformity=view.conformity,
         as_found_conformity=view.as_found_conformity,
-        warnings=prepared.warnings + second_certificate(lab, view),
-        refusals=[Refusal.of(error) for error in prepared.refusals(laboratory.policies(lab))],
+        warnings=prepared.warnings + cautions.second_certificate(lab, view.calibration.id, view.request),
+        refusals=[Refusal.of(error) for error in refusals],
     )
 
 
-def second_certificate(lab: Lab, view: View) -> list[Notice]:
-    """A warning where the calibration has a certificate in force that this one does not replace."""
-    replaced = view.replaces.number if view.replaces else None
-    others = [each.number for each in standing.unreplaced(lab, view.calibration.id) if each.number != replaced]
-    if not others:
-        return []
-    message = f"this calibration already has certificate {others[-1]}, which stays in force"
-    advice = "To correct a certificate, amend it with `replaces`"
-    return [Notice(code="second_certificate", message=message, advice=advice)]
-
-
-def _standing_text(lab: Lab, procedure: ProcedureVersion | None) -> dict[str, Any]:
-    with lab.read() as connection:
-        row = procedure and procedures.by_id(connection, procedure.id)
-    return dict(json.loads(row["document"]).get("certificate", {})) if row else {}
-
-
-def _completed(request: CertificateRequest, standing_text: dict[str, Any], old: dict[str, Any]) -> CertificateRequest:
+def _whole(lab: Lab, calibration_id: str, request: CertificateRequest, standing_text: CertificateText) -> WholeRequest:
     """The request's own fields come first, then those of the replaced certificate, then the procedure's."""
-    fields = standing_text | old | request.model_dump(mode="json", exclude_unset=True)
+    old = amendments.inherited(lab, calibration_id, request, standing_text)
+    own = request.model_dump(mode="json", exclude_unset=True)
+    fields = standing_text.model_dump(mode="json", exclude_unset=True) | old | own
     if "ambient" in old:  # each of its three conditions is a field of its own
         fields["ambient"] = old["ambient"] | fields["ambient"]
-    return CertificateRequest.model_validate(fields)
+    return WholeRequest.model_validate(fields)
 
 
-def _require_known_doubts(view: View) -> None:
+def _with_known_doubts(view: View, asked: CertificateRequest) -> WholeRequest:
+    """To acknowledge a doubt that is not there is a mistake, unless an amendment has just settled that doubt."""
     codes = dict.fromkeys(doubt.code for doubt in view.doubts)
-    for i, each in enumerate(view.request.acknowledgements):
+    for i, each in enumerate(asked.acknowledgements):
         if each.code not in codes:
             message = (
                 f"there is no doubt `{each.code}` to acknowledge; the calibration has {', '.join(codes) or 'none'}"
             )
             raise InvalidInput(message, code="unknown_doubt", pointer=f"/acknowledgements/{i}/code")
+    kept = [each for each in view.request.acknowledgements if each.code in codes]
+    is_unchanged = kept == view.request.acknowledgements
+    return view.request if is_unchanged else view.request.model_copy(update={"acknowledgements": kept})
 
 
-def _accredited_ranges(lab: Lab, view: View) -> AccreditedRanges | None:
+def _arrival(view: View, arrived: Conformity | None) -> Iterator[Notice]:
+    """What the job found still holds where the certificate leaves the tolerance out, or widens it."""
+    if arrived:
+        yield out_of_tolerance.warning(arrived)
+    else:
+        yield from (each for each in view.calibration.warnings if each.code == out_of_tolerance.CODE)
+
+
+def _accredited_ranges(lab: Lab, view: View, scope: Scope) -> AccreditedRanges | None:
     """None where the certificate bears no mark of accreditation, or the laboratory has stated no scope."""
-    services = laboratory.scope(lab).services
-    if not (services and view.accreditation):
+    if not (scope.services and view.accreditation):
         return None
     named = documents.fit_request(lab, view.calibration.id).scope
-    return AccreditedRanges(services, named, view.calibration.units.reference)
+    return AccreditedRanges(scope.services, named, view.calibration.units.reference)
 
 
 def _in_scope(accredited: AccreditedRanges, points: list[FittedPoint]) -> Callable[[float], bool]:
@@ -146,13 +154,3 @@ def _in_scope(accredited: AccreditedRanges, points: list[FittedPoint]) -> Callab
         return accredited.cmc(reference + float(np.interp(reference, references, to_source))) is not None
 
     return covers
-
-
-def _scope_notes(view: View, accredited: AccreditedRanges) -> Iterator[Notice]:
-    if accredited.name is None and accredited.services:
-        names = ", ".join(service.name for service in accredited.services)
-        message = f"the calibration names no service of the scope, so it is held against all of its dimension: {names}"
-        yield Notice(code="scope_assumed", message=message, advice="Give a calibration its `scope`")
-    if outside := completeness.points_outside_scope(view):
-        message = f"{outside} of the {len(view.calibration.points)} points lie outside the scope, and are marked so"
-        yield Notice(code="outside_scope", message=message)

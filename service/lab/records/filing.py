@@ -13,8 +13,11 @@ from service.schemas.tables import Units
 from service.store import records
 from service.store.searching import folded
 
-CODES = ("similar_serial", "other_name", "owner_assumed", "other_dimension", "instrument_retired", "out_of_tolerance")
-"""Of the warnings that are about the register, and not about a result."""
+MISFILED = ("similar_serial", "other_name", "other_dimension")
+"""The codes of the warnings that a calibration may have been filed under the wrong instrument."""
+
+CODES = (*MISFILED, "owner_assumed", "instrument_retired", "out_of_tolerance")
+"""The codes of all the warnings that are about the register, and not about a result."""
 
 _IF_MISFILED = "If this is another instrument, withdraw the calibration and store it under the right one"
 
@@ -28,14 +31,14 @@ class Filing(NamedTuple):
 
 
 def place(lab: Lab, instrument: str | InstrumentRequest) -> Filing:
-    """By an id, or by particulars. A serial number that belongs to another owner is refused."""
+    """Find the instrument by its id or its particulars. A serial number that belongs to another owner is refused."""
     if isinstance(instrument, str):
         return Filing(instrument, None, _retired(instruments.require_instrument(lab, instrument)))
     try:
         id = instruments.instrument_by_serial(lab, instrument.serial, instrument.manufacturer)
     except NotFound:
         with lab.read() as connection:
-            return Filing(new_id(), instrument, instruments.similar_serials(connection, instrument.serial))
+            return Filing(new_id(), instrument, instruments.look_alikes(connection, instrument))
     known = instruments.require_instrument(lab, id)
     if instrument.owner is not None and folded(instrument.owner) != folded(known.owner):
         raise Conflict(
@@ -55,7 +58,7 @@ def register(writing: Writing, filing: Filing) -> None:
 
 
 def other_dimension(lab: Lab, filing: Filing, stated: Units) -> list[Notice]:
-    """A thermometer does not come back as a pressure gauge."""
+    """A warning where the instrument measured another quantity last time: a thermometer is no pressure gauge."""
     with lab.read() as connection:
         earlier = records.latest(connection, filing.instrument_id, date.max)
     if earlier is None:

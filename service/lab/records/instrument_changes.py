@@ -5,7 +5,7 @@ from typing import Any
 
 from service.errors import Conflict, Forbidden, InvalidInput
 from service.lab.context import Lab, Writing, new_id
-from service.lab.records.instruments import fields_of, require_instrument, require_unique, similar_serials
+from service.lab.records.instruments import fields_of, look_alikes, require_instrument, require_unique
 from service.schemas.base import Notice, Page
 from service.schemas.instruments import Instrument, InstrumentChange, InstrumentCorrection
 from service.schemas.keys import ROLES
@@ -26,7 +26,7 @@ def correct(lab: Lab, id: str, request: InstrumentCorrection) -> Instrument:
         after = before.model_copy(update=values)
         require_unique(writing.connection, id, after.serial, after.manufacturer)
         change = _change(writing, id, values | {"manufacturer": after.manufacturer or ""}, request.reason)
-        warnings = similar_serials(writing.connection, after.serial) if "serial" in values else []
+        warnings = look_alikes(writing.connection, after) if values.keys() & {"serial", "manufacturer"} else []
         if "owner" in values and after.owner is not None:
             message = f"{after.owner} may now see all of this instrument's calibrations and certificates"
             advice = "If they are confidential to the earlier owner, undo this and register the instrument anew"
@@ -61,7 +61,7 @@ def reinstate(lab: Lab, id: str, reason: str) -> Instrument:
 
 
 def list_changes(lab: Lab, id: str, window: Window) -> Page[InstrumentChange]:
-    """The last first."""
+    """Every correction, retirement and reinstatement of the instrument, the last first."""
     require_instrument(lab, id)
     with lab.read() as connection:
         rows, cursor = instruments.changes(connection, id, window)

@@ -19,12 +19,13 @@ from service.schemas.instruments import (
 )
 from service.schemas.paging import Window
 from service.store import declarations, instruments
+from service.store.searching import folded
 
 
 def register(lab: Lab, request: InstrumentRequest) -> Instrument:
     """Refuses a serial number that the same manufacturer's instrument has already."""
     with lab.write() as writing:
-        warnings = similar_serials(writing.connection, request.serial)
+        warnings = look_alikes(writing.connection, request)
         instrument = Instrument(**dict(add(writing, new_id(), request)), warnings=warnings)
         writing.account("instrument.registered", instrument.id, instrument.model_dump_json())
     return instrument
@@ -50,13 +51,24 @@ def require_unique(connection: Connection, id: str, serial: str, manufacturer: s
             )
 
 
-def similar_serials(connection: Connection, serial: str) -> list[Notice]:
-    """The warning names no other instrument, since a customer may come to read it."""
-    if all(row["serial"] == serial for row in instruments.by_serial_in_any_case(connection, serial)):
-        return []
-    message = f"the register has a serial number that differs from {serial} only by letter case"
-    advice = "Search the register for it. If the two are one instrument, retire this entry and use the other"
-    return [Notice(code="similar_serial", message=message, advice=advice)]
+def look_alikes(connection: Connection, entry: InstrumentRequest | InstrumentEntry) -> list[Notice]:
+    """A warning where another entry may be the same instrument. It names none, since a customer may come to read it."""
+    maker, owner = folded(entry.manufacturer), folded(entry.owner)
+    for row in instruments.by_serial_in_any_case(connection, entry.serial):
+        other_maker = folded(row["manufacturer"])
+        if row["serial"] != entry.serial:
+            found = f"a serial number that differs from {entry.serial} only by letter case or spaces"
+        elif row["manufacturer"] == (entry.manufacturer or ""):  # the entry itself
+            continue
+        elif other_maker == maker:
+            found = f"serial number {entry.serial} under another spelling of {entry.manufacturer}"
+        elif not (maker and other_maker) and folded(row["owner"]) == owner:
+            found = f"serial number {entry.serial} for the same owner, and only one of the two has a manufacturer"
+        else:
+            continue
+        advice = "Search the register for it. If the two are one instrument, retire this entry and use the other"
+        return [Notice(code="similar_serial", message=f"the register has {found}", advice=advice)]
+    return []
 
 
 def require_instrument(lab: Lab, id: str) -> Instrument:

@@ -1,19 +1,36 @@
 """Instruments that arrived out of tolerance, and the work that relied on them (ISO/IEC 17025, 6.4.9)."""
 
 import math
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Mapping, Sequence
+from datetime import date
+from typing import Any, NamedTuple
 
 from service.lab.context import Lab, Writing
 from service.lab.records import archive, listing
-from service.lab.records.archive import Record
 from service.lab.records.instruments import require_instrument
 from service.schemas.base import Notice, Page
 from service.schemas.calibrations import Calibration
 from service.schemas.conformity import Conformity, Decision
 from service.schemas.instruments import OutOfTolerance
 from service.schemas.paging import EVERYTHING, Window
+from service.schemas.records import RecordSummary
 from service.store import instruments
+
+CODE = "out_of_tolerance"
+
+
+class _Interval(NamedTuple):
+    """The time from an instrument's last calibration to the one that found it out of tolerance."""
+
+    previous_id: str | None
+    began: date
+    current: list[str]  # that calibration, and any more of the instrument before the finding
+    outdated: list[str]  # the calibrations before it
+
+    def has_use(self, cites: Sequence[str], performed_on: date | None) -> bool:
+        """Whether a record with these citations used the instrument then, even under an outdated calibration."""
+        is_dated_since = performed_on is not None and performed_on >= self.began
+        return any(id in self.current or (is_dated_since and id in self.outdated) for id in cites)
 
 
 def on_arrival(calibration: Calibration, as_found: Conformity | None, as_left: Conformity | None) -> Conformity | None:
@@ -30,7 +47,7 @@ def warning(conformity: Conformity) -> Notice:
     """What the answer that brings the finding says of it."""
     beyond = sum(map(_is_beyond, conformity.decisions))
     return Notice(
-        code="out_of_tolerance",
+        code=CODE,
         message=f"the instrument arrived out of tolerance at {beyond} of {len(conformity.decisions)} points",
         advice="Review the work that relied on it: GET /v1/instruments/out-of-tolerance lists the records",
     )
@@ -45,8 +62,35 @@ def flag(writing: Writing, calibration_id: str, conformity: Conformity) -> None:
 def list_findings(lab: Lab, instrument_id: str | None, window: Window) -> Page[OutOfTolerance]:
     """The last stored first. Withdrawing the calibration takes its finding away."""
     with lab.read() as connection:
-        rows, cursor = instruments.flagged(connection, window, instrument_id)
+        rows, cursor = instruments.flagged(connection, window, [instrument_id] if instrument_id else None)
     return Page(items=[_finding(lab, row) for row in rows], next=cursor)
+
+
+def doubts_of_standards(lab: Lab, record_id: str) -> list[Notice]:
+    """A doubt for each standard under this record that was out of tolerance at the calibration after its use.
+
+    It is printed, and so does not name the standard, which may be another owner's.
+    """
+    chain = archive.with_ancestors(lab, [record_id])
+    standards = {record.instrument_id for record, _ in chain if record.instrument_id and record.id != record_id}
+    if not standards:
+        return []
+    with lab.read() as connection:
+        findings, _ = instruments.flagged(connection, EVERYTHING, standards)
+    days = set()
+    for finding in findings:
+        interval = _interval(lab, finding)
+        if any(interval.has_use(cites, record.performed_on) for record, cites in chain):
+            days.add(finding["performed_on"])
+    return [
+        Notice(
+            code="standard_out_of_tolerance",
+            message=f"the result rests on a standard that was found out of tolerance at its next calibration, on {day}",
+            severity="doubt",
+            advice="Weigh the standard's drift against this result's uncertainty",
+        )
+        for day in sorted(days)
+    ]
 
 
 def _is_beyond(decision: Decision) -> bool:
@@ -56,24 +100,33 @@ def _is_beyond(decision: Decision) -> bool:
 
 
 def _finding(lab: Lab, row: Mapping[Any, Any]) -> OutOfTolerance:
-    previous, cited_by = _previous(lab, row["instrument_id"], row["record_id"]), []
-    if previous:
-        cited_by = listing.list_related(lab, previous.id, "calibration", "downstream", EVERYTHING).items
+    interval = _interval(lab, row)
     return OutOfTolerance(
         instrument=require_instrument(lab, row["instrument_id"]),
         calibration_id=row["record_id"],
         performed_on=row["performed_on"],
         conformity=Conformity.model_validate_json(row["conformity"]),
-        previous_calibration_id=previous.id if previous else None,
-        cited_by=cited_by,
+        previous_calibration_id=interval.previous_id,
+        cited_by=_relying(lab, interval),
     )
 
 
-def _previous(lab: Lab, instrument_id: str, calibration_id: str) -> Record | None:
-    previous = None
-    for record in archive.history(lab, instrument_id):
-        if record.id == calibration_id:
-            break
-        if not record.withdrawn:
-            previous = record
-    return previous
+def _interval(lab: Lab, finding: Mapping[Any, Any]) -> _Interval:
+    """It begins on an earlier day if it can, since a record of the finding's own day may be a first attempt."""
+    history, found_on = archive.history(lab, finding["instrument_id"]), finding["performed_on"]
+    before = history[: [each.id for each in history].index(finding["record_id"])]
+    sound = [each for each in before if not each.withdrawn]
+    previous = ([each for each in sound if each.performed_on != found_on] or sound or [None])[-1]
+    start = before.index(previous) if previous else 0
+    ids, began = [each.id for each in before], previous.performed_on if previous else None
+    return _Interval(previous.id if previous else None, began or found_on, ids[start:], ids[:start])
+
+
+def _relying(lab: Lab, interval: _Interval) -> list[RecordSummary]:
+    """The records that used the instrument in that time, and all that rests on them, in storing order."""
+    relying: dict[str, RecordSummary] = {}
+    for id in interval.outdated + interval.current:
+        for each in listing.list_related(lab, id, "calibration", "downstream", EVERYTHING).items:
+            if interval.has_use(each.cites, each.performed_on) or relying.keys() & each.cites:
+                relying[each.id] = each
+    return sorted(relying.values(), key=lambda each: each.stored_at)

@@ -115,10 +115,28 @@ def test_a_draft_is_returned_or_approved_once_and_the_trail_has_both(api, lab, c
         signatory.post(f"/v1/drafts/{draft['id']}/return", {"reason": "Too late"}, 409)
         trail = [(each["actor"], each["action"]) for each in technician.get("/v1/audit", subject=draft["id"])["items"]]
         assert trail == [("signatory key", f"draft.{outcome}"), ("technician key", "draft.submitted")]
-    assert technician.get("/v1/drafts?status=submitted")["items"] == [third]
+    [waiting] = technician.get("/v1/drafts?status=submitted")["items"]
+    assert (waiting["id"], codes(third), codes(waiting)) == (third["id"], ["second_draft"], ["second_certificate"])
     signatory.withdraw(calibration)
+    assert codes(technician.get(f"/v1/drafts/{third['id']}"))[0] == "withdrawn"
     assert approve(signatory, third, 409)["code"] == "withdrawn"
     assert audit.verify(lab).faults == []
+
+
+def test_a_draft_that_another_amendment_has_overtaken_says_so_and_is_not_issued(api, calibration):
+    replaces = {"certificate_id": api.issue(calibration, **COMPLETE)["id"], "reason": "A slip"}
+    draft = submit(api, calibration, replaces=replaces)
+    assert codes(draft) == []
+    api.issue(calibration, replaces=replaces)
+    assert codes(api.get(f"/v1/drafts/{draft['id']}")) == ["already_replaced", "second_certificate"]
+    assert approve(api, draft, 409)["code"] == "already_replaced"
+
+
+@pytest.mark.parametrize("policy", ["second_person", "bind_signatory"])
+def test_a_policy_about_people_is_not_met_without_a_key(api, calibration, policy):
+    policies(api, policy)
+    assert approve(api, submit(api, calibration), 403)["code"] == "key_needed"
+    assert api.issue(calibration, 403, signatory="local")["code"] == "key_needed"
 
 
 def test_the_policy_needs_a_second_person(api, calibration, key_for):

@@ -10,6 +10,7 @@ from service.errors import Unavailable
 from service.lab.administration import audit
 from service.lab.certificates import drafts, issuing
 from service.schemas.certificates import CertificateRequest
+from service.schemas.drafts import Approval
 from tests.calling import codes
 from tests.jobs import describe, thermometer
 from tests.simulated import CERTIFICATE
@@ -80,3 +81,27 @@ def test_a_draft_returned_while_the_files_are_made_is_not_issued(api, lab, calib
     meanwhile(lambda: drafts.send_back(lab, draft["id"], "Not yet"))
     assert api.post(f"/v1/drafts/{draft['id']}/approve", status=409)["code"] == "already_decided"
     assert api.get("/v1/certificates")["items"] == []
+
+
+def test_of_two_approvals_at_once_one_issues(api, lab, calibration, meanwhile, monkeypatch):
+    monkeypatch.setattr(issuing, "_turn", nullcontext())
+    draft = api.post(f"/v1/calibrations/{calibration['id']}/drafts", CERTIFICATE)
+    meanwhile(lambda: drafts.approve(lab, draft["id"], Approval()))
+    assert api.post(f"/v1/drafts/{draft['id']}/approve", status=409)["code"] == "already_decided"
+    assert [each["number"] for each in api.get("/v1/certificates")["items"]] == ["C-000001"]
+
+
+def test_a_policy_turned_on_while_the_files_are_made_holds_for_them(api, calibration, meanwhile):
+    meanwhile(lambda: api.call("PUT", "/v1/laboratory/policies", json={"refuse_incomplete": True}))
+    assert api.issue(calibration, 422)["code"] == "incomplete"
+
+
+def test_what_is_corrected_while_the_files_are_made_is_on_the_certificate(api, calibration, meanwhile):
+    def correct():
+        api.post(f"/v1/instruments/{calibration['instrument_id']}/correct", {"serial": "T-77", "reason": "Misread"})
+        describe(api, name="Renamed Laboratory")
+
+    meanwhile(correct)
+    issued = api.issue(calibration)
+    dcc = api.file(issued, "dcc")
+    assert (issued["number"], b"T-77" in dcc, b"Renamed Laboratory" in dcc) == ("C-000001", True, True)

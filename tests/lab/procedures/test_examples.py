@@ -39,5 +39,5 @@ def test_from_readings_to_an_approved_certificate_under_every_policy(api, key_fo
     certificate = signatory.post(f"/v1/drafts/{draft['id']}/approve", {}, 201)
     assert (certificate["number"], certificate["signatory"]) == ("C-000001", "signatory key")
     assert (certificate["conformity"] or {}).get("outcome") == VERDICTS[name]
-    assert codes(certificate) == (["out_of_tolerance"] if "as_found" in example["readings"] else [])
+    assert codes(certificate) == ["example_procedure"] + ["out_of_tolerance"] * ("as_found" in example["readings"])
     assert f"{name}, version 1".encode() in signatory.file(certificate, "dcc")

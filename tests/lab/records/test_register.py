@@ -115,12 +115,19 @@ def test_another_owners_serial_number_is_refused(api):
         ({"name": "Pressure gauge"}, {}, "other_name"),
         ({"owner": None}, {}, "owner_assumed"),
         ({"serial": "p-1"}, {}, "similar_serial"),
+        ({"serial": "P-1 "}, {}, "similar_serial"),
+        ({"manufacturer": "Acme"}, {}, "similar_serial"),
         ({}, {"units": {"reference": "kPa", "reading": "kPa"}}, "other_dimension"),
     ],
 )
 def test_what_looks_like_another_instrument_warns(api, instrument, more, code):
     file_under(api, PYROMETER)
     assert codes(file_under(api, PYROMETER | instrument, **more)) == [code]
+
+
+def test_a_manufacturer_in_another_letter_case_warns_and_another_manufacturer_does_not(api):
+    made = [PYROMETER | {"manufacturer": name} for name in ("Acme", "Zenith", "ACME")]
+    assert [codes(api.post("/v1/instruments", each)) for each in made] == [[], [], ["similar_serial"]]
 
 
 def test_certificates_and_instruments_are_found_in_any_case_and_script(api):
@@ -138,7 +145,8 @@ def test_certificates_and_instruments_are_found_in_any_case_and_script(api):
     today = datetime.now(UTC).date()
     for query, numbers in (
         ({"customer": "giesserei mu\N{COMBINING DIAERESIS}ller"}, [1]),
-        ({"customer": "οδοσ izmir"}, [2]),
+        ({"customer": "Οδός  izmir"}, [2]),
+        ({"customer": "MULLER"}, [1]),
         ({"order_number": "ЗАКАЗ"}, [2, 1]),
         ({"order_number": "%"}, [2, 1]),
         ({"customer": "_"}, []),

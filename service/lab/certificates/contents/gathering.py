@@ -22,7 +22,7 @@ from service.lab.records.visibility import WITHHELD
 from service.metrology.uncertainty.sources import NewSources
 from service.schemas.base import Notice
 from service.schemas.calibrations import Calibration
-from service.schemas.certificates import CertificateRequest, Level
+from service.schemas.certificates import CertificateRequest, Level, WholeRequest
 from service.schemas.conformity import DecisionRule
 from service.schemas.fits import FitRequest, FittedPoint, Point
 from service.schemas.laboratory import Laboratory
@@ -34,7 +34,7 @@ from service.schemas.uncertainty import CoverageRequest
 _NOT_PRINTED = {*filing.CODES, "extrapolated"}
 
 
-def gather(lab: Lab, calibration_id: str, request: CertificateRequest, laboratory: Laboratory) -> View:
+def gather(lab: Lab, calibration_id: str, request: WholeRequest, laboratory: Laboratory) -> View:
     """All that the certificate says but its number. Nothing is stored."""
     kept = results.calibration(lab, calibration_id)
     require_certifiable(kept.record)
