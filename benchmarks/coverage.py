@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.experiments import FITTED, REPEATS, WAYS, Instrument
+from benchmarks.experiments import FITTED, METHODS, REPEATS, WAYS, Instrument
 from service.lab.computing import fits
 from service.lab.opening import open_lab
 from service.schemas.fits import FitRequest
@@ -25,12 +25,11 @@ LEAST_COVERAGE = 0.93
 MOST_ALARMS = 0.08
 MOST_SUSPECTS = 0.03
 LEAST_NAMED = 0.75
-ROUND = 150  # calibrations
-MOST_ROUNDS = 20
-BLUNDERS = 8  # calibrations of a round that are repeated with one point wrong
+ROUND = 300  # calibrations
+MOST_ROUNDS = 8
+BLUNDERS = 12  # calibrations of a round that are repeated with one point wrong
 BLUNDER = 10  # standard deviations
 
-METHODS = ("ols", "wls", "gls")
 THROUGH_POINTS = "corrections"  # it has no estimator to choose, and no residuals to test
 LONG_LINE, IN_TEMPERATURE = "80 points, 3 % scale", "`sakuma-hattori` in temperature"
 
@@ -41,11 +40,10 @@ class Cell(NamedTuple):
     instrument: str
 
 
-STATED = [way for way in WAYS if way != "residuals"]
 CELLS = [
-    *(Cell(way, method, name) for way in STATED for method in METHODS for name in FITTED),
-    *(Cell(way, "ols", THROUGH_POINTS) for way in STATED),
-    *(Cell("residuals", "ols", name) for name in (*FITTED, IN_TEMPERATURE)),
+    *(Cell(way, method, name) for way in WAYS for method in WAYS[way].methods for name in FITTED),
+    *(Cell(way, "ols", THROUGH_POINTS) for way in WAYS if WAYS[way].uncertainty_from == "inputs"),
+    Cell("residuals", "ols", IN_TEMPERATURE),
     *(Cell(way, method, LONG_LINE) for way in ("relative", "cited") for method in METHODS),
 ]
 
@@ -72,14 +70,15 @@ class Tally:
     @property
     def is_sound(self):
         quiet = np.mean(self.alarms) < MOST_ALARMS and np.mean(self.suspects) < MOST_SUSPECTS
-        return self.is_doubted or (
-            self.coverage >= LEAST_COVERAGE and quiet and np.mean(self.named or [1]) >= LEAST_NAMED
-        )
+        alert = not self.named or np.mean(self.named) >= LEAST_NAMED
+        return self.is_doubted or (self.coverage >= LEAST_COVERAGE and quiet and alert)
 
 
 def instrument_named(lab, name):
     if name == LONG_LINE:
         return Instrument.long_line(lab)
+    if name == THROUGH_POINTS:
+        return Instrument.gauge(lab)
     if name == IN_TEMPERATURE:
         return Instrument.from_example(lab, "sakuma-hattori", residual="temperature")
     return Instrument.from_example(lab, name)
@@ -97,18 +96,19 @@ def draws(random, trials, points):
     return z.reshape(trials, REPEATS + 1, points)
 
 
-def simulate(lab, cell, least_rounds=1):
-    """Rounds are added while the cell falls short, so that chance alone does not fail it."""
-    instrument, tally = instrument_named(lab, cell.instrument), Tally()
+def simulate(lab, cell, least_rounds=1, trials=ROUND):
+    """Rounds of so many trials are added while the cell falls short, so that chance alone does not fail it."""
+    instrument, way, tally = instrument_named(lab, cell.instrument), WAYS[cell.way], Tally()
     random, count = np.random.default_rng(zlib.crc32(repr(cell).encode())), len(instrument.references)
     places, wrong = [0, count // 2, -1], count * 2 // 3
 
     def calibrate(truth, z):
-        references, readings, u = WAYS[cell.way](instrument, truth, z)
+        references, readings, u = way.simulate(instrument, truth, z)
         request = {
             "model": instrument.model,
             "units": instrument.units,
             "method": cell.method,
+            "uncertainty_from": way.uncertainty_from,
             "points": [{"reference": a, "reading": b} for a, b in zip(references, readings, strict=True)],
             "reference_correlation": "none",
             "table": {"readings": instrument.readings[places].tolist()},
@@ -116,7 +116,7 @@ def simulate(lab, cell, least_rounds=1):
         return fits.fit(lab, FitRequest.model_validate(request)), u
 
     for rounds in range(1, max(MOST_ROUNDS, least_rounds) + 1):
-        for trial, z in enumerate(draws(random, ROUND, count)):
+        for trial, z in enumerate(draws(random, trials, count)):
             answer, u = calibrate(instrument.readings, z)
             rows, codes = answer.table.rows, {warning.code for warning in answer.warnings}
             errors = np.array([row.reference for row in rows]) - instrument.references[places]
@@ -135,7 +135,9 @@ def simulate(lab, cell, least_rounds=1):
 
 def _alone(cell, least_rounds):
     with tempfile.TemporaryDirectory() as folder, open_lab(Settings(database_url=f"sqlite:///{folder}/lab.db")) as lab:
-        return simulate(lab, cell, least_rounds)
+        tally = simulate(lab, cell, least_rounds)
+    print(*cell, _entry(tally), *_together([tally]), f"{len(tally.covered)} calibrations", sep=" | ", file=sys.stderr)
+    return tally
 
 
 def _percent(share):
@@ -150,7 +152,8 @@ def _together(tallies):
     """The figures of several cells, but for those that carry a doubt."""
     kept = [tally for tally in tallies if not tally.is_doubted] or tallies
     names = ("covered", "alarms", "suspects", "named")
-    return [_percent(np.mean(np.concatenate([getattr(tally, name) for tally in kept]))) for name in names]
+    pooled = (np.concatenate([getattr(tally, name) for tally in kept]) for name in names)
+    return [_percent(each.mean()) if len(each) else "" for each in pooled]
 
 
 def _print_table(heads, rows):
@@ -182,11 +185,12 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("words", nargs="*", help="run only the cells whose way, method or model has each of these")
     parser.add_argument("--rounds", type=int, default=1, help=f"the least number of rounds of {ROUND} calibrations")
+    parser.add_argument("--processes", type=int, help="one for each core, unless given")
     options = parser.parse_args()
     cells = [cell for cell in CELLS if all(word in " ".join(cell) for word in options.words)]
     if not cells:
         parser.error("no cell has all of these words")
-    with ProcessPoolExecutor() as processes:
+    with ProcessPoolExecutor(options.processes) as processes:
         tallies = dict(zip(cells, processes.map(_alone, cells, [options.rounds] * len(cells)), strict=True))
     report(tallies)
     return 0 if all(tally.is_sound for tally in tallies.values()) else 1

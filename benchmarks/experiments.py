@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from service.schemas.fits import FitRequest
 from service.schemas.instruments import InstrumentRequest
 
 FITTED = [name for name, model in MODELS.items() if issubclass(model, FittedModel)]
+METHODS = ("ols", "wls", "gls")
 POINTS = 12
 REPEATS = 3
 UNEVEN = 10  # the noise at the top of the range, over that at the bottom
@@ -66,6 +68,12 @@ class Instrument:
         values, units = np.linspace(10, 100, 80), {"reference": "W", "reading": "W"}
         return Instrument(lab, {"type": "polynomial", "degree": 1}, units, values, values, np.ones(80), 0.25, 0.03)
 
+    @staticmethod
+    def gauge(lab):
+        """A pressure gauge that reads a little high, with a table of corrections."""
+        values, units = np.linspace(100, 1200, POINTS), {"reference": "kPa", "reading": "kPa"}
+        return Instrument(lab, {"type": "corrections"}, units, values, values + 0.5, np.ones(POINTS), 0.05)
+
     @cached_property
     def standard(self):
         """A stored standard that reads the reference directly: its id, the ends of its range, and its u there."""
@@ -83,10 +91,17 @@ class Instrument:
         return stored.id, ends, u
 
 
-# A way gives the references and the readings of one calibration, as Quantities, and the standard deviation of a
-# point in the reference unit. `z` is (REPEATS + 1, points), and holds standard normal draws: the last row is for
-# shared effects. The readings are simulated about `truth`.
-Way = Callable[[Instrument, np.ndarray, np.ndarray], tuple[list, list, np.ndarray]]
+class Way(NamedTuple):
+    """A way of stating uncertainty.
+
+    `simulate(instrument, truth, z)` gives the references and the readings of one calibration, as Quantities, and the
+    standard deviation of a point in the reference unit. The readings are simulated about `truth`. `z` is
+    (REPEATS + 1, points), and holds standard normal draws: the last row is for shared effects.
+    """
+
+    simulate: Callable[[Instrument, np.ndarray, np.ndarray], tuple[list, list, np.ndarray]]
+    uncertainty_from: str = "inputs"
+    methods: tuple[str, ...] = METHODS
 
 
 def _measured(truth, u, z, **more):
@@ -143,13 +158,15 @@ def _bare(instrument, truth, z):
     return (instrument.references + u * z[0]).tolist(), truth.tolist(), u
 
 
-WAYS: dict[str, Way] = {
-    "known, even": _known,
-    "known, uneven": lambda *given: _known(*given, uneven=True),
-    "3 repeats, even": _repeats,
-    "3 repeats, uneven": lambda *given: _repeats(*given, uneven=True),
-    "shared": _shared,
-    "relative": _relative,
-    "cited": _cited,
-    "residuals": _bare,
+WAYS = {
+    "known, even": Way(_known),
+    "known, uneven": Way(partial(_known, uneven=True)),
+    "3 repeats, even": Way(_repeats),
+    "3 repeats, uneven": Way(partial(_repeats, uneven=True)),
+    "shared": Way(_shared),
+    "shared, with `both`": Way(_shared, "both"),
+    "relative": Way(_relative),
+    "cited": Way(_cited),
+    "residuals": Way(_bare, "residuals", ("ols",)),  # bare points have no weights
+    "residuals, weighted": Way(partial(_known, uneven=True), "residuals", ("wls", "gls")),
 }
