@@ -34,20 +34,22 @@ class Program:
             slot_of[node] = slots[call]
 
         steps, self._outputs, temporaries = _reuse_slots(steps, [slot_of[output] for output in outputs], fixed)
-        self._steps = [(operation.function, reads, write) for operation, reads, write in steps]
+        self._steps = [(operation.function, reads[0], reads[1:], write) for operation, reads, write in steps]
         self._initial = [*map(np.float64, numbers), *[None] * temporaries]
         self.cost = 1 + sum(operation.cost for operation, _, _ in steps)
         self.width = temporaries + len(outputs)  # arrays alive at once
 
+    @np.errstate(all="ignore")
     def __call__(self, inputs: Iterable[Any]) -> list[Array]:
         """Inputs are NumPy arrays or scalars; each output has the broadcast shape of those that it uses."""
         slots: list[Any] = [*inputs, *self._initial]
-        with np.errstate(all="ignore"):
-            for function, reads, write in self._steps:
-                if len(reads) == 2:
-                    slots[write] = function(slots[reads[0]], slots[reads[1]])
-                else:
-                    slots[write] = function(*[slots[read] for read in reads])
+        for function, first, others, write in self._steps:
+            if not others:
+                slots[write] = function(slots[first])
+            elif len(others) == 1:
+                slots[write] = function(slots[first], slots[others[0]])
+            else:
+                slots[write] = function(slots[first], *[slots[other] for other in others])
         return [slots[output] for output in self._outputs]
 
     def stacked(self, inputs: Iterable[Any], shape: tuple[int, ...] = ()) -> Array:

@@ -17,7 +17,7 @@ from service.metrology.curves.equation import Equation
 from service.metrology.curves.model import Model, NodeModel
 from service.metrology.fitting import gls, least_squares
 from service.metrology.fitting.fitted_model import FittedModel
-from service.metrology.fitting.least_squares import Linearisation, require_derivatives
+from service.metrology.fitting.least_squares import Linearisation, Minimum, require_derivatives
 from service.metrology.fitting.pooling import pool
 from service.metrology.fitting.problem import Problem, Setup
 from service.metrology.limits import MAX_CORRELATED_POINTS
@@ -158,15 +158,15 @@ def _by_least_squares(
         raise LimitExceeded(f"gls takes at most {MAX_CORRELATED_POINTS} points", pointer="/points")
     method = method if m > n else "ols"  # every method gives the curve through the points
     weights = np.ones(m)
-    unknowns = least_squares.solve(setup, weights)
+    found = least_squares.minimum(setup, weights)
     if method != "ols":
-        unknowns, weights = _reweighted(setup, unknowns, pool(points, model.axes).for_weights, method)
+        found, weights = _reweighted(problem, found.unknowns, pool(points, model.axes).for_weights, method)
     if method == "gls":
-        solution, propagated, covariance = _generalised(problem, unknowns, points, model.axes, points_at)
+        solution, propagated, covariance = _generalised(problem, found.unknowns, points, model.axes, points_at)
         unknowns, adjusted, distance, linearisation = solution
     else:
-        propagated, adjusted, distance, covariance = points, points.values, None, None
-        linearisation = least_squares.linearise(problem, unknowns, weights, _moving(points, held))
+        unknowns, propagated, adjusted, distance, covariance = found.unknowns, points, points.values, None, None
+        linearisation = least_squares.linearise(problem, found, weights, _moving(points, held))
 
     scatter = _NOTHING_HELD
     if chosen != "inputs":
@@ -176,7 +176,7 @@ def _by_least_squares(
 
     values = problem.residual.parameters(unknowns, held.values)
     report = problem.residual.parameters_jacobian(unknowns, held.values)
-    influence = report[:, :n] @ linearisation.to_points
+    influence = report[:, :n].dot(linearisation.to_points)
     parameters = Uncertain.exact(values) if chosen == "residuals" else propagated.propagate(values, influence)
     for part, jacobian in ((scatter, linearisation.to_scatter), (held, linearisation.to_held)):
         if part.sources:
@@ -232,15 +232,15 @@ def _require_scatter(uncertainty_from: UncertaintyFrom, dof: int) -> None:
         )
 
 
-def _reweighted(setup: Setup, unknowns: Vector, points: Estimates, method: Method) -> tuple[Vector, Vector]:
+def _reweighted(problem: Problem, unknowns: Vector, points: Estimates, method: Method) -> tuple[Minimum, Vector]:
     """The solution whose own weights, 1/u(r), lead to it. For gls this is the start."""
-    problem = setup.problem
     weights = _weights(problem, unknowns, points, method)
     for _ in range(_MOST_REWEIGHTINGS):
-        unknowns = least_squares.solve(Setup(problem, [unknowns]), weights)
+        found = least_squares.minimum(Setup(problem, [unknowns]), weights)
+        unknowns = found.unknowns
         previous, weights = weights, _weights(problem, unknowns, points, method)
         if method == "gls" or np.abs(weights / previous - 1).max() < _SETTLED:
-            return unknowns, previous
+            return found, previous
     raise NoSolution("the weights of the wls fit did not settle; try gls", code="not_converged")
 
 

@@ -9,25 +9,41 @@ which is Saunders 2001, eqs. B6–B9, with no normal matrix: K is close to the i
 points determine an unknown, the others' entries are left out of the J in h, and so out of U and W.
 """
 
+import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from service.errors import NoSolution
-from service.metrology.arrays import EPS, Array, Matrix, Vector, row_norms
+from service.metrology.arrays import EPS, HUGE, Array, Matrix, Vector, row_norms
 from service.metrology.fitting.problem import Problem, Setup
 from service.metrology.limits import MAX_CONDITION, Deadline
 
 _TOLERANCE = 1e-8  # the last step, relative to the residuals
+_STEP_ROUNDING = 10 * EPS  # what rounding adds to that, for each unit of the Jacobian's condition
+_SUM_ROUNDING = 1e-12  # a relative rise of the misfit that counts as none
+_MOST_STEPS = 30
+_MOST_POLISHING_STEPS = 500  # after the trust region, where large residuals may make each step gain little
+_MOST_HALVINGS = 20
+_TRUST_REGION = {"ftol": 1e-14, "xtol": 1e-14, "maxfev": 3000}
+_BARRIER = 1e3  # times the largest residual at the start, which stands for one that cannot be computed
 
 
-@dataclass(frozen=True, eq=False)
-class Factors:
+class Factors(NamedTuple):
     """Of an (m, n) Jacobian: jacobian @ basis = orthonormal."""
 
     orthonormal: Matrix
     basis: Matrix
     condition: float
+
+
+class Minimum(NamedTuple):
+    """The unknowns at a minimum, with what the last step, which was negligible, knew of the residuals."""
+
+    unknowns: Vector
+    state: Matrix  # (1 + n, m): r, then its derivatives, all weighted
+    factors: Factors
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,11 +59,13 @@ class Linearisation:
 
 
 def factor(jacobian: Matrix) -> Factors:
+    """By the SVD, after each column is scaled to unit length. A Jacobian that is all but singular is refused."""
     scale = row_norms(jacobian.T)
-    if scale.min() > 0 and scale.max() < np.inf:
+    if all(0 < each < math.inf for each in scale.tolist()):
         orthonormal, singular, rotation = np.linalg.svd(jacobian / scale, full_matrices=False)
-        if singular[-1] * MAX_CONDITION > singular[0]:
-            return Factors(orthonormal, rotation.T / singular / scale[:, None], singular[0] / singular[-1])
+        largest, least = singular.item(0), singular.item(-1)
+        if least * MAX_CONDITION > largest:
+            return Factors(orthonormal, (rotation / scale).T / singular, largest / least)
     raise NoSolution(
         "the points do not determine the parameters: some combination of them has no effect on the fit. "
         "Spread the points, or use fewer parameters; for a polynomial, set `origin` within the range",
@@ -56,27 +74,31 @@ def factor(jacobian: Matrix) -> Factors:
 
 
 def solve(setup: Setup, weights: Vector) -> Vector:
+    """The unknowns at the `minimum`."""
+    return minimum(setup, weights).unknowns
+
+
+def minimum(setup: Setup, weights: Vector) -> Minimum:
     """The first physical minimum that the setup's starts lead to."""
     problem, deadline = setup.problem, Deadline("the fit")
-    failure = _not_converged()
-    tried = []
+    failure, start = None, None
     for start in setup.starts:
-        tried.append(start)
         try:
             if not setup.rough:
-                return require_physical(problem, gauss_newton(problem, start, weights, deadline))
+                return _gauss_newton(problem, start, weights, deadline, _MOST_STEPS)
         except NoSolution as error:
             failure = error
-    if problem.fixed_by is not None or not tried:
-        raise failure
-    nearer = _levenberg_marquardt(problem, tried[-1], weights, deadline)
-    return require_physical(problem, gauss_newton(problem, nearer, weights, deadline, iterations=500))
+    if problem.fixed_by is not None or start is None:
+        raise failure or _not_converged()
+    nearer = _levenberg_marquardt(problem, start, weights, deadline)
+    return _gauss_newton(problem, nearer, weights, deadline, _MOST_POLISHING_STEPS)
 
 
 def require_physical(problem: Problem, unknowns: Vector) -> Vector:
-    values = problem.residual.parameters(unknowns, problem.held)
+    """The unknowns, unless they give a parameter a value that it cannot have."""
+    values = problem.residual.parameters(unknowns, problem.held).tolist()
     for parameter, value in zip(problem.residual.equation.parameters, values, strict=True):
-        if not abs(value) < 1e150 or (parameter.positive and value <= 0):
+        if not abs(value) < HUGE or (parameter.positive and value <= 0):
             raise NoSolution(
                 f"the best fit has {parameter.name} = {value:.6g}, which is unphysical; "
                 "check the points and their units",
@@ -85,26 +107,27 @@ def require_physical(problem: Problem, unknowns: Vector) -> Vector:
     return unknowns
 
 
-def gauss_newton(problem: Problem, start: Vector, weights: Vector, deadline: Deadline, iterations: int = 30) -> Vector:
+def _gauss_newton(problem: Problem, start: Vector, weights: Vector, deadline: Deadline, most_steps: int) -> Minimum:
     """Damped Gauss–Newton, until the step is negligible or is lost in rounding."""
-    unknowns, last = start, np.inf
+    unknowns, last = start, math.inf
     state = _weighted(problem, unknowns, weights)
-    for _ in range(iterations):
+    misfit = _norm(state[0])
+    for _ in range(most_steps):
         deadline.check()
         if not np.isfinite(state).all():
             break
         r, jacobian = state[0], state[1:].T
-        factors = factor(_determining(problem, jacobian))
-        gradient = factors.orthonormal.T @ r
-        size, misfit = _norm(gradient), _norm(r)
+        factors = factor(jacobian if problem.fixed_by is None else jacobian * problem.fixed_by)
+        gradient = r.dot(factors.orthonormal)
+        size = _norm(gradient)
         if problem.fixed_by is not None:
             gradient = solve_small(factors.orthonormal.T @ jacobian @ factors.basis, gradient)
-        step: Vector = -factors.basis @ gradient
-        if size <= (_TOLERANCE + 10 * EPS * factors.condition) * misfit:
-            return unknowns + step
+        excess = factors.basis.dot(gradient)
+        if size <= (_TOLERANCE + _STEP_ROUNDING * factors.condition) * misfit:
+            return Minimum(require_physical(problem, unknowns - excess), state, factors)
         if size > last / 2 and size <= rounding_error(problem, unknowns, weights):
-            return unknowns
-        unknowns, state = _line_search(problem, unknowns, step, weights, misfit)
+            return Minimum(require_physical(problem, unknowns), state, factors)
+        unknowns, state, misfit = _line_search(problem, unknowns, excess, weights, misfit)
         last = size
     raise _not_converged()
 
@@ -114,29 +137,27 @@ def rounding_error(problem: Problem, unknowns: Vector, weights: Vector) -> float
     return 4 * EPS * _norm(problem.evaluate(problem.residual.rounding, unknowns)[0] * weights)
 
 
-def linearise(problem: Problem, unknowns: Vector, weights: Vector, moving: Array) -> Linearisation:
+def linearise(problem: Problem, found: Minimum, weights: Vector, moving: Array) -> Linearisation:
     """The estimator's exact derivative, residual terms included.
 
-    `moving` is (2 + h, m), and marks the inputs that are uncertain: only their derivatives need exist.
+    `moving` is (2 + h, m), and is positive for the inputs that are uncertain: only their derivatives need exist.
     """
-    n, residual = len(unknowns), problem.residual
-    state = _weighted(problem, unknowns, weights)
-    r, jacobian = state[0], state[1:].T
-    factors = factor(_determining(problem, jacobian))
-    u, basis = factors.orthonormal, factors.basis
+    unknowns, state, (u, basis, _) = found
+    n, m, inputs = len(unknowns), len(weights), len(moving)
 
-    terms = problem.evaluate(residual.curvature, unknowns).reshape(n, -1, len(r))
-    terms *= r * weights if problem.fixed_by is None else (r * weights * problem.fixed_by.T)[:, None]
-    first_order = u.T @ jacobian @ basis if problem.fixed_by is not None else np.eye(n)
-    k = first_order + basis.T @ terms[:, 2 : 2 + n].sum(axis=2) @ basis
+    # For r and then for each ∂r/∂p, the derivatives by the inputs and then by the unknowns.
+    terms = problem.evaluate(problem.residual.curvature, unknowns).reshape(1 + n, inputs + n, m) * weights
+    terms[1:] *= state[0] if problem.fixed_by is None else (state[0] * problem.fixed_by.T)[:, None]
+    by_inputs = require_derivatives(terms[:, :inputs], moving)
+    gradient_by_inputs = u.T[:, None] * by_inputs[0] + basis.T.dot(by_inputs[1:].reshape(n, -1)).reshape(n, inputs, m)
 
-    slopes = require_derivatives(problem.evaluate(residual.slopes, unknowns)[1:] * weights, moving)
-    mixed = require_derivatives(np.concatenate([terms[:, :2], terms[:, 2 + n :]], axis=1), moving)
-    by_inputs = u.T[:, None] * slopes + (basis.T @ mixed.reshape(n, -1)).reshape(mixed.shape)
+    first_order = np.eye(n) if problem.fixed_by is None else u.T @ state[1:].T @ basis
+    k = first_order + basis.T.dot(terms[1:, inputs:].sum(axis=2)).dot(basis)
     newton = solve_small(k.T, basis.T).T
+    moves = (-newton).dot(gradient_by_inputs.reshape(n, -1))
     return Linearisation(
-        to_points=-newton @ by_inputs[:, :2].reshape(n, -1),
-        to_held=-newton @ by_inputs[:, 2:].sum(axis=2),
+        to_points=moves[:, : 2 * m],
+        to_held=moves[:, 2 * m :].reshape(n, -1, m).sum(axis=2),
         to_scatter=-basis if problem.fixed_by is None else -solve_small(first_order.T, basis.T).T,
         noise=u / weights[:, None],
         basis=basis,
@@ -171,16 +192,19 @@ def solve_small(matrix: Matrix, right: Array) -> Array:
 
 
 def _line_search(
-    problem: Problem, unknowns: Vector, step: Vector, weights: Vector, misfit: float
-) -> tuple[Vector, Matrix]:
-    allowed = misfit * (1 + 1e-12) if problem.fixed_by is None else np.inf  # then no one sum is minimised
-    for halvings in range(20):
-        trial = unknowns + step / 2**halvings
+    problem: Problem, unknowns: Vector, excess: Vector, weights: Vector, misfit: float
+) -> tuple[Vector, Matrix, float]:
+    """Take off the `excess`, or as much of it as lowers the misfit. Gives the unknowns, state and misfit there."""
+    allowed = misfit * (1 + _SUM_ROUNDING) if problem.fixed_by is None else math.inf  # then no one sum is minimised
+    for halvings in range(_MOST_HALVINGS):
+        trial = unknowns - excess
         state = _weighted(problem, trial, weights)
-        if halvings == 0 and not _norm(state[0]) <= allowed:
+        misfit = _norm(state[0])
+        if halvings == 0 and not misfit <= allowed:
             allowed += rounding_error(problem, unknowns, weights)
-        if _norm(state[0]) <= allowed:
-            return trial, state
+        if misfit <= allowed:
+            return trial, state, misfit
+        excess = excess / 2
     raise _not_converged()
 
 
@@ -195,7 +219,7 @@ def _levenberg_marquardt(problem: Problem, start: Vector, weights: Vector, deadl
             code="not_converged",
             pointer=f"/points/{np.argwhere(~np.isfinite(state))[0][1]}",
         )
-    barrier = 1e3 * (1 + np.abs(state[0]).max())  # stands for a residual that cannot be computed
+    barrier = _BARRIER * (1 + np.abs(state[0]).max())
 
     def residuals(unknowns: Vector) -> Vector:
         deadline.check()
@@ -206,7 +230,7 @@ def _levenberg_marquardt(problem: Problem, start: Vector, weights: Vector, deadl
         return np.nan_to_num(_weighted(problem, unknowns, weights)[1:].T, posinf=0, neginf=0)
 
     with np.errstate(all="ignore"):
-        found = leastsq(residuals, start, Dfun=jacobian, ftol=1e-14, xtol=1e-14, maxfev=3000, full_output=True)
+        found = leastsq(residuals, start, Dfun=jacobian, full_output=True, **_TRUST_REGION)
     nearer: Vector = found[0]
     return nearer
 
@@ -216,12 +240,8 @@ def _weighted(problem: Problem, unknowns: Vector, weights: Vector) -> Matrix:
     return state
 
 
-def _determining(problem: Problem, jacobian: Matrix) -> Matrix:
-    return jacobian if problem.fixed_by is None else jacobian * problem.fixed_by
-
-
 def _norm(vector: Vector) -> float:
-    return float(np.vdot(vector, vector) ** 0.5)
+    return math.sqrt(np.vdot(vector, vector))
 
 
 def _not_converged() -> NoSolution:

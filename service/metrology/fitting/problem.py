@@ -54,9 +54,9 @@ class Residual:
 
     @cached_property
     def curvature(self) -> Program:
-        """For each unknown in turn, the derivatives of ∂r/∂unknown by (reference, reading, *unknowns, *held)."""
-        names = [*_COORDINATES, *self.unknowns, *self.held]
-        return self._compile(second for first in self._by_unknowns for second in gradient(first, names))
+        """For r and then for each ∂r/∂unknown, its derivatives by (reference, reading, *held, *unknowns)."""
+        names = [*_COORDINATES, *self.held, *self.unknowns]
+        return self._compile(each for of in (self.expression, *self._by_unknowns) for each in gradient(of, names))
 
     @cached_property
     def rounding(self) -> Program:
