@@ -1,6 +1,7 @@
 """Names for the arrays that the computation layer passes around, and the linear algebra that all of it uses."""
 
 import os
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,6 +25,11 @@ HUGE = 1e150  # the square of anything much larger overflows
 def row_norms(matrix: Matrix) -> Vector:
     norms: Vector = np.sqrt(np.einsum("ij,ij->i", matrix, matrix))
     return norms
+
+
+def unpacked(array: Array) -> list[Any]:
+    """As `list(array)`, which is slower for a short array, since it ends by raising an exception."""
+    return [array[i] for i in range(len(array))]
 
 
 def compressed(root: Matrix) -> Matrix:

@@ -36,9 +36,9 @@ class Deadline:
     """The last defence of a worker, for iterations whose length cannot be known beforehand."""
 
     def __init__(self, task: str, seconds: float = SOLVER_SECONDS) -> None:
-        self._end = time.monotonic() + seconds
-        self._message = f"{task} did not finish within the limit of {seconds:g} s"
+        self._task, self._seconds, self._end = task, seconds, time.monotonic() + seconds
 
     def check(self) -> None:
         if time.monotonic() > self._end:
-            raise LimitExceeded(self._message, code="time_limit")
+            message = f"{self._task} did not finish within the limit of {self._seconds:g} s"
+            raise LimitExceeded(message, code="time_limit")

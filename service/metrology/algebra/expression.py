@@ -106,7 +106,7 @@ def _power_partials(power: Expr, base: Expr, exponent: Expr) -> Sequence[Operand
 ADD = Operation("+", operator.add, lambda f, a, b: (1, 1))
 SUBTRACT = Operation("-", operator.sub, lambda f, a, b: (1, -1))
 MULTIPLY = Operation("*", operator.mul, lambda f, a, b: (b, a))
-DIVIDE = Operation("/", operator.truediv, lambda f, a, b: (1 / b, -f / b), 2)
+DIVIDE = Operation("/", operator.truediv, lambda f, a, b: (1 / b, -(f / b)), 2)
 POWER: Operation = Operation("^", operator.pow, _power_partials, 10)
 NEGATE = Operation("negate", operator.neg, lambda f, a: (-1,))
 
@@ -182,6 +182,25 @@ def substitute(expression: Expr, replacements: Mapping[str, Expr]) -> Expr:
     return rebuilt[expression]
 
 
+def _product(first: Expr, second: Expr) -> Expr:
+    """In the fewest operations: a reciprocal divides, and a sign moves outwards, where it may cancel."""
+    for factor, rest in ((first, second), (second, first)):
+        if factor.operation is NEGATE:
+            return -_product(factor.arguments[0], rest)
+    for factor, rest in ((first, second), (second, first)):
+        if factor.operation is DIVIDE and factor.arguments[0].number == 1 and rest.number is None:
+            return rest / factor.arguments[1]
+    return first * second
+
+
+def _sum(first: Expr | None, second: Expr) -> Expr:
+    if first is None:
+        return second
+    if second.operation is NEGATE:
+        return first - second.arguments[0]
+    return second - first.arguments[0] if first.operation is NEGATE else first + second
+
+
 def _adjoints(expression: Expr) -> dict[Expr, Expr]:
     """The derivative of the expression by each of its nodes: the chain rule, from the root down."""
     adjoints = {expression: as_expr(1)}
@@ -189,8 +208,8 @@ def _adjoints(expression: Expr) -> dict[Expr, Expr]:
         if node.operation is None or node not in adjoints:
             continue
         for argument, partial in zip(node.arguments, node.operation.partials(node, *node.arguments), strict=True):
-            if argument.number is None and (term := adjoints[node] * partial).number != 0:
-                adjoints[argument] = adjoints[argument] + term if argument in adjoints else term
+            if argument.number is None and (term := _product(adjoints[node], as_expr(partial))).number != 0:
+                adjoints[argument] = _sum(adjoints.get(argument), term)
     return adjoints
 
 
@@ -199,7 +218,7 @@ def partials(expression: Expr) -> dict[str, Expr]:
     found: dict[str, Expr] = {}
     for node, adjoint in _adjoints(expression).items():
         if node.name is not None:
-            found[node.name] = found[node.name] + adjoint if node.name in found else adjoint
+            found[node.name] = _sum(found.get(node.name), adjoint)
     return found
 
 

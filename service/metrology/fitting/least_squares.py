@@ -20,7 +20,8 @@ from service.metrology.arrays import EPS, HUGE, Array, Matrix, Vector, row_norms
 from service.metrology.fitting.problem import Problem, Setup
 from service.metrology.limits import MAX_CONDITION, Deadline
 
-_TOLERANCE = 1e-8  # the last step, relative to the residuals
+_TOLERANCE = 1e-8  # the error that is left, relative to the residuals
+_FASTEST_RATE = 0.01  # steps are not trusted to go on shrinking faster than this
 _STEP_ROUNDING = 10 * EPS  # what rounding adds to that, for each unit of the Jacobian's condition
 _SUM_ROUNDING = 1e-12  # a relative rise of the misfit that counts as none
 _MOST_STEPS = 30
@@ -123,7 +124,8 @@ def _gauss_newton(problem: Problem, start: Vector, weights: Vector, deadline: De
         if problem.fixed_by is not None:
             gradient = solve_small(factors.orthonormal.T @ jacobian @ factors.basis, gradient)
         excess = factors.basis.dot(gradient)
-        if size <= (_TOLERANCE + _STEP_ROUNDING * factors.condition) * misfit:
+        rate = min(max(size / last, _FASTEST_RATE), 1.0) if last < math.inf else 1.0  # the next step over this one
+        if size <= (_TOLERANCE / rate + _STEP_ROUNDING * factors.condition) * misfit:
             return Minimum(require_physical(problem, unknowns - excess), state, factors)
         if size > last / 2 and size <= rounding_error(problem, unknowns, weights):
             return Minimum(require_physical(problem, unknowns), state, factors)

@@ -9,7 +9,7 @@ import numpy as np
 
 from service.metrology.algebra.compiled import Program
 from service.metrology.algebra.expression import Expr, gradient, rounding_scale, symbol
-from service.metrology.arrays import Array, Mask, Matrix, Vector
+from service.metrology.arrays import Array, Mask, Matrix, Vector, unpacked
 from service.metrology.curves.equation import READING_NAME, REFERENCE_NAME, Equation
 
 _COORDINATES = (REFERENCE_NAME, READING_NAME)
@@ -76,11 +76,11 @@ class Residual:
         return Program(names, [partial for parameter in self._parameters for partial in gradient(parameter, names)])
 
     def parameters(self, unknowns: Array, held: Array) -> Array:
-        return self._report.stacked([*unknowns, *held], unknowns.shape[1:])
+        return self._report.stacked([*unpacked(unknowns), *unpacked(held)], unknowns.shape[1:])
 
     def parameters_jacobian(self, unknowns: Vector, held: Vector) -> Matrix:
         """(parameters, unknowns + held)."""
-        return self._report_jacobian.stacked([*unknowns, *held]).reshape(len(self._parameters), -1)
+        return self._report_jacobian.stacked([*unpacked(unknowns), *unpacked(held)]).reshape(len(self._parameters), -1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +95,8 @@ class Problem:
     fixed_by: Mask | None = None  # (m, n): the points that fix each unknown, where that is not all of them
 
     def inputs(self, unknowns: Array) -> list[Any]:
-        return [self.reference, self.reading, *unknowns, *self.held, *self.per_point]
+        """What the residual's programs take."""
+        return [self.reference, self.reading, *unpacked(unknowns), *unpacked(self.held), *self.per_point]
 
     def evaluate(self, program: Program, unknowns: Array) -> Array:
         """(outputs, m), or (outputs, m, trials)."""

@@ -29,10 +29,13 @@ class Independent:
     sources: tuple[Source, ...] = ()
 
     def scaled(self, slopes: Vector) -> "Independent":
-        return Independent(self.rows, self.weights * slopes[self.rows], self.sources)
+        return Independent(self.rows, self.weights * slopes[self.rows], self.sources) if self.sources else self
 
     def variances(self, count: int) -> Vector:
-        return np.bincount(self.rows, self.weights**2, count).astype(float)
+        return np.bincount(self.rows, self.weights * self.weights, count).astype(float, copy=False)
+
+
+_NO_SOURCES = Independent()
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +45,7 @@ class Estimates:
     values: Vector
     jacobian: Matrix
     common: Uncertain = _NOTHING
-    independent: Independent = field(default_factory=Independent)
+    independent: Independent = _NO_SOURCES
 
     @staticmethod
     def exact(values: Vector) -> "Estimates":
@@ -66,11 +69,15 @@ class Estimates:
     @cached_property
     def common_root(self) -> Matrix:
         """K, such that the covariance is K Kᵀ plus the independent variances."""
-        return self.jacobian @ self.common.root
+        root: Matrix = self.jacobian.dot(self.common.root)
+        return root
 
     @cached_property
     def u(self) -> Vector:
-        u: Vector = np.hypot(row_norms(self.common_root), np.sqrt(self.independent.variances(len(self))))
+        if not self.independent.sources:
+            return row_norms(self.common_root)
+        own = np.sqrt(self.independent.variances(len(self)))
+        u: Vector = np.hypot(row_norms(self.common_root), own) if self.common.sources else own
         return u
 
     @property
@@ -108,9 +115,10 @@ class Estimates:
     def propagate(self, values: Vector, jacobian: Matrix) -> Uncertain:
         """Propagate to a few results, whose Jacobian is (m, n)."""
         require_size(len(values), len(self.common.sources) + len(self.independent.sources))
-        common = jacobian @ self.jacobian @ self.common.sensitivities
-        own = jacobian[:, self.independent.rows] * self.independent.weights
-        return Uncertain(values, np.hstack([common, own]), self.sources)
+        sensitivities = jacobian.take(self.independent.rows, axis=1) * self.independent.weights
+        if self.common.sources:
+            sensitivities = np.hstack([jacobian @ self.jacobian @ self.common.sensitivities, sensitivities])
+        return Uncertain(values, sensitivities, self.sources)
 
     def dense(self) -> Uncertain:
         return self.propagate(self.values, np.eye(len(self)))
