@@ -1,12 +1,14 @@
 """The plots of a calibration: the same in the PDF, on the page and from the command line."""
 
 import io
+import math
 import threading
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
+from service.certificates.rounding import superscript
 from service.certificates.symbols import Display, Shown, fine_unit, over_unit, unit_symbol
 from service.errors import InvalidInput, NoSolution
 from service.metrology.arrays import Vector
@@ -28,8 +30,9 @@ _LEFT, _BOTTOM, _ACROSS, _UP = 0.115, 0.21, 0.865, 0.71  # where the axes lie, a
 _SAMPLES = 401  # of u across the range
 _MOST_MARKED = 200  # points, beyond which their marks would run together
 _HEADROOM = 1.12  # above the greatest u
+_PLAIN_POWERS = range(-2, 5)  # of ten: ticks of these sizes have room beside the axis as they are
 _STYLE: Any = {
-    "font.family": "serif",
+    "font.family": ["serif", "DejaVu Serif"],  # the second for signs that STIX lacks
     "font.serif": ["Libertinus Serif", "STIXGeneral"],  # the certificate's, then one that matplotlib has
     "font.size": 10,
     "text.parse_math": False,  # a unit is the user's text
@@ -76,9 +79,14 @@ def draw(
     return render(panels, file_format)
 
 
-def draw_conformity(conformity: Conformity, display: Display) -> bytes:
+def draw_conformity(result: Result, conformity: Conformity, display: Display) -> bytes:
     """The errors or deviations between their limits, as SVG."""
-    return render([lambda axes: _errors(axes, conformity, display)], "svg")
+    return render([lambda axes: _errors(axes, result, conformity, display)], "svg")
+
+
+def reference_title(result: Result) -> str:
+    """With `radiation`, a reference is not the source's temperature but what the instrument ought to show."""
+    return "Expected reading" if result.radiation else "Reference"
 
 
 def has_residuals(result: Result) -> bool:
@@ -107,12 +115,15 @@ def _units(result: Result, display: Display | None, largest: float) -> tuple[Sho
     return Shown(unit_symbol(result.units.reference)), fine_unit(result.units.reference, largest)
 
 
-def _label(axes: "Axes", across: Shown, quantity: str, up: Shown) -> None:
-    axes.set_xlabel(over_unit("Reference", across.symbol))
+def _label(axes: "Axes", result: Result, across: Shown, quantity: str, up: Shown) -> None:
+    axes.set_xlabel(over_unit(reference_title(result), across.symbol))
     axes.set_ylabel(over_unit(quantity, up.symbol))
     axes.yaxis.set_label_coords(-0.095, 0.5)
     axes.locator_params(axis="y", nbins=5)
-    axes.ticklabel_format(axis="y", scilimits=(-3, 5))
+    power = math.floor(math.log10(max(map(abs, axes.get_ylim()))))
+    if power not in _PLAIN_POWERS:  # matplotlib would write 1e-3
+        axes.yaxis.set_major_formatter(lambda tick, _: f"{round(tick / 10**power, 6) + 0:g}".replace("-", "−"))
+        axes.text(0, 1.02, f"× 10{superscript(str(power))}", transform=axes.transAxes)
 
 
 def _profile(result: Result, curve: Curve | None) -> tuple[Vector, Vector]:
@@ -137,7 +148,7 @@ def _uncertainty(axes: "Axes", result: Result, curve: Curve | None, display: Dis
         at = [across(point.reference) for point in result.points]
         axes.plot(at, np.zeros(len(at)), "^", color=GREY, markersize=4, clip_on=False, zorder=3)
     axes.set_ylim(0, (_HEADROOM * u.max()) or 1)
-    _label(axes, across, "Standard uncertainty", up)
+    _label(axes, result, across, "Standard uncertainty", up)
 
 
 def _residuals(axes: "Axes", result: Result, display: Display | None) -> None:
@@ -150,10 +161,10 @@ def _residuals(axes: "Axes", result: Result, display: Display | None) -> None:
     axes.plot([across(point.reference) for point in points], residuals * up.scale, "o", color=BLUE, markersize=size)
     reach = (1.25 * largest * up.scale) or 1
     axes.set_ylim(-reach, reach)
-    _label(axes, across, "Residual", up)
+    _label(axes, result, across, "Residual", up)
 
 
-def _errors(axes: "Axes", conformity: Conformity, display: Display) -> None:
+def _errors(axes: "Axes", result: Result, conformity: Conformity, display: Display) -> None:
     decisions = sorted(conformity.decisions, key=lambda decision: decision.reference)
     across, up = display.reference, display.difference
     references = np.array([across(decision.reference) for decision in decisions])
@@ -164,10 +175,10 @@ def _errors(axes: "Axes", conformity: Conformity, display: Display) -> None:
 
     axes.axhline(0, color=GREY, linewidth=0.7)
     for side in ("lower", "upper"):
-        axes.plot(references, values(f"acceptance_{side}"), "--", color=GREY, linewidth=0.8)
+        axes.plot(references, values(f"acceptance_{side}"), "--_", color=GREY, linewidth=0.8)
         axes.plot(references, values(f"tolerance_{side}"), "-_", color="black", linewidth=0.9)
     passed, unjudged = (np.array([each.outcome == kind for each in decisions]) for kind in ("pass", "no_verdict"))
     for chosen, marker, colour in ((passed, "o", BLUE), (unjudged, "o", GREY), (~passed & ~unjudged, "s", RED)):
         errors, bars = values("error")[chosen], values("expanded")[chosen]
         axes.errorbar(references[chosen], errors, bars, fmt=marker, color=colour, markersize=4, capsize=2, linewidth=1)
-    _label(axes, across, conformity.judged.title(), up)
+    _label(axes, result, across, conformity.judged.title(), up)

@@ -4,7 +4,7 @@ import math
 import re
 from typing import NamedTuple
 
-from service.certificates.rounding import MOST_TYPED_DIGITS, in_words, superscript
+from service.certificates.rounding import MOST_TYPED_DIGITS, in_words, significant, superscript
 from service.metrology.curves.axes import Affine
 
 _SPELLINGS = (
@@ -16,6 +16,7 @@ _SPELLINGS = (
     (r"\bpercent\b", "%"),
 )
 _MILLIKELVIN_BELOW = 0.02  # K
+_CONVERTED_DIGITS = 4
 _NOISE = 2e-14  # of the greater of a value and an offset: what adding them may leave
 
 
@@ -49,6 +50,13 @@ class Display(NamedTuple):
     reference: Shown
     reading: Shown
     difference: Shown  # of references
+
+    def as_given(self, difference: float, unit: str) -> str:
+        """A difference of references in the calibration's `unit`, and in the printed one where that differs in size."""
+        given, shown = with_unit(difference, unit), self.reference
+        if math.isclose(shown.scale, 1):
+            return given
+        return f"{given} ({with_unit(float(significant(difference * shown.scale, _CONVERTED_DIGITS)), shown.symbol)})"
 
 
 def unit_symbol(unit: str | None) -> str:

@@ -13,7 +13,7 @@ from service.metrology.curves.axes import Affine
 from service.metrology.curves.curve import Curve
 from service.metrology.curves.model import Model
 from service.metrology.uncertainty.budget import coverage_probabilities
-from service.metrology.uncertainty.sources import Uncertain
+from service.metrology.uncertainty.sources import Source, Uncertain
 from service.schemas.base import Notice
 from service.schemas.calibrations import Calibration
 from service.schemas.certificates import Level, WholeRequest
@@ -44,6 +44,7 @@ class Reference:
     number: str | None
     sha256: str | None  # of its DCC
     is_withheld: bool = False  # it is another owner's, and so has neither `name` nor `instrument`
+    fixed_points: Sequence[str] = ()  # at which it was calibrated here
 
     @property
     def title(self) -> str:
@@ -53,6 +54,16 @@ class Reference:
             return f"Measurement: {self.name}" if self.name else "Measurement"
         make = " ".join(filter(None, [self.instrument.manufacturer, self.instrument.model]))
         return ", ".join(filter(None, [self.instrument.name, make, f"serial number {self.instrument.serial}"]))
+
+
+class Withheld(NamedTuple):
+    """The sources of uncertainty that a certificate states without their names."""
+
+    origins: frozenset[str]  # the records that introduced them
+    names: frozenset[str]  # of those records' allowances `per_use`, since each user's draw of one bears its name
+
+    def hides(self, source: Source) -> bool:
+        return source.origin in self.origins or source.name in self.names
 
 
 class Replaced(NamedTuple):
@@ -155,7 +166,7 @@ class View:
     as_found: Run | None
     fixed_points: list[str]  # that gave references
     chain: list[Reference]  # nearest first
-    foreign: frozenset[str]  # the origins of the sources of uncertainty that other owners' instruments brought
+    withheld: Withheld
     conditions: list[StatedCondition]
     held: list[StatedCondition]  # those that the equation took into account, such as a junction's temperature
     warnings: list[Notice]
@@ -165,10 +176,6 @@ class View:
     procedure: str | None = None  # its name and version
     in_scope: Callable[[float], bool] | None = None  # of a reference; None where no scope is stated
     changes: Sequence[str] = ()  # what an amendment changed, in a sentence each
-
-    def withholds(self, origin: str | None) -> bool:
-        """Whether the sources of uncertainty that this record introduced go without their names."""
-        return origin in self.foreign or (self.request.withhold_upstream and origin != self.calibration.id)
 
     def outside_scope(self, results: Sequence[FittedPoint | Row]) -> list[bool]:
         """Which of these results are to be marked. None is, on a certificate that claims no accreditation."""

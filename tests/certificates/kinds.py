@@ -19,6 +19,23 @@ def indicator(pairs, units=("degC", "degC"), u=(0.01, 0.02), **more):
     return request(CORRECTIONS, units, pairs, *u, **more)
 
 
+def thermometer(api, units=("degC", "degC"), u=(0.03, 0.04), **more):
+    """Its errors are 0.1, 0.25 and −0.2, each with u = 0.05."""
+    return api.calibrate(indicator([(0, 0.1), (50, 50.25), (100, 99.8)], units, u, **more))
+
+
+def platinum_ohms(t, r0, a=3.9083e-3, b=-5.775e-7, c=-4.183e-12):
+    """IEC 60751."""
+    return r0 * (1 + a * t + b * t**2 + (c * (t - 100) * t**3 if t < 0 else 0))
+
+
+def platinum(api, u=0.06, **more):
+    """A Pt100 that is 0.02 Ω high at 0 °C, calibrated beyond both ends of class AA."""
+    pairs = [(t, round(platinum_ohms(t, 100.02), 4)) for t in (-80, -40, 0, 100, 200, 300)]
+    model = {"type": "callendar-van-dusen", "nominal": 100}
+    return api.calibrate(request(model, ("degC", "ohm"), pairs, u, 0.001, reference_correlation="full", **more))
+
+
 def one_point(api):
     return api.calibrate(indicator([(37.002, 37.1)], u=(0.01, {"resolution": 0.1})), api.instrument(name="Logger"))
 

@@ -1,23 +1,18 @@
 """The DCC, judged by PTB's dcclib and dsiUnits, and by a second service that imports it."""
 
-import base64
 import hashlib
 import json
 import math
 
 import numpy as np
 import pytest
-from dsi_unit import DsiUnit
 from lxml import etree
 
 from service.certificates.dcc.elements import NAMESPACES
 from service.certificates.dcc.units import from_dsi, to_dsi
-from service.settings import Settings
-from tests.calling import Api, codes, column
+from tests.calling import codes, column
+from tests.certificates.reading import texts, transferred
 from tests.simulated import ADDRESS, EVERY_MODEL, client_of, outside, pyrometer, signal, sprt
-
-validation = pytest.importorskip("dcclib.validation", reason="dcclib needs Python 3.13 or older")
-conversion = pytest.importorskip("dcclib.conversion")
 
 EVERYTHING = {
     "order_number": " 4711 ",
@@ -31,31 +26,6 @@ EVERYTHING = {
     "remarks": "None",
     "conformity": {"tolerance": {"constant": 1}, "guard_band": 1, "statement": "non-binary"},
 }
-
-
-@pytest.fixture
-def other(open_client, tmp_path):
-    return Api(open_client(Settings(database_url=f"sqlite:///{tmp_path / 'other.db'}")))
-
-
-@pytest.fixture(scope="module")
-def require_valid():
-    schema, rules = validation.XsdValidator.from_auto_detection(), validation.SchematronValidator.for_dcc()
-
-    def check(content):
-        root = etree.fromstring(content)
-        assert schema.validate_tree(root).errors == []
-        verdict = rules.validate_tree(root)
-        assert [each for each in verdict.successful_reports + verdict.failed_assertions if each.role == "error"] == []
-        for unit in {each for text in texts(content, "//si:unit | //si:unitXMLList") for each in text.split()}:
-            assert DsiUnit(unit).valid or unit in texts(content, "//dcc:nonSIUnit"), unit
-        return json.loads(conversion.JSONConverter.from_tree(root).convert())
-
-    return check
-
-
-def texts(content, path):
-    return [each.text for each in etree.fromstring(content).xpath(path, namespaces=NAMESPACES)]
 
 
 def dcc_of(api, request, **more):
@@ -99,6 +69,7 @@ def test_a_full_certificate_with_its_chain_and_an_amendment(shared_api, require_
 
 
 def test_the_newer_schematron_finds_no_error(shared_api):
+    validation = pytest.importorskip("dcclib.validation", reason="dcclib needs Python 3.13 or older")
     rules = validation.SchematronValidator.from_str(outside("dcc/schema/dcc.sch").read_text("utf-8"))
     for content in (
         dcc_of(shared_api, EVERY_MODEL["polynomial"]),
@@ -119,7 +90,7 @@ def test_two_certificates_from_one_institute_keep_their_true_correlation(shared_
     )
     assert other.difference(first, second)["u"] == pytest.approx(shared_api.difference(*at_home)["u"], rel=1e-12)
     assert other.difference(first, again)["u"] < 1e-14
-    sources = json.loads(base64.b64decode(texts(contents[0], "//dcc:dataBase64")[0]))["sources"]
+    sources = transferred(contents[0])["sources"]
     assert all(("withheld" in each["name"]) == (withhold and each["origin"] == standard["id"]) for each in sources)
 
 
@@ -257,3 +228,21 @@ def test_the_table_as_csv_has_every_digit(shared_api):
 def test_a_laboratory_needs_its_country(shared_api):
     laboratory = {"name": "L", "address": ADDRESS | {"country": "Atlantis"}}
     assert shared_api.call("PUT", "/v1/laboratory", 422, json=laboratory)["errors"][0]["pointer"] == "/address/country"
+
+
+def test_a_client_with_60_nodes_of_a_standard_with_2000_points_verifies_and_imports(office, proof, other):
+    standard = office.calibrate(pyrometer(np.linspace(1300, 2700, 2000).tolist()))
+    asked = client_of(standard["id"], model={"type": "natural-spline"})
+    asked["points"] = [
+        {
+            "reference": {"calibration": standard["id"], "reading": signal(t + 273.15)},
+            "reading": {"value": t + 1, "u": 0.2},
+        }
+        for t in np.linspace(1100, 2300, 60).tolist()
+    ]
+    stored = office.calibrate(asked)
+    content = proof(stored).dcc
+    assert texts(content, "//dcc:fileName") == ["calchain.json", "sensitivities.f64.gz"]
+    assert other.post("/v1/certificates/verify", content)["signature"]["status"] == "unsigned"
+    table = other.evaluate(other.imported(content), references=column(stored, "reference"))
+    assert column(table, "u") == pytest.approx(column(stored, "u"), rel=1e-9)

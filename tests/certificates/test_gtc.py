@@ -4,13 +4,10 @@ import GTC
 import pytest
 from GTC import persistence, reporting
 
-from service.settings import Settings
-from tests.calling import Api
 from tests.simulated import client_of, pyrometer
 
 
-def test_archives_load_together_where_one_withheld_a_shared_sources_name(api, open_client, tmp_path):
-    other = Api(open_client(Settings(database_url=f"sqlite:///{tmp_path / 'other.db'}")))
+def test_archives_load_together_where_one_withheld_a_shared_sources_name(api, other):
     standard = api.calibrate(pyrometer())
     open_one, closed = (api.calibrate(client_of(standard["id"], offset)) for offset in (0.5, -0.3))
     imported = other.imported(api.file(api.issue(closed, withhold_upstream=True), "dcc"))

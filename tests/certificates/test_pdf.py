@@ -1,32 +1,26 @@
 """The PDF, as another program reads it."""
 
 import base64
+import hashlib
 import io
 import re
+import shutil
+import subprocess
+import sys
 
 import numpy as np
 import pypdf
 import pytest
+import zxingcpp
 from PIL import Image
-from scipy import stats
 
-from service.certificates import rounding
+from tests import jobs
 from tests.calling import column
-from tests.simulated import C2, CERTIFICATE, EVERY_MODEL, LABORATORY, client_of, pyrometer
+from tests.certificates.kinds import ACCREDITATION, AMBIENT, KINDS, thermometer
+from tests.certificates.reading import pages, texts, typed
+from tests.simulated import C2, CERTIFICATE, EVERY_MODEL, LABORATORY, pyrometer
 
 NUMBER = r"−?\d+(?:\.\d+)?(?:e−?\d+)?"
-
-
-def pages(content):
-    return [" ".join(page.extract_text().split()) for page in pypdf.PdfReader(io.BytesIO(content)).pages]
-
-
-@pytest.mark.parametrize(
-    ("u", "printed", "value"),
-    [(0.99925, "1.0", "12.3"), (9.96, "10", "12"), (0.0995, "0.10", "12.35"), (0.0994, "0.099", "12.346")],
-)
-def test_two_significant_digits_and_a_value_to_match(u, printed, value):
-    assert (f"{rounding.uncertainty(u):f}", f"{rounding.matching(12.3456, u):f}") == (printed, value)
 
 
 @pytest.mark.parametrize("name", EVERY_MODEL)
@@ -106,31 +100,76 @@ def test_a_long_table_repeats_its_heading_and_a_warning_is_printed(shared_api):
     assert len(column(stored, "u")) == 151
 
 
-@pytest.mark.parametrize(
-    ("rule", "outcomes"),
-    [
-        ({"tolerance": {"constant": 0.9}}, "pass pass pass fail"),
-        ({"tolerance": {"constant": 1.2}, "guard_band": 1}, "pass pass fail fail"),
-        ({"tolerance": {"proportional": 4e-4}}, "fail fail fail fail"),
-        (
-            {"upper": {"constant": 0.52}, "guard_band": 0.5, "statement": "non-binary"},
-            "conditional_fail conditional_fail fail fail",
-        ),
-    ],
-)
-def test_conformity(shared_api, rule, outcomes):
-    client = shared_api.calibrate(client_of(shared_api.calibrate(pyrometer(noise=0))["id"]))
-    certificate = shared_api.issue(client, conformity=rule)
-    decisions = certificate["conformity"]["decisions"]
-    assert [each["outcome"] for each in decisions] == outcomes.split()
-    for point, each in zip(client["points"], decisions, strict=True):
-        error = stats.norm(point["error"], point["u_error"])
-        wanted = error.cdf(each["tolerance_upper"]) - error.cdf(each["tolerance_lower"] or -np.inf)
-        assert each["probability"] == pytest.approx(wanted)
-    assert "ILAC G8" in " ".join(pages(shared_api.file(certificate, "pdf")))
+@pytest.mark.parametrize("name", KINDS)
+def test_the_short_form_has_two_pages_at_most_and_every_figure_of_its_points(office, proof, kind, name):
+    asked = jobs.COMPLETE | {"form": "short", "ambient": AMBIENT}
+    texts = pages(office.file(office.issue(kind(name), **asked), "pdf"))
+    assert len(texts) <= 2
+    printed = "".join("".join(texts).split())
+    for row in proof(kind(name), **asked).points[1:]:
+        assert "".join(row.replace("|", "").split()) in printed
+    assert "Covariance" not in printed
 
 
-def test_conformity_needs_an_error_with_an_uncertainty(shared_api):
-    for name, code in (("sakuma-hattori", "no_errors"), ("polynomial", "no_uncertainty")):
-        stored = shared_api.calibrate(EVERY_MODEL[name])
-        assert shared_api.issue(stored, 422, conformity={"tolerance": {"constant": 1}})["code"] == code
+def test_the_full_form_is_the_default_and_prints_each_error_with_its_expanded_uncertainty(office):
+    stored = office.calibrate(jobs.thermometer((0.1, 0.25, -0.2), u=0.05 / 2**0.5))
+    first, *texts = pages(office.file(office.issue(stored, conformity={"tolerance": {"constant": 0.22}}), "pdf"))
+    assert (
+        "Conformity Fail at 1 of 3 points Judged against The tolerance, with the decision rule in section 5." in first
+    )
+    assert "2 50.000 0.25 0.10 ±0.22 27.4 Fail" in " ".join(texts)
+    assert "Covariance of the parameters" in " ".join(texts)
+
+
+@pytest.mark.parametrize("name", ["digital", "doubtful"])
+def test_no_plot_is_left_alone_on_the_last_page(office, kind, name):
+    last = pages(office.file(office.issue(kind(name), form="full"), "pdf"))[-1]
+    after_plots = re.split("Squares mark|Solid lines join|Triangles mark", last)[-1]
+    assert len(re.findall(NUMBER, after_plots)) > 10
+
+
+def test_a_doubt_is_on_the_first_page_and_an_annex_has_the_equation(office, kind):
+    first, *_, annex = pages(office.file(office.issue(kind("doubtful"), form="short", annex=True), "pdf"))
+    assert "The result or its uncertainty may be wrong" in first
+    assert annex.startswith("Annex") and "Table of values" in annex and "Covariance of the parameters" in annex
+
+
+def test_results_outside_the_scope_are_marked_and_an_amendment_says_what_changed(api, require_valid):
+    jobs.describe(api, accreditation=ACCREDITATION)
+    service = {"name": "Thermometers", "unit": "degC", "ranges": [{"low": -20, "high": 80, "constant": 0.05}]}
+    api.call("PUT", "/v1/laboratory/scope", json={"services": [service]})
+    stored = thermometer(api, scope="Thermometers", table={"references": [70, 90]})
+    first = api.issue(stored, form="short")
+    text, content = " ".join(pages(api.file(first, "pdf"))), api.file(first, "dcc")
+    assert re.findall(r"\* ?(\d\S+)", text) == ["100.00"]
+    assert text.count("Results marked * are outside the laboratory's scope of accreditation.") == 2
+    require_valid(content)
+    assert texts(content, f"{typed('calchain_outsideScope')}/dcc:charsXMLList") == ["false false true", "false true"]
+
+    replaces = {"certificate_id": first["id"], "reason": "The order was not named."}
+    second = api.issue(stored, replaces=replaces, order_number="4711", accreditation_mark=False)
+    text, content = " ".join(pages(api.file(second, "pdf"))), api.file(second, "dcc")
+    assert f"replaces certificate {first['number']}. Reason: The order was not named." in text
+    assert "The order number “4711” was added." in second["changes"]
+    assert all(change in text for change in second["changes"])
+    assert texts(content, f"{typed('calchain_change')}//dcc:content") == second["changes"]
+    assert "*" not in text and "Accredited" not in text and b"outsideScope" not in content
+
+
+@pytest.mark.skipif(not shutil.which("pdftoppm"), reason="poppler is not installed")
+@pytest.mark.parametrize("address", [None, "https://lab.example/verify?from=qr#result"])
+def test_a_scanner_reads_the_number_and_the_hash_from_the_page(api, address):
+    jobs.describe(api, verification_url=address)
+    certificate = api.issue(thermometer(api), form="short")
+    number, sha256 = certificate["number"], hashlib.sha256(api.file(certificate, "dcc")).hexdigest()
+    command = ["pdftoppm", "-r", "150", "-l", "1", "-gray", "-"]
+    page = subprocess.run(command, input=api.file(certificate, "pdf"), capture_output=True, check=True).stdout
+    [code] = zxingcpp.read_barcodes(Image.open(io.BytesIO(page)))
+    link = f"https://lab.example/verify?from=qr&number={number}&sha256={sha256}#result"
+    assert code.text == (link if address else f"Certificate {number}\nDCC SHA-256 {sha256}")
+
+
+def test_the_typesetter_is_never_loaded_into_the_service(office, kind):
+    """It keeps all that it has laid out for the life of its process."""
+    assert office.file(office.issue(kind("one point"), form="short"), "pdf").startswith(b"%PDF")
+    assert "typst" not in sys.modules

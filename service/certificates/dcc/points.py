@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from service.certificates.dcc.elements import Element, dcc, words
 from service.certificates.dcc.quantities import Quantities, Spread, tokens
+from service.certificates.plots import reference_title
 from service.certificates.view import Run, View
 from service.certificates.wording import verdicts
 from service.metrology.conformity import Outcome
@@ -24,7 +25,7 @@ def points(view: View, run: Run, write: Quantities) -> Element:
     stated, units = run.points, view.calibration.units
     references, readings = [each.reference for each in stated], [each.reading for each in stated]
     reference = write.column(
-        "Expected reading" if view.calibration.radiation else "Reference",
+        reference_title(view.calibration),
         "basic_referenceValue",
         references,
         units.reference,

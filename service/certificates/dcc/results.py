@@ -8,6 +8,7 @@ import numpy as np
 from service.certificates.dcc import points, transfer
 from service.certificates.dcc.elements import Element, dcc, listed, si, words
 from service.certificates.dcc.quantities import REGION_PROBABILITY, Quantities, Spread, region_factor, token, tokens
+from service.certificates.plots import reference_title
 from service.certificates.view import Tabulation, View
 from service.certificates.wording import explanations, statements
 from service.metrology.curves.equation import Parameter
@@ -119,8 +120,9 @@ def _table(view: View, write: Quantities) -> Element:
 def _rows(view: View, tabulation: Tabulation, write: Quantities) -> Element:
     rows, units, ratio = tabulation.table.rows, view.calibration.units, tabulation.ratio
     references, readings = [row.reference for row in rows], [row.reading for row in rows]
+    title = reference_title(view.calibration)
     return dcc.list(
-        write.column("Reference", "basic_referenceValue", references, units.reference, Spread.expanded(rows)),
+        write.column(title, "basic_referenceValue", references, units.reference, Spread.expanded(rows)),
         write.column("Reading", "basic_measuredValue", readings, "1" if ratio else units.reading),
         tokens("Effective degrees of freedom", "calchain_dof", [repr(row.dof) if row.dof else "INF" for row in rows]),
         tokens("Extrapolated", "calchain_extrapolated", [str(row.extrapolated).lower() for row in rows]),

@@ -101,7 +101,7 @@ class Transfer(Request):
 def _document(view: View) -> Transfer:
     def stated(source: Source) -> dict[str, object]:
         dof = source.dof if source.dof < math.inf else None
-        return source._asdict() | {"name": WITHHELD if view.withholds(source.origin) else source.name, "dof": dof}
+        return source._asdict() | {"name": WITHHELD if view.withheld.hides(source) else source.name, "dof": dof}
 
     curve, matrix = view.curve, view.curve.parameters.sensitivities
     band = view.band and {

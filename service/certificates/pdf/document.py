@@ -63,6 +63,7 @@ def manuscript(view: View) -> Manuscript:
         "points_have_u": bool(view.as_left.uncertain_departures),
         "coverage": explanations.coverage(view),
         "rule": view.conformity and verdicts.decision_rule(view, view.conformity),
+        "judged_against": view.conformity and verdicts.judged_against(view.conformity.rule),
         "guarded": bool(view.conformity and view.conformity.rule.guard_band),
         "table": result_tables.in_use(view, view.tabulation),
         "table_meaning": explanations.table_meaning(view),
@@ -165,14 +166,18 @@ def _run(view: View, run: Run) -> Content:
         "points": result_tables.results(view, run) if is_short else result_tables.points(view, run),
         "verdict": conformity and verdicts.verdict(conformity),
         "failed": bool(conformity and conformity.outcome not in ("pass", "no_verdict")),
+        "has_unjudged": bool(conformity and any(each.outcome == "no_verdict" for each in conformity.decisions)),
         "decisions": result_tables.decisions(view, run, conformity) if conformity and not is_short else None,
     }
 
 
 def _needs_table(view: View) -> bool:
     """Whether the short form has the table: it does unless the corrections at the points say all."""
-    run = view.as_left
-    return bool(view.request.table) or run.judged != "error" or len(run.uncertain_departures) < len(run.points)
+    run, rows = view.as_left, view.tabulation.table.rows
+    has_corrections = run.judged == "error" and len(run.uncertain_departures) == len(run.points)
+    only_rows_are_marked = any(view.outside_scope(rows)) and not any(view.outside_scope(run.points))
+    is_referred_to = only_rows_are_marked or any(row.extrapolated for row in rows)  # by the first page, or by a note
+    return bool(view.request.table) or is_referred_to or not has_corrections
 
 
 def _fixed_points(view: View) -> Content | None:
@@ -235,5 +240,5 @@ def _plots(view: View) -> dict[str, str]:
     for run in view.runs:
         if run.conformity and len(run.points) > 1:
             name = "as found" if run is view.as_found else "as left"
-            drawn[f"{name}.svg"] = plots.draw_conformity(run.conformity, display)
+            drawn[f"{name}.svg"] = plots.draw_conformity(calibration, run.conformity, display)
     return {name: svg.decode() for name, svg in drawn.items()}

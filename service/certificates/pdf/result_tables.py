@@ -6,6 +6,7 @@ from decimal import Decimal
 from service.certificates import rounding
 from service.certificates.pdf import columns, digits
 from service.certificates.pdf.columns import NO_COLUMN, Column, Table
+from service.certificates.plots import reference_title
 from service.certificates.rounding import Printed, matching
 from service.certificates.view import Departure, Run, Tabulation, View, probabilities
 from service.certificates.wording import statements, verdicts
@@ -99,7 +100,7 @@ def _labels(view: View, run: Run, always: bool) -> Table:
 
 
 def _reference_title(view: View) -> str:
-    return "Expected\nreading" if view.calibration.radiation else "Reference"
+    return reference_title(view.calibration).replace(" ", "\n")
 
 
 def _references(view: View, run: Run, u: Sequence[float]) -> Table:

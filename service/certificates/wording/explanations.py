@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from service.certificates.rounding import coverage_percentage, in_words, printed, significant, uncertainty
-from service.certificates.symbols import unit_symbol, with_unit
+from service.certificates.symbols import Display, unit_symbol, with_unit
 from service.certificates.view import Departure, View, probabilities
 from service.metrology.algebra.typeset import Formula, formula
 from service.metrology.curves.conditions import Conditions
@@ -46,7 +46,7 @@ def evaluation(view: View) -> str:
 
 def coverage(view: View) -> str:
     """What U is: its coverage factor and probability, whichever of the two was chosen, and the least that it may be."""
-    floors = (_capability(each.cmc, view.calibration.units.reference) for each in view.allowances if each.cmc)
+    floors = (_capability(view, each.cmc) for each in view.allowances if each.cmc)
     return " ".join([_factor_and_probability(view), *floors]).replace(" = ", "\u00a0=\u00a0")
 
 
@@ -68,8 +68,9 @@ def _factor_and_probability(view: View) -> str:
 
 def table_meaning(view: View) -> str:
     allowed = "and the allowances " if allowances(view) else ""
+    value = "expected reading" if view.calibration.radiation else "reference value"
     sentences = (
-        "The table gives the reference value that the calibration assigns to an exact reading, and its uncertainty.",
+        f"The table gives the {value} that the calibration assigns to an exact reading, and its uncertainty.",
         view.model.table_note(Conditions(ratio=view.tabulation.ratio)),
         f"It covers the calibration {allowed}only: the uncertainty of a reading in use is to be added.",
     )
@@ -95,6 +96,8 @@ def points_meaning(view: View) -> str:
         )
     if run.judged == "error" and view.prints_corrections:
         sentences.append(f"The correction is the {reference} less the reading: add it to a reading.")
+        if view.model.merges_repeats and len(run.points) > 1:
+            sentences.append("Between two points it follows a straight line.")
     elif run.judged == "error":
         sentences.append(f"The error is the reading less the {reference}.")
     elif characteristic := view.model.characteristic:
@@ -103,7 +106,7 @@ def points_meaning(view: View) -> str:
             "the reading, less the reference."
         )
     if run.uncertain_departures:
-        sentences.append(f"Its uncertainty U is from the {reference} and the reading at that point.")
+        sentences.append(f"U is its uncertainty at a point, from the {reference} and the reading there.")
     points = [point for each in view.runs for point in each.points]
     if any(point.repeatability is not None for point in points):
         sentences.append("It allows for the repeatability, which is the standard deviation of repeated errors.")
@@ -132,7 +135,7 @@ def _allowance(view: View, stated: Allowance) -> str:
         size = with_unit(str(printed(uncertainty(stated.standard(0.0)))), unit)
         parts = [f"u = {size}, the scatter about the curve that the points' uncertainties do not explain"]
     else:
-        parts = [_size(stated, unit)]
+        parts = [_size(stated, unit, view.display)]
     if stated.per_year:
         parts.append("this is the growth in each year from the date of calibration, and is in none of the results here")
     if stated.per_use:
@@ -140,7 +143,7 @@ def _allowance(view: View, stated: Allowance) -> str:
     return "; ".join(parts + ([_freedom(stated.dof)] if stated.dof else []))
 
 
-def _size(stated: Allowance, unit: str) -> str:
+def _size(stated: Allowance, unit: str, display: Display) -> str:
     if stated.table is not None:
         entries = (f"{in_words(each.u)} at {in_words(each.reference)}" for each in stated.table)
         return f"u = {'; '.join(entries)}, in {unit_symbol(unit) or '1'}, with straight lines between"
@@ -149,21 +152,23 @@ def _size(stated: Allowance, unit: str) -> str:
     if stated.u_rel is not None:
         return f"u = {in_words(stated.u_rel)} times the reference"
     if stated.half_width is not None:
-        return f"half-width {with_unit(stated.half_width, unit)}, {stated.shape} distribution"
+        return f"half-width {display.as_given(stated.half_width, unit)}, {stated.shape} distribution"
     if stated.expanded is not None and stated.k is not None:
-        return f"U = {with_unit(stated.expanded, unit)} with k = {in_words(stated.k)}"
-    return f"u = {with_unit(stated.standard(0.0), unit)}"
+        return f"U = {display.as_given(stated.expanded, unit)} with k = {in_words(stated.k)}"
+    return f"u = {display.as_given(stated.standard(0.0), unit)}"
 
 
-def _capability(cmc: Cmc, unit: str) -> str:
+def _capability(view: View, cmc: Cmc) -> str:
+    unit = view.calibration.units.reference
+
     def least(capability: Capability) -> str:
         share = f"{with_unit(100 * capability.proportional, '%')} of the reference" if capability.proportional else None
-        constant = with_unit(capability.constant, unit) if capability.constant or not share else None
+        constant = view.display.as_given(capability.constant, unit) if capability.constant or not share else None
         return " + ".join(filter(None, [constant, share]))
 
     figures = [least(cmc)] if cmc.constant or cmc.proportional else []
     figures += [f"{least(each)} from {in_words(each.low)} to {with_unit(each.high, unit)}" for each in cmc.ranges]
-    return f"No uncertainty is stated below the laboratory's CMC, which with k = 2 is {'; '.join(figures)}."
+    return f"No result has an uncertainty below the laboratory's CMC, which with k = 2 is {'; '.join(figures)}."
 
 
 def _freedom(dof: float) -> str:

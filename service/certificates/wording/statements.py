@@ -1,6 +1,7 @@
 """What a certificate states about itself and about the job: its standing, traceability, doubts and notes."""
 
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from service.certificates import rounding
@@ -20,6 +21,7 @@ SCOPE_MARK = "*"
 _IN_A_METRE = {"mm": 1e3, "µm": 1e6}
 _SETUP_DIGITS = 6  # of a length or an emissivity that may have been computed
 _OPENS_WITH_A_LABEL = ("suspect_point", "chi_squared_failed")  # which is the user's, and keeps its case
+_EXPONENT = re.compile(r"(?<=[ (])(-?\d(?:\.\d+)?)e([+-]\d+)(?![\w-])")
 _IN_PRINT = (
     (r"(?<=\d )deg([CF])\b", r"°\1"),
     (r"(?<=[ (])-(?=\d)", "−"),
@@ -40,7 +42,7 @@ def authenticity(issue: Issue) -> str:
         return "This is a draft. It has no number and no signature, and is not a certificate."
     if issue.signer is None:
         return "The digital calibration certificate is unsigned: it carries no electronic signature."
-    return f"The digital calibration certificate carries the electronic signature of {issue.signer}."
+    return f"The digital calibration certificate and its PDF carry the electronic signature of {issue.signer}."
 
 
 def amendment(view: View) -> str | None:
@@ -88,7 +90,8 @@ def calibrated_range(view: View) -> str:
     run, shown = view.as_left, view.display.reference
     u = dict(zip((point.reference for point in run.points), run.uncertainties, strict=True))
     ends = (rounding.stated(shown(end), u.get(end, 0.0) * shown.scale) for end in view.calibration.range)
-    return " to ".join(dict.fromkeys(with_unit(str(rounding.printed(end)), shown.symbol) for end in ends))
+    span = " to ".join(dict.fromkeys(with_unit(str(rounding.printed(end)), shown.symbol) for end in ends))
+    return f"{span}, as expected readings" if view.calibration.radiation else span
 
 
 def radiation(view: View) -> list[tuple[str, str]]:
@@ -129,6 +132,11 @@ def traceability(view: View) -> list[str]:
             f"The results are traceable to the thermodynamic temperatures assigned to the {_fixed_points(assigned)} "
             "(Woolliams et al. 2016)." + " Those values are taken as uncorrelated." * (len(assigned) > 1)
         )
+    sentences += [
+        f"{each.title}: calibrated at the {_fixed_points(each.fixed_points)}."
+        for each in view.chain
+        if each.fixed_points
+    ]
     if view.request.withhold_upstream and view.chain:
         sentences.append("Only the references that were used directly are named.")
     has_standard = any(each.instrument or each.is_withheld for each in view.chain)
@@ -151,7 +159,7 @@ def _has_assigned_value(name: str, view: View) -> bool:
     return name in ASSIGNED_POINTS and (name not in FIXED_POINTS or view.scale == "thermodynamic")
 
 
-def _fixed_points(names: list[str]) -> str:
+def _fixed_points(names: Sequence[str]) -> str:
     *others, last = names
     return f"fixed points {', '.join(others)} and {last}" if others else f"fixed point {last}"
 
@@ -159,6 +167,7 @@ def _fixed_points(names: list[str]) -> str:
 def _sentence(view: View, warning: Notice) -> str:
     """A warning is written for a program's user. A customer gets it in print, and a reference by its name."""
     text = warning.message
+    text = _EXPONENT.sub(lambda found: f"{found[1]}\u00a0×\u00a010{rounding.superscript(str(int(found[2])))}", text)
     for pattern, printed in _IN_PRINT:
         text = re.sub(pattern, printed, text)
     for each in view.chain:

@@ -33,6 +33,13 @@ def verdict(conformity: Conformity) -> str:
     return f"{found.capitalize()} of {total} point{'s' * (total > 1)}{outside}"
 
 
+def judged_against(rule: DecisionRule) -> str:
+    """The requirement in a few words, to stand beside the verdict."""
+    if rule.tolerance_class:
+        return f"Class {rule.tolerance_class} of {tolerance_classes.standard_of(rule.tolerance_class)}"
+    return f"The tolerance according to {rule.specification}" if rule.specification else "The tolerance"
+
+
 def decision_rule(view: View, conformity: Conformity) -> str:
     """The requirement, and how it was applied."""
     rule, subject = conformity.rule, conformity.judged
@@ -96,7 +103,8 @@ def _class_limit(found: ToleranceClass) -> str:
 def _limit(limit: Limit, unit: str, view: View) -> str:
     if view.scale and unit in ("C", "F"):
         unit = f"°{unit}"
-    constant = with_unit(limit.constant, unit)
+    is_own = unit == view.calibration.units.reference
+    constant = view.display.as_given(limit.constant, unit) if is_own else with_unit(limit.constant, unit)
     if not limit.proportional:
         return constant
     scale = f" in {unit_symbol(unit)}" if view.scale else ""

@@ -21,6 +21,7 @@
 = Calibration points
 #lead[
   #prose(("Each u is a standard uncertainty. " + c.points_meaning).trim())
+  #if c.points_have_u [The coverage of _U_ is stated in @uncertainty.]
   #if "residuals.svg" in c.files [The residual is the reference less the value that the equation gives for the reading.]
 ]
 #for run in c.runs {
@@ -43,8 +44,8 @@
 #allowances("These belong to the table, and are not in the covariance. Each is fully correlated along the range.")
 
 #if c.rule != none [
-  = Conformity
-  #par[#prose(c.rule) The probability that the true value is within the tolerance is $p_"c"$ (JCGM 106).]
+  = Conformity <rule>
+  #lead[#prose(c.rule) The probability that the true value is within the tolerance is $p_"c"$ (JCGM 106).]
   #for run in c.runs {
     if run.title != none [== #run.title]
     lead(callout(if run.failed { alarm } else { ink }, strong(run.verdict)))
@@ -53,7 +54,8 @@
         run.name + ".svg",
         "Each point with its expanded uncertainty. Solid lines join the tolerance limits"
           + if c.guarded { ", and dashed lines the acceptance limits" }
-          + if run.failed { ". Squares mark the points that did not pass." } else { "." },
+          + if run.failed { ". Squares mark the points that did not pass" }
+          + if run.has_unjudged { ". Grey points have no verdict." } else { "." },
       )
     }
     result-table(run.decisions)

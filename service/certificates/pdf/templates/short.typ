@@ -30,7 +30,7 @@
 }
 #if not c.points_have_u { par(prose("The uncertainty of the calibration is in the tables that follow. " + c.coverage)) }
 #if c.rule != none [
-  == Decision rule
+  = Decision rule <rule>
   #prose(c.rule)
 ]
 

@@ -1,6 +1,8 @@
 """The traceability chain, as one customer may be shown it."""
 
-from service.certificates.view import Reference
+from collections.abc import Sequence
+
+from service.certificates.view import Reference, Withheld
 from service.lab.certificates import standing
 from service.lab.context import Lab
 from service.lab.records import archive, documents, results
@@ -8,8 +10,10 @@ from service.lab.records.archive import Record
 from service.lab.records.instruments import require_instrument
 from service.schemas.calibrations import Calibration
 from service.schemas.certificates import CertificateRequest
+from service.schemas.fits import Point
 from service.schemas.instruments import Instrument
 from service.schemas.laboratory import Laboratory
+from service.schemas.quantities import QuantityObject
 
 
 def references(
@@ -21,6 +25,7 @@ def references(
         instrument = require_instrument(lab, record.instrument_id) if record.instrument_id else None
         is_foreign = instrument is not None and instrument.owner not in (None, item.owner, laboratory.name)
         is_withheld = is_foreign and not request.name_other_owners
+        is_described = instrument is not None and not (is_withheld or record.imported or request.withhold_upstream)
         found.append(
             Reference(
                 record.id,
@@ -30,21 +35,37 @@ def references(
                 record.id in answer.cites,
                 *_certificate(lab, record, laboratory),
                 is_withheld=is_withheld,
+                fixed_points=fixed_points(documents.fit_request(lab, record.id).points) if is_described else [],
             )
         )
     return found
 
 
-def foreign_origins(lab: Lab, chain: list[Reference]) -> frozenset[str]:
-    """The withheld records, and the origins of the sources that one of them brought with it from an import."""
-    withheld = [each.id for each in chain if each.is_withheld]
-    origins = set(withheld)
-    for id in withheld:
-        if archive.find(lab, id).imported:
-            curve = results.calibration(lab, id).curve
-            sources = [*curve.parameters.sources, *(allowance.source for allowance in curve.allowances)]
+def fixed_point(point: Point) -> str | None:
+    """The name of the fixed point that gave its reference, if one did."""
+    return point.reference.fixed_point if isinstance(point.reference, QuantityObject) else None
+
+
+def fixed_points(points: Sequence[Point]) -> list[str]:
+    """Each name once, in the order of the points."""
+    return list(dict.fromkeys(filter(None, map(fixed_point, points))))
+
+
+def withheld(lab: Lab, chain: list[Reference], request: CertificateRequest) -> Withheld:
+    """Of other owners' records, or of every record with `withhold_upstream`."""
+    hidden = [each for each in chain if each.is_withheld or request.withhold_upstream]
+    origins, names = {each.id for each in hidden}, set()
+    for each in hidden:
+        record = archive.find(lab, each.id)
+        if record.instrument_id is None:
+            continue
+        kept = results.calibration(lab, each.id)
+        names.update(allowance.source.name for allowance in kept.curve.allowances if allowance.per_use)
+        if record.imported:  # it brought the sources of other laboratories' records
+            sources = [*kept.curve.parameters.sources, *(allowance.source for allowance in kept.curve.allowances)]
+            sources += kept.band.sources if kept.band else ()
             origins.update(source.origin for source in sources if source.origin)
-    return frozenset(origins)
+    return Withheld(frozenset(origins), frozenset(names))
 
 
 def _certificate(lab: Lab, record: Record, laboratory: Laboratory) -> tuple[str | None, str | None, str | None]:

@@ -47,8 +47,8 @@ def gather(lab: Lab, calibration_id: str, request: WholeRequest, laboratory: Lab
     shown = stated_units.axes(request, kept)
     table, table_warnings = tabulation.main(kept, answer, request, fitted.table, coverage, shown)
     references = chain.references(lab, answer, request, laboratory, instrument)
-    foreign = chain.foreign_origins(lab, references)
-    warnings = _printed_warnings(kept.record, answer, withheld=request.withhold_upstream or bool(foreign))
+    withheld = chain.withheld(lab, references, request)
+    warnings = _printed_warnings(kept.record, answer, withheld=bool(withheld.origins))
     as_found = None
     if answer.as_found and fitted.as_found:
         as_found = _run(answer.as_found.points, fitted.as_found.points, kept, rule, coverage)
@@ -69,9 +69,9 @@ def gather(lab: Lab, calibration_id: str, request: WholeRequest, laboratory: Lab
         at_fixed_points=tabulation.at_fixed_points(kept, table, coverage),
         as_left=_run(answer.points, fitted.points, kept, rule, coverage),
         as_found=as_found,
-        fixed_points=list(dict.fromkeys(filter(None, map(_fixed_point, fitted.points)))),
+        fixed_points=chain.fixed_points(fitted.points),
         chain=[each for each in references if each.direct or not request.withhold_upstream],
-        foreign=foreign,
+        withheld=withheld,
         conditions=conditions,
         held=_held_conditions(lab, fitted, kept),
         warnings=warnings + table_warnings + unit_doubts,
@@ -149,7 +149,7 @@ def _run(
     rule: DecisionRule | None,
     coverage: CoverageRequest | None,
 ) -> Run:
-    names, steps = [_fixed_point(each) for each in stated], [_resolution(each.reading) for each in stated]
+    names, steps = [chain.fixed_point(each) for each in stated], [_resolution(each.reading) for each in stated]
     if len(stated) != len(points):  # repeated points were merged
         names, steps = [None] * len(points), [max(filter(None, steps), default=None)] * len(points)
     return Run(
@@ -161,10 +161,6 @@ def _run(
         conformity=conformity.decide(rule, points, calibrated) if rule else None,
         has_corrected_readings=any(_is_corrected(each.reading) for each in stated),
     )
-
-
-def _fixed_point(point: Point) -> str | None:
-    return point.reference.fixed_point if isinstance(point.reference, QuantityObject) else None
 
 
 def _resolution(reading: Quantity) -> float | None:

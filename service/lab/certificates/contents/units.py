@@ -19,8 +19,8 @@ _MOST_HUMID = 100  # per cent
 def axes(request: CertificateRequest, calibrated: Calibrated) -> tuple[Shown, Shown]:
     """How references and readings are printed."""
     own = calibrated.units
-    reference = _shown(own.reference, _reference_unit(request, calibrated), "reference")
-    return reference, _shown(own.reading, request.units.reading or own.reading, "reading")
+    reading = _shown(own.reading, request.units.reading or own.reading, "reading")  # first: the reference may follow it
+    return _shown(own.reference, _reference_unit(request, calibrated), "reference"), reading
 
 
 def display(
