@@ -36,9 +36,7 @@ def qr_text(number: str, sha256: str, address: str | None) -> str:
     """The number and the hash of the DCC: as a link to the laboratory's `address`, or as two lines of text."""
     if address is None:
         return f"Certificate {number}\nDCC SHA-256 {sha256}"
-    page, _, fragment = address.partition("#")
-    query = urlencode({"number": number, "sha256": sha256})
-    return f"{page}{'&' if '?' in page else '?'}{query}" + (f"#{fragment}" if fragment else "")
+    return f"{address}?{urlencode({'number': number, 'sha256': sha256})}"
 
 
 def qr_code(text: str) -> str:
