@@ -1,10 +1,18 @@
-"""Answers that are files."""
+"""Answers that are files, and answers that take the reading of one."""
 
-from collections.abc import Mapping
+import asyncio
+import threading
+from collections.abc import Callable, Mapping
 from functools import cache
 from typing import Any
 
-from fastapi import Response
+from fastapi import Request, Response
+from pydantic import BaseModel
+from starlette.requests import ClientDisconnect
+
+from service.api.pools import answering
+from service.datasets.watch import caller_gone
+from service.errors import Unavailable
 
 SVG = "image/svg+xml"
 
@@ -28,3 +36,25 @@ def picture(svg: bytes) -> Response:
     return Response(
         svg, media_type=SVG, headers={"Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'"}
     )
+
+
+async def answering_from_file(http: Request, work: Callable[[bytes], BaseModel], status: int = 200) -> Response:
+    """As `answering`, for work that reads the body as a table. The reading stops if the caller hangs up."""
+    content, gone = await http.body(), threading.Event()
+
+    async def listen() -> None:
+        while (await http.receive())["type"] != "http.disconnect":
+            pass
+        gone.set()
+
+    token, listener = caller_gone.set(gone), asyncio.create_task(listen())
+    try:
+        return await answering(lambda: work(content), status=status)
+    except Unavailable:
+        if gone.is_set():
+            raise ClientDisconnect from None
+        raise
+    finally:
+        gone.set()  # also where the server is shutting down
+        listener.cancel()
+        caller_gone.reset(token)

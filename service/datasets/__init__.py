@@ -1,5 +1,5 @@
 """Laboratory files to points.
 
-bytes → `delimited` or `workbook` → a grid of cells → `table` finds the headings and the data
-→ `columns` gives each column its role → `points` reads the numbers. `parsing` runs these in turn.
+`formats` turns bytes into a grid of cells. `layout` finds the table in it and gives each column its role, from what
+`cells` makes of single numbers, units and headings. `contents` reads the numbers. `parsing` runs these in turn.
 """

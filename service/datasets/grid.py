@@ -1,28 +1,18 @@
 """A file as rows of cells, before anything is made of them."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import cached_property
 
+from service.datasets.cells.numbers import Cell, is_number
 from service.errors import InvalidInput
-from service.schemas.datasets import Separator
+from service.schemas.datasets import DecimalMark, Separator
 
 MAX_FILE_ROWS = 25_000
 MAX_FILE_COLUMNS = 100
 MAX_CELLS = 500_000
 
-
-class Measure(NamedTuple):
-    """A number, with the unit that its cell carries."""
-
-    value: float
-    unit: str | None = None
-
-    def __str__(self) -> str:
-        return f"{self.value:.15g} {self.unit or ''}".rstrip()
-
-
-Cell = str | Measure
-"""Trimmed text, or a workbook's number."""
+UNCALCULATED = "#FORMULA!"
+"""Stands for a formula whose result the workbook does not hold."""
 
 
 class Unreadable(InvalidInput):
@@ -37,18 +27,25 @@ class Row:
     number: int
     cells: tuple[Cell, ...]
     comment: bool = False
+    hidden: bool = False
+    """Hidden, filtered out or struck out in its sheet."""
 
     def __getitem__(self, index: int) -> Cell:
         return self.cells[index] if index < len(self.cells) else ""
 
-    @property
+    @cached_property
     def filled(self) -> list[Cell]:
         return [cell for cell in self.cells if cell != ""]
 
-    @property
+    @cached_property
     def width(self) -> int:
         """Up to the last cell that holds something."""
         return max((index + 1 for index, cell in enumerate(self.cells) if cell != ""), default=0)
+
+    @cached_property
+    def numeric(self) -> frozenset[int]:
+        """The columns in which it has a number, or a formula that should have given one."""
+        return frozenset(index for index, cell in enumerate(self.cells) if is_number(cell) or cell == UNCALCULATED)
 
     @property
     def text(self) -> str:
@@ -63,8 +60,15 @@ class Grid:
     encoding: str | None = None
     sheet: str | None = None
     hidden: bool = False
-    shows_percent: bool = True
-    """False where a cell formatted as a percentage cannot be told from a plain number."""
+    hidden_columns: frozenset[int] = frozenset()
+    shows_formats: bool = True
+    """False where hidden rows and the cells' formats, such as per cent, cannot be seen."""
+    stale: bool = False
+    """Whether its formulas are calculated only on demand, so that their results may be old."""
+    decimal: DecimalMark | None = None
+    """Where the file declares it."""
+    preamble: tuple[Row, ...] = ()
+    """Rows that the file's format sets apart from its table."""
 
     def place(self, row: int, column: int | None = None) -> str:
         """As the user's editor or spreadsheet names it."""

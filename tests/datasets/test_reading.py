@@ -113,7 +113,7 @@ def test_spelling(name):
         (CLEAN + "t (K),R (kΩ)\n" + ROWS, "second table"),
         (b"PK\x03\x04broken", "no readable workbook"),
         (workbook([("t (°C)", "R (Ω)"), *PAIRS], [("t (°C)", "R (Ω)"), *PAIRS]), "set `sheet`"),
-        (workbook([("t (°C)", "R (Ω)"), *PAIRS, (1, "=A5*2")]), "cell B5: “#FORMULA!"),
+        (workbook([("t (°C)", "R (Ω)"), *PAIRS, (1, "=A5*2")]), "cell B5: its formula was never calculated"),
     ],
     ids=lambda each: each if isinstance(each, str) and "\n" not in each else "",
 )

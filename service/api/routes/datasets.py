@@ -5,7 +5,7 @@ from typing import Annotated
 from fastapi import Query, Request, Response
 
 from service.api.bodies import file_body
-from service.api.pools import answering
+from service.api.files import answering_from_file
 from service.api.routing import allow, v1_router
 from service.lab.inputs import datasets
 from service.schemas.datasets import Dataset, FileOptions
@@ -18,5 +18,4 @@ router = v1_router("Files")
 )
 async def parse_dataset(http: Request, options: Annotated[FileOptions, Query()]) -> Response:
     """Read CSV, plain text or a workbook into points, a responsivity or raw data, and say how it was read."""
-    content = await http.body()
-    return await answering(lambda: datasets.parse(content, options))
+    return await answering_from_file(http, lambda content: datasets.parse(content, options))

@@ -5,14 +5,15 @@ from dataclasses import replace
 from datetime import date
 from typing import Any
 
-from service.datasets.columns import Column, named_column, read_columns
-from service.datasets.grid import Cell, Grid, Measure, Row, Unreadable, quoted
-from service.datasets.numbers import NumberReader, is_number
-from service.datasets.table import Table, find_table
-from service.datasets.units import RELATIVE, unit_of
-from service.errors import abridged
+from service.datasets.cells.numbers import Cell, Measure
+from service.datasets.cells.units import RELATIVE, unit_of
+from service.datasets.contents.reader import Conversion, Reader
+from service.datasets.grid import Grid, Row, Unreadable, quoted
+from service.datasets.layout.columns import Column, listed, named_columns, read_columns, with_units
+from service.datasets.layout.table import Table, find_table
+from service.datasets.watch import watched
 from service.schemas.base import Notice
-from service.schemas.datasets import Dataset, FileOptions
+from service.schemas.datasets import FileOptions
 
 # The lists of each kind, as its analysis names them.
 FIELDS = {
@@ -31,13 +32,13 @@ _CLOCK = re.compile(
 )
 
 
-def read(grid: Grid, options: FileOptions, content: str, warnings: list[Notice]) -> Dataset:
-    """The first list is what the options call the reference, and the last the reading. Times are in seconds."""
+def read(grid: Grid, options: FileOptions, conversion: Conversion, warnings: list[Notice]) -> dict[str, Any]:
+    """The fields of the Dataset. The first list is what the options call the reference, and the last the reading."""
+    content = str(options.content)
     grid, clock = _with_seconds(grid, options) if content == "log" else (grid, None)
-    table, columns = _table(grid, set(options.skip))
-    warnings += table.warnings
-    chosen = _chosen(columns, options, FIELDS[content], clock)
-    numbers = NumberReader(grid, table.rows, [each.index for each in chosen], options.decimal, warnings)
+    table, columns = _table(grid, options, warnings)
+    chosen = [_in_full(each, table) for each in _chosen(columns, options, FIELDS[content], clock, warnings)]
+    reader = Reader(table, chosen, options, conversion)
     if content == "log":
         units = ["s", _unit(chosen[1:], options)]
         scales = [1 if chosen[0].index == clock else _time_scale(chosen[0], options), 1]
@@ -46,48 +47,46 @@ def read(grid: Grid, options: FileOptions, content: str, warnings: list[Notice])
     else:  # the effect is a fraction, and the profile's scale does not matter
         units = [chosen[0].heading.unit or options.reference_unit or "1", "1"]
         scales = [1, RELATIVE.get(chosen[1].heading.unit or options.reading_unit or "", 1)]
-    raw: dict[str, Any] = {
-        field: [numbers.read(row, column.index) * scale for row in table.rows]
-        for field, column, scale in zip(FIELDS[content], chosen, scales, strict=True)
-    }
-    if content in ("log", "additions"):
-        raw["unit"] = units[-1]
-    stated: dict[str, Any] = {"raw": raw, "points": [], "responsivity": None}
-    stated |= {"units": {"reference": units[0], "reading": units[-1]}}
-    return Dataset.model_validate(
-        {"content": content, **stated, "columns": _readings(columns, chosen, units), "warnings": warnings}
-        | {"decimal": numbers.mark, **how_read(table)}
-    )
+    reader.leave_out_overloads(chosen[:1], chosen[1:])
+    raw: dict[str, Any] = {"unit": units[-1]} if content in ("log", "additions") else {}
+    for field, column, unit, scale in zip(FIELDS[content], chosen, units, scales, strict=True):
+        raw[field] = [reader.value(column, row, column.heading.unit or unit) * scale for row in watched(reader.rows)]
+        reader.note(column, "reference" if column is chosen[0] else "reading", unit)
+    found = {"content": content, "raw": raw, "units": {"reference": units[0], "reading": units[-1]}}
+    return found | reader.account(columns)
 
 
-def how_read(table: Table) -> dict[str, Any]:
-    """The fields of a Dataset that do not depend on what the table holds."""
-    grid = table.grid
-    found = {"sheet": grid.sheet, "encoding": grid.encoding, "separator": grid.separator}
-    return found | {"rows": [row.number for row in table.rows], "left_out": table.left_out}
-
-
-def _table(grid: Grid, skip: set[int]) -> tuple[Table, list[Column]]:
+def _table(grid: Grid, options: FileOptions, warnings: list[Notice]) -> tuple[Table, list[Column]]:
     """In a long file, only the ends and the rows of another shape are examined for headings and notes.
 
     The rest are data, so a cell there that is no number is refused when it is read.
     """
-    middle = grid.rows[_ENDS:-_ENDS]
+    middle, skip = grid.rows[_ENDS:-_ENDS], set(options.skip)
     width = len(middle[0].cells) if middle else 0
-    data = [row for row in middle if len(row.cells) == width and not row.comment and row.number not in skip]
+    data = [row for row in middle if len(row.cells) == width and not (row.comment or row.hidden or row.number in skip)]
     taken = {row.number for row in data}
-    table = find_table(replace(grid, rows=[row for row in grid.rows if row.number not in taken]), skip)
+    table = find_table(replace(grid, rows=[row for row in grid.rows if row.number not in taken]), options, warnings)
     columns = read_columns(table)
     table.rows = sorted(table.rows + data, key=lambda row: row.number)
     return table, columns
 
 
-def _chosen(columns: list[Column], options: FileOptions, fields: tuple[str, ...], clock: int | None) -> list[Column]:
-    """Those that the options name, and the other columns of numbers in their order if there are just enough."""
-    first, last = (
-        named_column(columns, name, text) if (text := getattr(options, name)) else None
-        for name in ("reference_column", "reading_column")
+def _in_full(column: Column, table: Table) -> Column:
+    """With the rows that were not examined."""
+    if len(column.cells) == len(table.rows):
+        return column
+    own, following = (
+        Column(i, table.headings[i], [row[i] for row in table.rows])
+        for i in (column.index, min(column.index + 1, len(table.headings) - 1))
     )
+    return with_units(own, [following])
+
+
+def _chosen(
+    columns: list[Column], options: FileOptions, fields: tuple[str, ...], clock: int | None, warnings: list[Notice]
+) -> list[Column]:
+    """Those that the options name, and the other columns of numbers in their order if there are just enough."""
+    first, last = (_named(columns, name, options, warnings) for name in ("reference_column", "reading_column"))
     first = first or (None if clock is None else columns[clock])
     if first is not None and first is last:
         raise Unreadable("one column is named for two roles", "unknown_column")
@@ -101,10 +100,17 @@ def _chosen(columns: list[Column], options: FileOptions, fields: tuple[str, ...]
     chosen = [each for each in (first, *free, last) if each]
     if len(chosen) != len(fields):
         options_left = [name for name, each in (("`reference_column`", first), ("`reading_column`", last)) if not each]
-        numeric = abridged([each for each in columns if each.is_numeric], 12)
+        numeric = listed([each for each in columns if each.is_numeric])
         advice = f"; set {' and '.join(options_left)}" if options_left and len(chosen) > len(fields) else ""
         raise Unreadable(f"{', '.join(fields)} need a column each, and there are {numeric}{advice}", "unknown_column")
     return chosen
+
+
+def _named(columns: list[Column], option: str, options: FileOptions, warnings: list[Notice]) -> Column | None:
+    found = named_columns(columns, option, text, warnings) if (text := getattr(options, option)) else []
+    if len(found) > 1:
+        raise Unreadable(f"`{option}` names one column of raw data, and not several", "unknown_column")
+    return next(iter(found), None)
 
 
 def _unit(columns: list[Column], options: FileOptions) -> str:
@@ -139,9 +145,10 @@ def _with_seconds(grid: Grid, options: FileOptions) -> tuple[Grid, int | None]:
     rows: list[Row] = []
     start: float | None = None
     days, last = 0, 0.0
-    for row in grid.rows:
-        is_title = start is None and not any(map(is_number, row.cells))
-        is_sample = not (is_title or row.comment or row.number in options.skip)
+    skip = set(options.skip)
+    for row in watched(grid.rows):
+        is_title = start is None and not row.numeric
+        is_sample = not (is_title or row.comment or row.number in skip)
         if is_sample and (now := _seconds(row[column])) is not None:
             start = now if start is None else start
             if now + days * _DAY - start < last - _DAY / 2:  # past midnight
@@ -164,12 +171,3 @@ def _seconds(cell: Cell) -> float | None:
     hours = int(found["h"]) % 12 + 12 * (found["half"] in "Pp") if found["half"] else int(found["h"])
     minutes = 60 * (hours - int(found["zone"] or 0)) + int(found["m"])
     return day * _DAY + 60 * minutes + float((found["s"] or "0").replace(",", "."))
-
-
-def _readings(columns: list[Column], chosen: list[Column], units: list[str]) -> list[dict[str, Any]]:
-    roles = {column: {"role": "reading", "unit": unit} for column, unit in zip(chosen, units, strict=True)}
-    roles[chosen[0]]["role"] = "reference"
-    return [
-        {"number": each.index + 1, "heading": each.heading.text or None, **roles.get(each, {"role": "ignored"})}
-        for each in columns
-    ]

@@ -1,0 +1,1 @@
+"""Which rows are points, and what each column is for."""
