@@ -208,9 +208,11 @@ def test_any_numbers_are_read_back_or_called_ambiguous(rows, separator, comma, s
     lines = [("Reference (Pa)", "Reading (V)"), *((repr(a), repr(b)) for a, b in rows)]
     text = "\n".join(separator.join(line[:: -1 if swapped else 1]) for line in lines)
     try:
-        assert pairs(parse(text.replace(".", ",") if comma and separator != "," else text)) == rows
+        dataset = parse(text.replace(".", ",") if comma and separator != "," else text)
     except CalchainError as error:
         assert error.code == "ambiguous_number"
+    else:
+        assert pairs(dataset) == rows or {"overload_left_out", "heading_assumed"} & set(codes(dataset))
 
 
 @given(st.integers(13, len(CLEAN) - 1), st.text(max_size=4), st.integers(0, 3))

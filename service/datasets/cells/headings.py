@@ -191,7 +191,8 @@ def _in_place(unit: str, written: str, name: str) -> bool:
     """Capitals after a mere space are a unit in “EMF MV”, and an abbreviation in “Anzeige KG”."""
     if not written.strip().isalpha() or unit_of(written):
         return True
-    return kind_of(unit) == Heading(subject=words.fold(name.replace("_", " "))).kind
+    named = Heading(subject=words.plain(name)).kind
+    return kind_of(unit) == named if named else kind_of(unit) in ("signal", "pressure")
 
 
 def _is_argument(before: str, text: str) -> bool:

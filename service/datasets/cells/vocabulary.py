@@ -53,7 +53,7 @@ REFERENCE = _any(
 STANDARD = _any("normal|etalon(?!n)", "standard|std|master|patron|padrao|campione")
 INSTRUMENT = _any(
     "pru?e?fling|kalibriergegenstand",
-    "dut|uut|uuc|iut|duc|kg|test|client|customer|instrument|device|gerat|appareil",
+    "dut|uut|uuc|iut|duc|kg|test(?! point)|client|customer|instrument|device|gerat|appareil",
 )
 TEST = _any(words="test")
 READING = _any(
@@ -61,7 +61,7 @@ READING = _any(
     "lectura|leitura|lettur|indicac|indicaz|aflezing|aanwijzing|odczyt|wskazan|okunan",
     "read|measured|mesuree?|observed|ist|lue?|ind|meas|output|ausgang|sortie",
 )
-NOMINAL = _any("nominal|soll|nennwert|consigne", "set ?point|set|target")
+NOMINAL = _any("nominal|soll|nennwert|consigne", "set ?point|set|target|ideal|expected|(?:test|cal|calibration) point")
 
 # What is measured.
 TEMPERATURE = _any("temperat", "temp|t|θ|theta")

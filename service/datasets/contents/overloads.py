@@ -10,6 +10,7 @@ BEYOND_ANY_READING = 1e30  # SCPI writes 9.9e37, and others 1e38 or the greatest
 
 _NINES = re.compile(r"9{2,}|8{4,}")
 _LIMITS = {"32767", "32768", "65535", "2147483647", "2147483648", "4294967295"}  # of integers, at any scale
+_UNPLUGGED = -127  # of a one-wire thermometer
 _LEAST_MARK = 99
 _ROUND_MARK = 1e9  # from here up, a number of two digits such as 9.9e9 may be a mark
 _MARGIN = 0.25  # of the number itself
@@ -46,7 +47,8 @@ def _looks_like_one(value: float) -> bool:
     if not _LEAST_MARK <= abs(value) < BEYOND_ANY_READING:
         return abs(value) >= BEYOND_ANY_READING
     digits = f"{abs(value):.11e}".partition("e")[0].replace(".", "").rstrip("0")
-    return bool(_NINES.fullmatch(digits)) or digits in _LIMITS or (abs(value) >= _ROUND_MARK and len(digits) <= 2)
+    is_round = abs(value) >= _ROUND_MARK and len(digits) <= 2
+    return bool(_NINES.fullmatch(digits)) or digits in _LIMITS or is_round or value == _UNPLUGGED
 
 
 def _expected(place: float, low: tuple[float, float], high: tuple[float, float]) -> list[float]:

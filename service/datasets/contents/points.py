@@ -127,6 +127,11 @@ def _say_what_was_assumed(reader: Reader, roles: Roles) -> None:
         if values.has_repeats and getattr(reader.options, f"{side}_column") is None:
             message = f"{listed(values.columns)} are taken for repeats of one {side}"
             reader.warn("columns_assumed", message, f"If they are several instruments, set `{side}_column` to one.")
+        if values.has_repeats and (
+            own := [each.column for each in roles.budget.lines if each.side == side and not each.name]
+        ):
+            message = f"{listed(own)} is added to the scatter of the repeats, which it may include already"
+            reader.warn("columns_assumed", message)
         if values.difference:
             rule = "reading − reference" if values.difference == "error" else "reference − reading"
             reader.warn("columns_assumed", f"the {side} follows from {listed(values.columns)}, taken as {rule}")

@@ -73,7 +73,7 @@ def find_budget(
         own = [line for line in lines if line.side == side and line.column not in totals]
         budget.lines += _as_listed(own) if side in named else _without_doubles(own, budget.totals)
     if guessed := [line.column for line in budget.lines if line.column in unclaimed]:
-        message = f"{listed(guessed)} does not say whose uncertainty it is, and is taken for the reading's"
+        message = f"no heading says whose uncertainty is in {listed(guessed)}, so it is taken for the reading's"
         warnings.append(
             Notice(code="columns_assumed", message=message, advice="Set `u_reference_column` if it is not.")
         )
