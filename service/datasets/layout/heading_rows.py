@@ -13,6 +13,7 @@ from service.datasets.grid import Row
 MOST_HEADING_ROWS = 4
 
 _SAMPLE = 50  # rows that the first is compared with
+_MOST_WORDS = 6  # in a heading over other headings
 _FAR = 5  # times the greatest of the other numbers in its column
 
 
@@ -67,6 +68,8 @@ def heading_rows(above: list[Row], numeric: frozenset[int], numbered: int | None
     for row in reversed(above[-MOST_HEADING_ROWS:]):
         spans = len(set(row.filled)) > 1 and any(row[index] != "" for index in numeric)
         is_named = spans and recognised(row) > (1 if row.comment or any(map(recognised, names)) else 0)
+        if names and row.number != numbered and _is_prose(row, names[0]):
+            break
         if row.number != numbered and not names and units is None and is_units(row):
             units = row
         elif row.number == numbered or is_named or (_groups(row, names[0]) if names else units and _counts_up(row)):
@@ -77,6 +80,17 @@ def heading_rows(above: list[Row], numeric: frozenset[int], numbered: int | None
             remarks.append(row)
     unknown = [row for row in remarks if all(row[index] != "" for index in numeric)]
     return HeadingRows(names or unknown[:1], units, remarks)
+
+
+def _is_prose(row: Row, below: Row) -> bool:
+    """A title with a comma in it falls into cells too, and its words must not reach the headings below."""
+    texts = [str(cell) for cell in row.filled]
+    if (row.comment and not below.comment) or any(len(text.split()) > _MOST_WORDS for text in texts):
+        return True
+    if all(is_all_known(read_heading([text]).subject) for text in texts):
+        return False
+    is_sentence = texts[0][0].isupper() and any(re.match("[a-z]{3}", text) for text in texts[1:])
+    return is_sentence or row.number + 1 < below.number or (row[0] != "" and len(row.cells) < len(below.cells))
 
 
 def _groups(row: Row, below: Row) -> bool:
