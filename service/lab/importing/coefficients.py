@@ -70,7 +70,9 @@ def typed_in(request: ImportRequest, new_sources: NewSources, by_name: bool) -> 
             parameters = from_covariance(values, covariance, new_sources, name, request.dof or math.inf)
     imported = curve_of(request.model, request.units, names, parameters, request.range, request.reading_range)
     _check_statements(request, dict(zip(names, parameters.u, strict=True)), imported.calibrated)
-    return imported
+    return imported.noting(
+        *fit_warnings.as_notices(imported.calibrated.model.remarks_on_import(imported.calibrated.curve))
+    )
 
 
 def _ends(values: Sequence[float]) -> Range:
@@ -84,7 +86,8 @@ def _of_equation(model: Model, equation: Equation, names: Sequence[str], given: 
         order = [names.index(name) for name in wanted]
         return Uncertain(given.values[order], given.sensitivities[order], given.sources)
 
-    readout = model.readout(equation)
+    if readout := model.readout(equation):
+        names = [readout.spelt(name) for name in names]
     if sorted(names) == sorted(equation.names):
         parameters = ordered(equation.names)
     elif readout and sorted(names) == sorted(readout.names):
@@ -108,12 +111,12 @@ def _check_statements(request: ImportRequest, u_of: dict[str, float], calibrated
     readout = calibrated.model.readout(equation)
     unit_of = {each.name: each.unit for each in (*(readout.parameters if readout else ()), *equation.parameters)}
     for i, parameter in enumerate(request.parameters):
-        u = u_of[parameter.name]
+        u, unit = u_of[parameter.name], unit_of[readout.spelt(parameter.name) if readout else parameter.name]
         if parameter.u is not None and abs(parameter.u - u) > 0.05 * u:
             raise InvalidInput(f"the covariance gives {parameter.name} a u of {u:.3g}", pointer=f"/parameters/{i}/u")
-        if parameter.unit not in (None, unit_of[parameter.name]):
+        if parameter.unit not in (None, unit):
             raise InvalidInput(
-                f"{parameter.name} and its covariance must be in {unit_of[parameter.name] or 'no unit'}",
+                f"{parameter.name} and its covariance must be in {unit or 'no unit'}",
                 code="wrong_unit",
                 pointer=f"/parameters/{i}/unit",
             )

@@ -16,6 +16,7 @@ from service.metrology.curves.repeats import Merged
 from service.metrology.fitting.estimation import PointsAt
 from service.metrology.uncertainty.sources import Source
 from service.metrology.uncertainty.structured import Estimates, concatenate
+from service.schemas.base import Notice
 from service.schemas.fits import AsFoundRequest, FitRequest, Point
 from service.schemas.planning import PlannedPoint
 from service.schemas.quantities import QuantityObject
@@ -104,7 +105,9 @@ class PointReader:
         as_reference, estimates, m = self._model.axes.reading_as_reference, points.estimates, len(points.stated)
         assert as_reference is not None  # a model that merges repeats is one of an indicating instrument
         u = np.hypot(estimates.u[:m], as_reference.scale * estimates.u[m:])
-        groups = repeats.groups_of(estimates.values[:m], u, [point.label for point in points.stated])
+        typed = [point.label for point in points.stated]
+        groups, remarks = repeats.groups_of(estimates.values[:m], u, typed, self._model.repeats_within)
+        self._resolver.notices += [Notice(code=each.code, message=each.message, advice=each.advice) for each in remarks]
         names = [prefix + name for name in labels([points.stated[group[0]] for group in groups])]
         directions = [point.direction for point in points.stated]
         merged = repeats.merge(estimates, groups, directions, as_reference, self._resolver.new_sources, names)

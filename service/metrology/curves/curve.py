@@ -15,6 +15,10 @@ from service.metrology.uncertainty.structured import Estimates
 
 Range = tuple[float, float]
 
+LARGEST = 1e150  # the square of a greater value overflows
+_NEAR_AN_END = 0.02  # of the range
+_ROUNDING = 1e-12
+
 
 @dataclass(frozen=True, eq=False)
 class Rows:
@@ -42,6 +46,7 @@ class Curve:
 
     def at_references(self, references: Vector) -> Rows:
         self._require_domain("reference", references)
+        self.equation.require_defined(references)
         if self.equation.predicts == "reading":
             return self._rows(references, None, None)
         readings = self._solve(references, "reference")
@@ -50,7 +55,9 @@ class Curve:
     def at_readings(self, readings: Estimates) -> Rows:
         self._require_domain("reading", readings.values)
         references = None if self.equation.predicts == "reference" else self._solve(readings.values, "reading")
-        return self._rows(references, readings.values, readings)
+        rows = self._rows(references, readings.values, readings)
+        self.equation.require_defined(rows.references.values)
+        return rows
 
     def rows_at(self, references: Vector, readings: Vector) -> Rows:
         """For exact readings whose references are already known."""
@@ -64,6 +71,8 @@ class Curve:
 
     @cached_property
     def _common(self) -> Uncertain:
+        if not self.allowances:
+            return self.parameters
         return stack([self.parameters, Uncertain.standard([allowance.source for allowance in self.allowances])])
 
     @cached_property
@@ -110,7 +119,7 @@ class Curve:
         if uncertain is not None and not np.isfinite(slope).all():
             slope = np.where(np.isfinite(slope) | (uncertain.u > 0), slope, 0.0)
         valid = (references > equation.reference_floor) & (readings > equation.reading_floor)
-        valid &= np.abs(references) + np.abs(readings) + np.abs(slope) + np.abs(gradient).sum(axis=1) < 1e150
+        valid &= np.abs(references) + np.abs(readings) + np.abs(slope) + np.abs(gradient).sum(axis=1) < LARGEST
         if not valid.all():
             row = int(np.argmin(valid))
             if uncertain is None:
@@ -134,10 +143,13 @@ class Curve:
 
     def _extrapolated(self, references: Vector, readings: Vector) -> Mask:
         """A fitted curve misses its end points a little, so near an end both coordinates must lie beyond."""
-        taken, predicted = _beyond(readings, self.reading_range), _beyond(references, self.range)
+        taken, predicted = (readings, self.reading_range), (references, self.range)
         if self.equation.predicts == "reading":
             taken, predicted = predicted, taken
-        extrapolated: Mask = (taken > 0.02) | ((taken > 0) & (predicted > 0))
+        beyond = _beyond(*taken)
+        extrapolated: Mask = beyond > 0
+        if extrapolated.any():
+            extrapolated &= (beyond > _NEAR_AN_END) | (_beyond(*predicted) > 0)
         return extrapolated
 
     def _require_domain(self, given: Coordinate, values: Vector) -> None:
@@ -150,7 +162,7 @@ class Curve:
 def _beyond(values: Vector, span: Range) -> Vector:
     """How far outside the span each value lies, as a share of it; not positive inside, to within rounding."""
     low, high = span
-    slack = 1e-12 * max(abs(low), abs(high))
+    slack = _ROUNDING * max(abs(low), abs(high))
     distance: Vector = (np.maximum(low - values, values - high) - slack) / ((high - low) or abs(high) or 1.0)
     return distance
 

@@ -69,6 +69,10 @@ class Equation(ABC):
         """v, if the inverse has a closed form."""
         return None
 
+    def require_defined(self, references: Vector) -> None:
+        """Refuse references at which it must not be used, even as an extrapolation."""
+        return
+
     def knots(self, p: Vector) -> Vector:
         """The v where the curve may turn abruptly."""
         return np.zeros(0)

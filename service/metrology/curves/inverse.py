@@ -13,7 +13,11 @@ Function = Callable[[Array], tuple[Array, Array]]  # gives the value and the slo
 Branch = tuple[Vector, Vector]  # arguments and values, with the values rising
 
 _INSIDE = np.linspace(0, 1, 257)
-_OUTWARD = np.geomspace(1e-6, 1e6, 241)
+_OUTWARD = np.geomspace(1e-6, 1e6, 241)  # in spans, from an end of the range
+_SAMPLES_PER_INTERVAL = 8  # between two knots
+_BISECTIONS = 30
+_MOST_BRACKETED_STEPS, _MOST_FREE_STEPS = 100, 25
+_OF_THE_BRACKET = 1e-10  # a step of Newton's method that is smaller than this is the last
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +57,7 @@ class Inverse:
     def _samples(self) -> tuple[Vector, Vector, Vector]:
         grid = self.low + (self.high - self.low) * _INSIDE
         if len(self.knots):
-            between = np.linspace(self.knots[:-1], self.knots[1:], 8, endpoint=False).ravel()
+            between = np.linspace(self.knots[:-1], self.knots[1:], _SAMPLES_PER_INTERVAL, endpoint=False).ravel()
             between = np.append(between, self.knots[-1])
             grid = np.unique(np.append(between[(between > self.low) & (between < self.high)], [self.low, self.high]))
         return (grid, *self.function(grid))
@@ -65,7 +69,7 @@ class Inverse:
         turns = np.flatnonzero(slopes[:-1] * slopes[1:] < 0)
         if len(turns):
             left, right = grid[turns], grid[turns + 1]
-            for _ in range(30):
+            for _ in range(_BISECTIONS):
                 middle = (left + right) / 2
                 before = self.function(middle)[1] * slopes[turns] > 0
                 left, right = np.where(before, middle, left), np.where(before, right, middle)
@@ -93,6 +97,7 @@ class Inverse:
 
 
 def monotonic_branches(grid: Vector, values: Vector) -> list[Branch]:
+    """The stretches over which the sampled values only rise or only fall."""
     with np.errstate(all="ignore"):
         steps = np.diff(values)
     directions = np.where(np.isfinite(steps), np.sign(steps), 0).astype(int)
@@ -110,9 +115,9 @@ def solve_on(function: Function, branch: Branch, targets: Vector) -> Vector:
     cell = np.clip(np.searchsorted(values, targets), 1, len(values) - 1)
     under, over, rise = grid[cell - 1], grid[cell], values[cell] - values[cell - 1]
     roots = under + (over - under) * (targets - values[cell - 1]) / rise
-    tolerance = 1e-10 * np.abs(over - under) + 2 * EPS * np.abs(roots)
+    tolerance = _OF_THE_BRACKET * np.abs(over - under) + 2 * EPS * np.abs(roots)
     misses, active = np.zeros(len(targets)), np.arange(len(targets))
-    for _ in range(100):
+    for _ in range(_MOST_BRACKETED_STEPS):
         if not len(active):
             break
         here = roots[active]
@@ -132,7 +137,7 @@ def newton(function: Function, targets: Array, start: Array, tolerance: Array) -
     """The root next to each start, for any shape of array; NaN where there is none."""
     roots = start
     with np.errstate(all="ignore"):
-        for _ in range(25):
+        for _ in range(_MOST_FREE_STEPS):
             value, slope = function(roots)
             step = (value - targets) / slope
             roots = roots - step

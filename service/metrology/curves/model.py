@@ -68,6 +68,7 @@ class Model(ABC):
 
     axes: Axes
     held: tuple[str, ...] = ()  # the Quantities that are given and not fitted, in order
+    repeats_within: float | None = None  # where it merges repeats: the user's own limit on how far apart they lie
 
     @abstractmethod
     def equation(self, count: int) -> Equation:
@@ -81,6 +82,10 @@ class Model(ABC):
 
     def remarks(self, curve: Curve, reference: Vector) -> list[Remark]:
         """What there is to say of a curve that was fitted at these references."""
+        return []
+
+    def remarks_on_import(self, curve: Curve) -> list[Remark]:
+        """What there is to say of parameters that were copied from a certificate, perhaps with a slip."""
         return []
 
     def remarks_on_scatter(self, curve: Curve) -> list[Remark]:
@@ -169,9 +174,9 @@ class Model(ABC):
 
 
 _TAKEN_BY = {
-    "ratio": "an `its90-sprt` calibration",
-    "junction": "a `thermocouple` calibration",
-    "detector": "a `sakuma-hattori` calibration with a `detector`",
+    "ratio": "an SPRT's calibration",
+    "junction": "a thermocouple's calibration",
+    "detector": "a thermopile's calibration, made with a `detector`,",
 }
 
 

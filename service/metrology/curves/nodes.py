@@ -15,6 +15,7 @@ from service.metrology.curves.equation import Equation
 Numbers = NDArray[Any]  # real or complex
 
 _STEP = 1e-30  # of the nodes' span
+_BLOCK = 200_000  # numbers that are worked on at once
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -53,7 +54,7 @@ class Piecewise(NodeEquation):
 
     def with_gradient(self, v: Vector, p: Vector) -> tuple[Vector, Vector, Matrix]:
         gradient, step, width = np.zeros((len(v), len(p))), _step(p), 2 * self.size
-        for rows in blocks(len(v), width * self.size, 200_000):
+        for rows in blocks(len(v), width * self.size, _BLOCK):
             at = v[rows, None]
             window = self._window(at, p[:, None])
             stepped = p[window] + 1j * step * np.eye(width)[:, None, :]  # each of a window's values in turn
@@ -114,7 +115,7 @@ class Spline(NodeEquation):
         f, slope = self.with_slope(v, p)
         gradient = np.empty((len(v), len(p)))
         with np.errstate(all="ignore"):
-            for rows in blocks(len(v), len(p), 200_000):
+            for rows in blocks(len(v), len(p), _BLOCK):
                 gradient[rows] = _spline_gradient(v[rows], slope[rows], p).T
         return f, slope, gradient
 

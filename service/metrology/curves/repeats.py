@@ -5,19 +5,27 @@ series, and the hysteresis h is a rectangular distribution of width h, as in DKD
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from service.metrology.arrays import Indices, Vector
 from service.metrology.curves.axes import Affine
+from service.metrology.curves.model import Remark
 from service.metrology.uncertainty.sources import DIVISORS, NewSources, Uncertain
 from service.metrology.uncertainty.structured import Estimates, Independent, assemble
 
 _SHARE_OF_SPAN = 0.01  # repeats lie this close together,
-_SHARE_OF_GAP = 0.05  # and far closer than to the next point
+_SHARE_OF_GAP = 0.05  # and far closer than to the next point,
+_SHARE_OF_VALUE = 0.1  # and are nearly equal, as 1 g and 2 g are not,
+_DRIFT = 30  # or at least differ by no more than this many standard uncertainties
 _NOISE = 10  # a whole calibration within this many standard uncertainties is one point
+_CLOSE = 0.25  # of the gap to the next point: points this close may be meant as repeats
+_ROUNDING = 1e-9
+
+_ADVICE = "Say how far apart the references of repeats may lie, with the model's `repeats_within`."
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,32 +37,84 @@ class Merged:
     hysteresis: Vector
 
 
-def groups_of(references: Vector, u: Vector, labels: Sequence[str | None]) -> list[Indices]:
+def groups_of(
+    references: Vector, u: Vector, labels: Sequence[str | None], within: float | None = None
+) -> tuple[list[Indices], list[Remark]]:
     """The points that repeat each other, in the order of their first. `u` is that of each point's error.
 
-    Where every point has a label and some labels recur, those decide. Otherwise the references do.
+    The user's limit decides, or else labels that recur. Otherwise the references do, and an unclear case is remarked.
     """
-    if all(labels) and len(set(labels)) < len(labels):
-        named = np.array(labels)
-        return [np.flatnonzero(named == label) for label in dict.fromkeys(labels)]
-    order = np.argsort(references, kind="stable")
-    ordered, span = references[order], float(np.ptp(references))
-    if span <= _NOISE * u.min():
-        return [np.sort(order)]
-    groups = _clusters(order, ordered, _SHARE_OF_SPAN * span, math.inf, math.inf)
-    return sorted((np.sort(group) for group in groups), key=lambda group: group[0])
+    order, remarks = np.argsort(references, kind="stable"), []
+    span = float(np.ptp(references))
+    if within is not None:
+        groups = np.split(order, np.flatnonzero(np.diff(references[order]) > within * (1 + _ROUNDING)) + 1)
+    elif labelled := _by_labels(references, labels):
+        groups = labelled
+    elif span <= _NOISE * u.min():
+        groups = [order]
+    else:
+
+        def are_repeats(points: Indices, gap: float) -> bool:
+            is_narrow = np.ptp(references[points]) <= min(_SHARE_OF_SPAN * span, _SHARE_OF_GAP * gap)
+            return bool(is_narrow) and _are_alike(references[points], u[points])
+
+        groups = _clusters(order, references, are_repeats)
+        remarks = _unclear(groups, references, u)
+    return sorted((np.sort(group) for group in groups), key=lambda group: group[0]), remarks
 
 
-def _clusters(points: Indices, references: Vector, widest: float, before: float, after: float) -> list[Indices]:
-    """Cut at the widest gaps until each run is narrow, both in itself and beside the gaps `before` and `after` it."""
-    width = references[-1] - references[0]
-    if width <= min(widest, _SHARE_OF_GAP * min(before, after)):
+def _by_labels(references: Vector, labels: Sequence[str | None]) -> list[Indices]:
+    """No groups where the labels name something else than points, such as the runs or the baths."""
+    if not all(labels) or not 1 < len(set(labels)) < len(labels):
+        return []
+    named = np.array(labels)
+    groups = sorted((np.flatnonzero(named == each) for each in set(labels)), key=lambda group: references[group].min())
+    lows, highs = (np.array([end(references[group]) for group in groups]) for end in (np.min, np.max))
+    gaps = np.concatenate([[math.inf], lows[1:] - highs[:-1], [math.inf]])
+    return groups if (highs - lows <= _CLOSE * np.minimum(gaps[:-1], gaps[1:])).all() else []
+
+
+def _are_alike(references: Vector, u: Vector) -> bool:
+    """Without uncertainties, nothing tells a bath that drifts about zero from two small points."""
+    return not u.any() or bool(np.ptp(references) <= max(_DRIFT * u.max(), _SHARE_OF_VALUE * np.abs(references).max()))
+
+
+def _clusters(
+    points: Indices,
+    references: Vector,
+    are_repeats: Callable[[Indices, float], bool],
+    around: Sequence[float] = (math.inf, math.inf),
+) -> list[Indices]:
+    """Cut ascending points at the widest gaps until each run `are_repeats`, given the lesser gap `around` it."""
+    if are_repeats(points, min(around)):
         return [points]
-    gaps = np.diff(references)
+    gaps = np.diff(references[points])
     cuts = np.flatnonzero(gaps > gaps.max() / 2) + 1
-    around = [before, *gaps[cuts - 1], after]
-    runs = zip(np.split(points, cuts), np.split(references, cuts), around, around[1:], strict=False)
-    return [group for run, values, left, right in runs for group in _clusters(run, values, widest, left, right)]
+    runs = zip(np.split(points, cuts), pairwise([around[0], *gaps[cuts - 1], around[1]]), strict=True)
+    return [group for run, beside in runs for group in _clusters(run, references, are_repeats, beside)]
+
+
+def _unclear(groups: Sequence[Indices], references: Vector, u: Vector) -> list[Remark]:
+    """Of ascending groups: the first that may be two points, and the first few that may be one."""
+
+    def ends(points: Indices) -> str:
+        return f"the points from {references[points].min():.7g} to {references[points].max():.7g}"
+
+    def may_be_repeats(points: Indices, gap: float) -> bool:
+        width = np.ptp(references[points])
+        if math.isinf(gap):  # they are the whole calibration
+            return bool(width <= max(_DRIFT * u.min(), _SHARE_OF_SPAN * np.abs(references).max()))
+        return bool(width <= _CLOSE * gap) and _are_alike(references[points], u[points])
+
+    remarks = []
+    if wide := [group for group in groups if np.ptp(references[group]) > _DRIFT * u[group].max()]:
+        message = f"{ends(wide[0])} are taken for repeats of one point, though their references differ"
+        remarks.append(Remark("repeats_assumed", message, advice=_ADVICE))
+    firsts = np.array([group[0] for group in groups])
+    if close := [run for run in _clusters(firsts, references, may_be_repeats) if len(run) > 1]:
+        message = f"{ends(close[0])} are taken for separate points, so they give no repeatability or hysteresis"
+        remarks.append(Remark("repeats_assumed", message, advice=_ADVICE))
+    return remarks
 
 
 def merge(

@@ -15,7 +15,7 @@ from service.metrology.curves.model import Characteristic, Example, Remark, Suit
 from service.metrology.curves.readout import Readout
 from service.metrology.fitting.fitted_model import in_predicted, require_distinct
 from service.metrology.fitting.problem import Problem, Residual, Setup
-from service.metrology.models.thermometer import Thermometer, deviations_from
+from service.metrology.models.thermometer import Thermometer, deviations_from, naming_the_way_out
 from service.metrology.uncertainty.sources import Uncertain
 from service.metrology.uncertainty.structured import Estimates
 
@@ -23,6 +23,12 @@ PT100 = {"R0": 100.0, "A": 3.9083e-3, "B": -5.775e-7, "C": -4.183e-12}  # the st
 _STANDARD = np.array([*PT100.values()])
 _C_MATTERS_BELOW = -10.0  # °C: above this, the term in C is under 0.12 mK, and no point could fix C
 _FURTHEST_FROM_NOMINAL = 0.05  # of R0: twenty times the widest class
+_C_IS_MISSED_BELOW = -20.0  # °C: here its term reaches 1 mK
+_ROUNDING = 1e-9  # K: what a change of unit may have added
+
+# What a certificate's coefficients may be. The equation also serves for nickel and copper, whose B is quite another.
+_METALS_A, _PLATINUM_A = (2e-3, 8e-3), (3.7e-3, 4.05e-3)  # 1/K
+_PLATINUM_B = (-2e-6, 0.0)  # 1/K²
 
 _ABOVE_ZERO = "R0*(1 + A*t + B*t^2)"
 _BELOW_ZERO = "R0*(1 + A*t + B*t^2 + C*(t - 100)*t^3)"
@@ -49,9 +55,11 @@ class CallendarVanDusen(Thermometer):
 
     def setup(self, reference: Vector, reading: Vector, held: Vector) -> Setup:
         self.require_domain(reference, reading)
-        residual = _residual(self, bool(round(self.celsius(reference).min(), 9) < _C_MATTERS_BELOW))
+        with_c = self._needs_c(reference.min())
+        residual = _residual(self, with_c)
         count = len(residual.unknowns)
-        require_distinct(reference, count, "reference")
+        with naming_the_way_out(f"below {_C_MATTERS_BELOW:g} °C the equation has C as well" if with_c else None):
+            require_distinct(reference, count, "reference")
         r0 = PT100["R0"] * np.median(reading / np.abs(self.equation(4).predict(reference, _STANDARD)))
         return Setup(Problem(residual, reference, reading, held), [np.append(r0, _STANDARD[1:count])])
 
@@ -62,6 +70,24 @@ class CallendarVanDusen(Thermometer):
         message = f"R0 is {r0:.6g} {self.axes.reading}, far from the nominal {self.nominal:g} {self.axes.reading}"
         advice = "Check `nominal`, the unit of the readings, and whether they include the resistance of the leads."
         return [Remark("implausible_parameters", message, advice=advice, is_doubt=True)]
+
+    def remarks_on_import(self, curve: Curve) -> list[Remark]:
+        remarks, (_, a, b, *c) = self.remarks(curve, np.array(curve.range)), curve.parameters.values.tolist()
+        is_platinum = _PLATINUM_A[0] < a < _PLATINUM_A[1]
+        if not _METALS_A[0] < a < _METALS_A[1] or (is_platinum and not _PLATINUM_B[0] < b <= _PLATINUM_B[1]):
+            message = (
+                f"A = {a:.5g} /K and B = {b:.4g} /K² are far from the {PT100['A']} /K and {PT100['B']} /K² of platinum"
+            )
+            advice = "Check the sign and the power of ten of each coefficient. Typically α is 0.00385, and δ is 1.5."
+            remarks.append(Remark("implausible_parameters", message, advice=advice, is_doubt=True))
+        if not c and self.celsius(curve.range[0]) < _C_IS_MISSED_BELOW:
+            message = "the range reaches below 0 °C, and there is no C, whose term is usually 0.2 K at −100 °C"
+            advice = "Give the certificate's C or β, if it has one."
+            remarks.append(Remark("term_missing", message, advice=advice))
+        return remarks
+
+    def _needs_c(self, coldest: float) -> bool:
+        return bool(self.celsius(coldest) < _C_MATTERS_BELOW - _ROUNDING)
 
     @property
     def characteristic(self) -> Characteristic | None:

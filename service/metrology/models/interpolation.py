@@ -27,6 +27,7 @@ class Interpolation(NodeModel):
         reading_uncertainty={"half_width": 0.005},
     )
     weights: ClassVar[str]  # what the Fᵢ are
+    for_repeats: ClassVar[str] = "combine them as `observations`, or fit a polynomial"
     least: ClassVar[int] = 2
     most: ClassVar[int] = MAX_CORRELATED_POINTS
 
@@ -55,7 +56,7 @@ class Interpolation(NodeModel):
         if len(repeats := np.flatnonzero(np.diff(reading[order]) == 0)):
             raise InvalidInput(
                 f"two points have the reading {reading[order[repeats[0]]]:.10g}, and a curve cannot pass through "
-                "both; combine them as `observations`, or fit a polynomial",
+                f"both; {self.for_repeats}",
                 code="repeated_reading",
                 pointer=f"/points/{order[repeats[0] + 1]}/reading",
             )
@@ -111,6 +112,7 @@ class Corrections(Interpolation):
     source = "White 2017, eq. 14"
     suits = Suits(indication=True)
     merges_repeats = True
+    for_repeats = "if they are repeats, say how far apart their references may lie with the model's `repeats_within`"
     weights = "the straight lines between the two neighbouring nodes"
     least = 1
 

@@ -22,17 +22,20 @@ from service.metrology.curves.model import Characteristic, Example, Remark, Suit
 from service.metrology.fitting.fitted_model import require_distinct
 from service.metrology.fitting.problem import Problem, Residual, Setup
 from service.metrology.models.prediction import power_series
-from service.metrology.models.thermometer import Thermometer, deviations_from
+from service.metrology.models.thermometer import Thermometer, deviations_from, naming_the_way_out
 from service.metrology.thermometry.thermocouples import REFERENCE_FUNCTIONS, ReferenceFunction
 from service.metrology.uncertainty.sources import Uncertain
 from service.metrology.uncertainty.structured import Estimates
 
 _JUNCTION = "t_j"
 _SLACK = 0.05  # K: a point this far beyond the function's range, such as an ice point at −0.002 °C, is within it
-_MARGIN = 10.0  # K: the equation goes on this far beyond that range, for the sake of uncertain values at its ends
+_SLACK_IN_USE = 1.0  # K: the same for a row, since noise puts half of the readings at an end beyond it
+_MARGIN = 10.0  # K: the equation goes on this far beyond that range, for Monte Carlo's trials at its ends
+_FOLD_SAMPLES = 2001
 
 # A deviation beyond the greater of these, four times class 2, is more likely a mistake than a poor wire.
 _PLAUSIBLE_KELVIN, _PLAUSIBLE_SHARE = 10.0, 0.03
+_SENSITIVE_FROM = 100.0  # °C: some types have next to no sensitivity at their cold end
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,10 +76,11 @@ class Thermocouple(Thermometer):
 
     def setup(self, reference: Vector, reading: Vector, held: Vector) -> Setup:
         for i, temperature in enumerate(reference.tolist()):
-            self._require_defined(temperature, f"/points/{i}/reference")
+            self.require_defined(temperature, f"/points/{i}/reference")
         for temperature in held.tolist():
-            self._require_defined(temperature, "/model/junction")
-        require_distinct(reference, len(self.powers), "reference")
+            self.require_defined(temperature, "/model/junction")
+        with naming_the_way_out("the deviation has a parameter for each of its `powers`, and `[1]` needs one point"):
+            require_distinct(reference, len(self.powers), "reference")
         return Setup(Problem(_residual(self), reference, reading, held), [self._no_deviation])
 
     def ranges(self, equation: Equation, p: Vector, reference: Vector, reading: Vector) -> tuple[Range, Range]:
@@ -86,9 +90,8 @@ class Thermocouple(Thermometer):
     def remarks(self, curve: Curve, reference: Vector) -> list[Remark]:
         t = self.celsius(reference)
         allowed = np.maximum(_PLAUSIBLE_KELVIN, _PLAUSIBLE_SHARE * np.abs(t))
-        # The mean sensitivity from 0 °C, or that at 100 °C if greater: some types have next to none at their cold end.
-        at = np.maximum(t, 100.0)
-        sensitivity = self.typical_readings(self.celsius.back(at), None) / at
+        at = np.maximum(t, _SENSITIVE_FROM)
+        sensitivity = self.typical_readings(self.celsius.back(at), None) / at  # the mean from 0 °C
         off = curve.equation.predict(reference, curve.parameters.values) - self.typical_readings(reference, None)
         worst = int(np.argmax(excess := np.abs(off) / sensitivity / allowed))
         if excess[worst] <= 1:
@@ -100,13 +103,17 @@ class Thermocouple(Thermometer):
         advice = "Check the `letter`, the unit and the sign of the readings, and the `junction`."
         return [Remark("implausible_parameters", message, worst, advice, is_doubt=True)]
 
+    def remarks_on_import(self, curve: Curve) -> list[Remark]:
+        advice = "Check the `letter`, and that the coefficients are in the unit of the readings."
+        return [each._replace(point=None, advice=advice) for each in self.remarks(curve, np.array(curve.range))]
+
     @property
     def conditions(self) -> tuple[str, ...]:
         return ("junction",)
 
     def _under(self, curve: Curve, conditions: Conditions) -> Curve:
         assert conditions.junction is not None
-        self._require_defined(float(conditions.junction.values[0]))
+        self.require_defined(float(conditions.junction.values[0]))
         return with_condition(curve, _with_junction(self), conditions.junction)
 
     def table_note(self, conditions: Conditions) -> str | None:
@@ -130,9 +137,10 @@ class Thermocouple(Thermometer):
     def _no_deviation(self) -> Vector:
         return np.zeros(len(self.powers))
 
-    def _require_defined(self, temperature: float, pointer: str | None = None) -> None:
+    def require_defined(self, temperature: float, pointer: str | None = None, slack: float = _SLACK) -> None:
+        """Refuse a temperature, in the reference unit, that lies beyond the range of the reference function."""
         low, high, t = self.function.low, self.function.high, self.celsius(temperature)
-        if not low - _SLACK <= t <= high + _SLACK:
+        if not low - slack <= t <= high + slack:
             raise InvalidInput(
                 f"the reference function of type {self.letter} holds from {low:g} °C to {high:g} °C, "
                 f"and not at {t:.10g} °C",
@@ -145,12 +153,17 @@ class Thermocouple(Thermometer):
 class _Emf(SymbolicEquation):
     """Where the function folds back on itself, a reading has two solutions even if only one was calibrated."""
 
+    model: Thermocouple
     fold: Range | None
+
+    def require_defined(self, references: Vector) -> None:
+        for end in (references.min(), references.max()):
+            self.model.require_defined(end, slack=_SLACK_IN_USE)
 
     def invert(self, f: Array, p: Array) -> None:
         if self.fold is None or p.ndim > 1:  # a Monte Carlo trial stays beside its row's own solution
             return
-        emf = self.predict(np.linspace(*self.fold, 2001), p)
+        emf = self.predict(np.linspace(*self.fold, _FOLD_SAMPLES), p)
         if (twice := (f >= emf.min()) & (f <= emf[0]) & (emf.min() < emf[0])).any():
             raise NoSolution(
                 f"the emf of this type has a minimum near room temperature, so two temperatures give the reading "
@@ -188,6 +201,7 @@ def _equation(model: Thermocouple) -> _Emf:
         parameters=tuple(Parameter(f"c{power}", unit_ratio(unit, "K", power)) for power in model.powers),
         formulas=(formula("E", f"E_ref + {power_series('t', model.powers)}", note),),
         reference_floor=model.absolute_zero,
+        model=model,
         fold=fold,
     )
 

@@ -1,5 +1,7 @@
 """What the models of sensors of temperature have in common."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +15,8 @@ from service.metrology.fitting.problem import Residual
 from service.metrology.thermometry.its90 import ICE
 from service.metrology.uncertainty.sources import Uncertain
 from service.metrology.uncertainty.structured import Estimates
+
+_LAST_STEP = 1e-6  # K: after such a step of Newton's method, only rounding is left
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,6 +75,17 @@ class Thermometer(FittedModel):
             )
 
 
+@contextmanager
+def naming_the_way_out(text: str | None) -> Iterator[None]:
+    """Add to a refusal what this model in particular can do about it."""
+    try:
+        yield
+    except InvalidInput as refusal:
+        if text is None:
+            raise
+        raise InvalidInput(f"{refusal.message}; {text}", code=refusal.code, pointer=refusal.pointer) from None
+
+
 def deviations_from(residual: Residual, standard: Vector, points: Estimates, held: Uncertain) -> Estimates:
     """Each reading's temperature on the curve whose unknowns are `standard`, less its reference; NaN if it has none."""
     reference, reading = np.split(points.values, 2)
@@ -83,7 +98,7 @@ def deviations_from(residual: Residual, standard: Vector, points: Estimates, hel
         r, slope = state(temperature)[:2]
         return r, slope
 
-    found = newton(with_slope, np.zeros(1), reference, np.array(1e-6))
+    found = newton(with_slope, np.zeros(1), reference, np.array(_LAST_STEP))
     slopes = state(found)[1:]
     with np.errstate(all="ignore"):
         by_inputs = np.where(np.isfinite(found), -slopes[1:] / slopes[0], 0.0)

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from service.metrology.limits import MAX_EXPRESSION_LENGTH, MAX_PARAMETERS
 from service.metrology.models.prediction import Predicts
 from service.metrology.models.user_expression import Unknown
-from service.schemas.base import Integer, Name, Number, Request, Text
+from service.schemas.base import Integer, Name, NonNegative, Number, Request, Text
 from service.schemas.models.specification import Held, Specification
 from service.schemas.quantities import Quantity, Unit
 
@@ -89,3 +89,6 @@ class CorrectionsModel(Specification):
 
     type: Literal["corrections"]
     """The name that selects this model."""
+    repeats_within: NonNegative | None = None
+    """Points are repeats where their references lie within this of each other, in the reference unit. By default
+    labels that recur decide, or else how close the references are."""

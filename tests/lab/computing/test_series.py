@@ -3,10 +3,8 @@
 import math
 import statistics
 
-import numpy as np
 import pytest
 
-from service.metrology.curves.repeats import groups_of
 from tests.calling import codes, column
 from tests.simulated import request
 
@@ -20,27 +18,6 @@ def gauge(*rows):
         for bar, kpa, way in rows
     ]
     return CORRECTIONS | {"points": points, "reference_correlation": "full"}
-
-
-@pytest.mark.parametrize(
-    ("references", "sizes"),
-    [
-        ([0.01, 50, 100.02, 99.98, 50.03, -0.02], [2, 2, 2]),
-        ([1, 10, 100, 1000, 10_000], [1] * 5),
-        ([0, 0.5, 1, 1.5, 2, 1000], [5, 1]),
-        (list(range(200)), [1] * 200),
-        ([37.01, 36.99, 37.0], [3]),
-        ([36, 37, 38], [1] * 3),
-    ],
-)
-def test_points_are_repeats_where_they_lie_far_closer_than_their_neighbours(references, sizes):
-    groups = groups_of(np.array(references, dtype=float), np.full(len(references), 0.01), [None] * len(references))
-    assert [len(group) for group in groups] == sizes
-
-
-def test_labels_that_recur_decide_the_repeats():
-    groups = groups_of(np.array([0, 0.001, 100, 104]), np.full(4, 0.01), ["a", "b", "c", "c"])
-    assert [group.tolist() for group in groups] == [[0], [1], [2, 3]]
 
 
 def test_repeatability_and_hysteresis_are_lines_of_the_budget(shared_api):

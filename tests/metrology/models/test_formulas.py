@@ -1,17 +1,22 @@
 """A reader who retypes the printed formulas and parameters gets the table. Python itself does the arithmetic."""
 
 import math
+import re
 
 import numpy as np
 import pytest
+from pydantic import TypeAdapter
 from scipy.integrate import quad
 
+from service.lab import units
 from service.lab.planning.catalogue import example
 from service.metrology.curves.model import NodeModel
 from service.metrology.models import MODELS
 from service.metrology.thermometry.its90 import reference_ratio
+from service.schemas.models import AnyModel
+from service.schemas.tables import Units
 from tests.metrology.models.test_pyrometers import with_linearity
-from tests.metrology.models.test_thermocouple import emf
+from tests.metrology.thermometry.test_thermocouples import emf
 from tests.simulated import C2, EVERY_MODEL, pyrometer, thermopile
 
 TO_KELVIN = {"K": lambda t: t, "degC": lambda t: t + 273.15, "degF": lambda t: (t + 459.67) * 5 / 9}
@@ -62,23 +67,52 @@ def holds(text, known):
     return eval(left, {}, known) == pytest.approx(value, rel=1e-8, abs=1e-11)
 
 
-def verdicts(api, request):
-    """For each row, whether each formula holds there."""
-    answer = api.fit(request)
+def hold(texts, request, answer):
+    """Whether each formula holds in some row, and some formula in each: one may be for a part of the range."""
     rows = [Symbols(symbols(request, answer, row)) for row in answer["table"]["rows"]]
-    found = [[holds(each["text"], known) for each in answer["model"]["equations"]] for known in rows]
-    return np.array([[verdict for verdict in row if verdict is not None] for row in found])
+    try:
+        found = [[holds(text, known) for text in texts] for known in rows]
+    except (ArithmeticError, ValueError):
+        return False
+    verdicts = np.array([[verdict for verdict in row if verdict is not None] for row in found])
+    return verdicts.any(axis=0).all() and verdicts.any(axis=1).all()
 
 
-@pytest.mark.parametrize("name", CASES)
-def test_each_formula_holds_over_its_part_of_the_range(shared_api, name):
-    found = verdicts(shared_api, CASES[name])
-    assert found.any(axis=1).all()
-    assert found.any(axis=0).all()
+def with_a_wrong_sign(texts):
+    for i, text in enumerate(texts):
+        for sign in re.finditer(" [+-] ", text):
+            flipped = text[: sign.start()] + {" + ": " - ", " - ": " + "}[sign[0]] + text[sign.end() :]
+            yield [*texts[:i], flipped, *texts[i + 1 :]]
 
 
-def test_with_a_non_linearity(shared_api):
-    assert verdicts(shared_api, with_linearity(shared_api)).all()
+@pytest.mark.parametrize("name", [*CASES, "a non-linearity"])
+def test_the_formulas_hold_and_would_not_with_any_sign_wrong(shared_api, name):
+    request = CASES.get(name) or with_linearity(shared_api, a3=1e-3)
+    references = np.linspace(*shared_api.fit(request)["range"], 12).tolist()
+    answer = shared_api.fit(request | {"table": {"references": references}})
+    texts = [each["text"] for each in answer["model"]["equations"]]
+    assert hold(texts, request, answer)
+    assert not [wrong for wrong in with_a_wrong_sign(texts) if hold(wrong, request, answer)]
+
+
+@pytest.mark.parametrize("name", [name for name in MODELS if name not in FITTED])
+def test_a_curve_through_its_nodes(shared_api, name):
+    answer = shared_api.fit(example(name) | {"table": {"readings": [33], "include": ["sensitivities"]}})
+    [row], [formula] = answer["table"]["rows"], answer["model"]["equations"]
+    y, x = np.split(np.array([each["value"] for each in answer["parameters"]]), 2)
+    meanings = {
+        "y = sum of y_i * F_i(x)": y @ row["sensitivities"]["references"],
+        "y = x + c(x)": 33 + np.interp(33, x, y - x),
+    }
+    assert meanings[formula["text"]] == pytest.approx(row["reference"], rel=1e-12)
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_the_typeset_forms_have_the_signs_of_the_text(name):
+    request = example(name)
+    model = TypeAdapter(AnyModel).validate_python(request["model"]).build(units.axes(Units(**request["units"])))
+    for each in model.equation(2 * len(request["points"])).formulas:
+        assert re.findall("[-+]", each.latex) == re.findall("[-+]", each.typst) == re.findall("[-+]", each.text)
 
 
 def test_the_planck_integral(shared_api):

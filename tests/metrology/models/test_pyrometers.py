@@ -12,6 +12,7 @@ from service.metrology.models.sakuma_hattori import SakumaHattori
 from service.metrology.uncertainty.sources import NewSources
 from service.metrology.uncertainty.structured import Estimates
 from tests.calling import codes, column, doubts
+from tests.metrology.models.certificates import typed_in
 from tests.simulated import C2, KELVIN, pyrometer, request, signal, thermopile, thermopile_signal
 
 MONTE_CARLO = {"trials": 20_000, "seed": 2}
@@ -107,9 +108,7 @@ def test_schreibers_form_finds_an_optimum_or_names_the_way_out():
 
 
 def test_a_short_span_names_the_way_out(shared_api):
-    pairs = [
-        (t, signal(t) * (1 - 1e-2 * ((t - 1310) / 10) ** 2 * sign)) for sign in (-1,) for t in range(1300, 1321, 5)
-    ]
+    pairs = [(t, signal(t) * (1 + 1e-2 * ((t - 1310) / 10) ** 2)) for t in range(1300, 1321, 5)]
     problem = shared_api.fit(request(sakuma(), ("K", "nA"), pairs, 0.1, {"u_rel": 1e-2}), 422)
     assert "cannot fix B" in problem["detail"] and "`sigma`" in problem["detail"]
     shared_api.fit(request(sakuma(sigma=4e-9), ("K", "nA"), pairs, 0.1, {"u_rel": 1e-2}))
@@ -202,3 +201,43 @@ def test_a_non_linearity_in_the_planck_integral(shared_api):
 def test_signals_beyond_the_flux_additions_are_flagged(shared_api):
     assert "linearity_extrapolated" in codes(shared_api.fit(with_linearity(shared_api, lowest=1)))
     assert "linearity_extrapolated" in doubts(shared_api.fit(with_linearity(shared_api, highest=400)))
+
+
+def test_short_spans_are_refused_only_where_the_signal_bends_the_wrong_way():
+    """For any positive A, S is convex in T, and ln S concave. Points that noise has bent otherwise have no optimum."""
+    rng, refused = np.random.default_rng(4), 0
+    for _ in range(100):
+        kelvin = rng.uniform(1100, 2500) + np.linspace(0, rng.uniform(20, 100), 5)
+        signals = np.array([signal(t) for t in kelvin]) * rng.normal(1, 2e-3, len(kelvin))
+        try:
+            fitted(kelvin, signals)
+        except NoSolution as refusal:
+            assert "`sigma`" in refusal.message
+            of_signal, of_log = (np.polyfit(kelvin - kelvin.mean(), y, 2)[0] for y in (signals, np.log(signals)))
+            assert of_signal < 0 or of_log > 0
+            refused += 1
+    assert refused
+
+
+def test_a_thermopile_below_its_detector_gives_only_negative_signals(shared_api):
+    pairs = [(t, thermopile_signal(t)) for t in (-50, -30, -10, 15)]
+    asked = request(sakuma(detector=23), ("degC", "mV"), pairs, 0.05, 2e-4, table={"readings": [thermopile_signal(0)]})
+    assert column(shared_api.fit(asked), "reference") == pytest.approx([0], abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("model", "at", "named"),
+    [
+        (sakuma(), (-20, 50, 100, 200), "needs its `detector`"),
+        (sakuma(detector=296.15), (-20, 50, 100, 200), "unit of the `detector`"),
+        (sakuma(detector=23), (23, 100, 200), "gives no signal"),
+    ],
+)
+def test_a_thermopiles_refusals_name_their_cause(shared_api, model, at, named):
+    pairs = [(t, thermopile_signal(t)) for t in at]
+    assert named in shared_api.fit(request(model, ("degC", "mV"), pairs, 0.05, 2e-4), 422)["detail"]
+
+
+def test_a_band_that_is_copied_in_micrometres_raises_a_doubt(shared_api):
+    stated = typed_in(sakuma(), {"A": 0.65, "B": 0.3, "C": 3.6e6}, [1300, 2000], ("K", "nA"))
+    assert doubts(shared_api.imported(stated)) == ["implausible_parameters"]

@@ -1,88 +1,19 @@
-"""Thermocouples, against NIST's tables and closed forms. The readings are simulated."""
-
-import re
+"""Thermocouples, against closed forms. The readings are simulated."""
 
 import numpy as np
 import pytest
 
 from service.lab.planning.catalogue import example
-from service.metrology.curves.axes import Affine, Axes
-from service.metrology.curves.curve import Curve
-from service.metrology.models.thermocouple import Thermocouple
-from service.metrology.thermometry.thermocouples import REFERENCE_FUNCTIONS
-from service.metrology.uncertainty.sources import Uncertain
-from service.metrology.uncertainty.structured import Estimates
 from tests.calling import column, doubts
-from tests.simulated import outside, request
-
-# NIST Monograph 175: mV at t in °C.
-PUBLISHED = {
-    "B": {250: 0.291, 600: 1.792, 1000: 4.834, 1500: 10.099, 1820: 13.82},
-    "E": {-200: -8.825, -100: -5.237, 100: 6.319, 500: 37.005, 1000: 76.373},
-    "J": {-210: -8.095, -100: -4.633, 100: 5.269, 760: 42.919, 1200: 69.553},
-    "K": {-200: -5.891, -100: -3.554, 127: 5.206, 500: 20.644, 1000: 41.276, 1372: 54.886},
-    "N": {-200: -3.99, -100: -2.407, 100: 2.774, 1000: 36.256, 1300: 47.513},
-    "R": {-50: -0.226, 420: 3.616, 1000: 10.506, 1500: 17.451, 1768: 21.101},
-    "S": {-50: -0.236, 420: 3.451, 1000: 9.587, 1500: 15.582, 1768: 18.693},
-    "T": {-270: -6.258, -200: -5.603, -100: -3.379, 100: 4.279, 400: 20.872},
-}
-MILLIVOLTS = Axes("degC", "mV", Affine(1, 273.15), None, Affine(1e-3))
-
-
-def ideal(letter):
-    function, equation = REFERENCE_FUNCTIONS[letter], Thermocouple(axes=MILLIVOLTS, letter=letter).equation(3)
-    span = np.array([function.low, function.high])
-    return Curve(equation, Uncertain.exact(np.zeros(3)), tuple(span), tuple(equation.predict(span, np.zeros(3))))
-
-
-def emf(letter, t):
-    return ideal(letter).equation.predict(np.atleast_1d(t).astype(float), np.zeros(3)).squeeze().tolist()
+from tests.metrology.models.certificates import typed_in
+from tests.metrology.thermometry.test_thermocouples import emf
+from tests.simulated import request
 
 
 def calibration(letter="K", at=(100, 300, 600, 900), junction=None, reads=emf, **more):
     model = {"type": "thermocouple", "letter": letter} | ({"junction": junction} if junction else {})
     cold = emf(letter, junction["value"]) if junction else 0
     return request(model, ("degC", "mV"), [(t, reads(letter, t) - cold) for t in at], 0.1, 1e-3, **more)
-
-
-@pytest.mark.parametrize("letter", PUBLISHED)
-def test_published_values(letter):
-    assert emf(letter, [*PUBLISHED[letter]]) == pytest.approx([*PUBLISHED[letter].values()], abs=5e-4)
-
-
-def test_every_value_of_nists_tables():
-    count = 0
-    for letter in PUBLISHED:
-        table, step = {}, 1
-        for line in outside(f"files/nist-thermocouples/type_{letter.lower()}.tab").read_text("latin-1").splitlines():
-            if line.startswith("*"):
-                break
-            if line.strip().startswith("°C"):
-                step = int(line.split()[2])
-            elif re.fullmatch(r"\s*-?\d+(\s+-?\d+\.\d{3})+\s*", line):
-                first, *values = line.split()
-                table |= {int(first) + step * i: float(value) for i, value in enumerate(values)}
-        assert emf(letter, [*table]) == pytest.approx([*table.values()], abs=5.0001e-4), letter
-        count += len(table)
-    assert count == 12_026
-
-
-@pytest.mark.parametrize("letter", REFERENCE_FUNCTIONS)
-def test_the_inverse_returns_each_temperature(letter):
-    function, curve = REFERENCE_FUNCTIONS[letter], ideal(letter)
-    t = np.arange(43 if letter == "B" else function.low, function.high, 0.25)
-    t = np.append(t, [piece.high + off for piece in function.pieces[:-1] for off in (-0.01, 0.01)] + [function.high])
-    found = curve.at_readings(Estimates.exact(np.array(emf(letter, t)))).references.values
-    joins = np.isin(t, [piece.high for piece in function.pieces[:-1]])
-    assert np.abs(found - t)[~joins].max() < 1e-6
-    assert np.abs(found - t).max() < 1e-3  # where two pieces overlap, a join's emf has a second solution beside it
-
-
-@pytest.mark.parametrize("letter", REFERENCE_FUNCTIONS)
-def test_the_pieces_meet_and_the_emf_is_zero_at_zero(letter):
-    assert emf(letter, 0) == 0
-    for piece in REFERENCE_FUNCTIONS[letter].pieces[:-1]:
-        assert emf(letter, piece.high + 1e-9) == pytest.approx(emf(letter, piece.high), abs=5e-6)
 
 
 @pytest.mark.parametrize("at", [(600, 1000, 1500), (30, 600, 1500), (0, 600, 1500)])
@@ -100,6 +31,8 @@ def test_what_lies_beyond_the_reference_function_is_refused(shared_api):
         (calibration("T", (100, 300, 401)), "/points/2/reference"),
         (calibration("B", junction={"value": -5}), "/model/junction"),
         (calibration(table={"references": [1500]}), "/table/references/0"),
+        (calibration("T", (0, 200, 400), table={"references": [300, 405]}), "/table/references/1"),
+        (calibration("T", (0, 200, 400), table={"readings": [21.2]}), "/table/readings/0"),
         (calibration(table={"junction": 1400}), "/table/junction"),
         (calibration() | {"units": {"reference": "degC", "reading": "ohm"}}, "/units/reading"),
     ]:
@@ -167,3 +100,33 @@ def test_a_poor_wire_is_quiet_and_the_example_shows_inhomogeneity(shared_api):
     assert not doubts(shared_api.fit(calibration(at=(-196, 0, 900), reads=lambda k, t: emf(k, t * 1.015 + 2.5))))
     answer = shared_api.fit(example("thermocouple") | {"table": {"references": [1023], "include": ["budget"]}})
     assert {"origin": None, "name": "inhomogeneity", "contribution": pytest.approx(0.2)} in column(answer, "budget")[0]
+
+
+def test_noise_at_an_end_of_the_function_is_not_refused(shared_api):
+    [row] = shared_api.fit(calibration("Au/Pt", (0, 400, 900), table={"readings": [-6e-4]}))["table"]["rows"]
+    assert (row["reference"], row["extrapolated"]) == (pytest.approx(-0.1, abs=0.001), True)
+
+
+def test_a_check_at_one_point_needs_one_power(shared_api):
+    asked = calibration(at=(600,), reads=lambda letter, t: emf(letter, t) + 0.06)
+    assert "`powers`" in shared_api.fit(asked, 422)["detail"]
+    asked["model"]["powers"] = [1]
+    assert shared_api.fit(asked)["parameters"][0]["value"] == pytest.approx(1e-4)
+
+
+def test_imported_coefficients_are_held_to_the_reference_function(shared_api):
+    def stated(c1, high):
+        return typed_in({"type": "thermocouple", "letter": "K", "powers": [1]}, {"c1": c1}, [0, high], ("degC", "mV"))
+
+    assert not doubts(shared_api.imported(stated(5e-5, 1000)))
+    assert doubts(shared_api.imported(stated(5e-2, 1000))) == ["implausible_parameters"]  # µV for mV
+    assert "holds from -270 °C to 1372 °C" in shared_api.imported(stated(5e-5, 1380), 422)["detail"]
+
+
+def test_a_lookup_takes_the_junction(shared_api):
+    stored = shared_api.calibrate(calibration())
+    query = {"reading": emf("K", 500) - emf("K", 23), "junction": 23, "u_junction": 0.5}
+    [row] = shared_api.get(f"/v1/instruments/{stored['instrument_id']}/uncertainty", **query)["rows"]
+    cited = {"calibration": stored["id"], "indicated": 500, "junction": {"value": 23, "u": 0.5}}
+    assert (row["reference"], row["u"]) == pytest.approx((500, shared_api.difference(cited, {"value": 0})["u"]))
+    assert row["u"] == pytest.approx(0.48, abs=0.01)

@@ -19,11 +19,12 @@ from service.metrology.models.sakuma_hattori.equation import (
     band,
     equation_of,
     planck,
+    residual_of,
     with_another_detector,
 )
 from service.metrology.models.sakuma_hattori.searches import SignalFalls
 from service.metrology.models.sakuma_hattori.starts import has_pole, no_schreiber, setup_of
-from service.metrology.models.thermometer import Thermometer
+from service.metrology.models.thermometer import Thermometer, naming_the_way_out
 from service.metrology.thermometry import linearity
 from service.metrology.thermometry.its90 import C2
 
@@ -31,6 +32,7 @@ _LONGEST_WAVELENGTH = 1e-3  # m: a greater figure is in another unit
 _TYPICAL_BAND = 0.01  # σ/λ₀ of the pyrometer that a plan assumes
 _SHORT_SPAN = 0.15  # of the highest temperature: over less, the signal is all but a straight Wien line
 _EVEN_NOISE = 1.2  # where the residual's sensitivity varies by less, it does not matter what the noise is in
+_AS_WARM, _CLEARLY_APART = 0.5, 10.0  # K, between a source and the detector
 
 # What a real band gives. B = c₂σ²/2λ₀² is never negative, but a little non-linearity can make it seem so.
 _PLAUSIBLE_A = (1.5e-7, 3e-5)  # m
@@ -85,11 +87,14 @@ class SakumaHattori(Thermometer):
 
     def setup(self, reference: Vector, reading: Vector, held: Vector) -> Setup:
         form = self._form
-        self.require_domain(reference, reading, equation_of(form).reading_floor)
+        self.require_domain(reference, reading, -np.inf)
+        with naming_the_way_out("a thermopile's signal needs its `detector`, and one with another zero an `offset`"):
+            self.require_domain(reference, reading, equation_of(form).reading_floor)
         self.require_held(detector=self.has_detector, S_high=self.has_linearity)
         for name, value in form.given(held).items():
             if name == "detector":
                 self._require_detector(value, "/model/detector")
+                self._require_signs(reference, reading, value)
             elif name in ("sigma", "wavelength"):
                 _require_metres(name, value)
         return setup_of(form, reference, reading, held)
@@ -118,6 +123,10 @@ class SakumaHattori(Thermometer):
             signals = np.array(curve.reading_range) - p.get("S0", 0.0)
             remarks += linearity.remarks(p["S_low"], p["S_high"], signals, self.axes.reading)
         return remarks
+
+    def remarks_on_import(self, curve: Curve) -> list[Remark]:
+        advice = "Check that A is in m, and B in m·K."
+        return [each._replace(advice=advice) for each in self._plausibility(curve, self.kelvin(curve.range[0]))]
 
     def remarks_on_scatter(self, curve: Curve) -> list[Remark]:
         if self.minimised == "temperature":
@@ -171,6 +180,28 @@ class SakumaHattori(Thermometer):
     def _require_detector(self, temperature: float, pointer: str | None = None) -> None:
         if temperature <= self.absolute_zero:
             raise InvalidInput("the detector is not above absolute zero", code="out_of_domain", pointer=pointer)
+
+    def _require_signs(self, reference: Vector, reading: Vector, detector: float) -> None:
+        """A thermopile's signal is positive for a source that is warmer than its detector, and zero for one as warm."""
+        if self.offset:
+            return
+        warmer, unit = self.kelvin.scale * (reference - detector), self.axes.reference
+        if (wrong := (warmer * reading < 0) & (np.abs(warmer) > _CLEARLY_APART)).any():
+            i = int(np.argmax(wrong))
+            raise InvalidInput(
+                f"the signal at {reference[i]:.6g} {unit} has the wrong sign for a detector at {detector:.6g} {unit}. "
+                "Check the unit of the `detector` and the sign of the readings, or fit an `offset`",
+                code="unphysical",
+                pointer="/model/detector",
+            )
+        needed = len(residual_of(self._form).unknowns)
+        if len(set(reference.tolist())) >= needed > len(set(reference[np.abs(warmer) > _AS_WARM].tolist())):
+            raise InvalidInput(
+                f"a point at the detector's own temperature gives no signal, and the model needs {needed} others; "
+                "add a point, or give the responsivity's known `sigma`",
+                code="too_few_points",
+                pointer="/points",
+            )
 
     def _plausibility(self, curve: Curve, coldest: float) -> list[Remark]:
         """In a variant, D trades off against A and B, which then say little about the band."""

@@ -145,3 +145,9 @@ class Sprt(Thermometer):
 
         departures = scale.departures(self._form, self.kelvin(reference), len(curve.parameters))
         return scale.purity(self._form, ratio_at) + departures
+
+    def remarks_on_import(self, curve: Curve) -> list[Remark]:
+        ends = np.array(curve.range)
+        nominal = self.rough_readings(ends, curve.parameters.values)
+        deviations = self.ratios(curve, np.array(curve.reading_range) - nominal)
+        return scale.of_stated_range(self._form, self.kelvin(ends), deviations)

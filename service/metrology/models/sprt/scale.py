@@ -8,12 +8,13 @@ from service.errors import InvalidInput
 from service.metrology.arrays import Mask, Vector
 from service.metrology.curves.model import Remark
 from service.metrology.models.sprt.equation import ALUMINIUM, AT_WATER, Form, is_water, reaches_below_water
-from service.metrology.thermometry.its90 import FIXED_POINTS, SUBRANGES, WATER
+from service.metrology.thermometry.its90 import FIXED_POINTS, SUBRANGES, WATER, reference_ratio
 
 NEAR = 1.0  # K: a point this near a fixed point stands for it
 
 _HYDROGEN_POINTS = {"17 K": 17.035, "20.3 K": 20.27}
 _LEAST_W_GALLIUM, _MOST_W_MERCURY, _LEAST_W_SILVER = 1.11807, 0.844235, 4.2844  # eqs. 8a–8c
+_GREATEST_DEVIATION = 0.05  # of |W_r − 1|: even an industrial sensor has only 0.02
 
 
 def points_that_fix(form: Form, kelvin: Vector) -> Mask:
@@ -91,4 +92,18 @@ def departures(form: Form, kelvin: Vector, parameters: int) -> list[Remark]:
     if outside.any():
         message = f"{outside.sum()} point(s) lie outside the sub-range, and are part of the fit"
         remarks.append(Remark("outside_subrange", message, int(np.argmax(outside))))
+    return remarks
+
+
+def of_stated_range(form: Form, kelvin: Vector, deviations: Vector) -> list[Remark]:
+    """For a certificate's coefficients: `kelvin` are the ends of its range, and `deviations` are W − W_r there."""
+    low, high, remarks = form.spans[0].low, form.spans[-1].high, []
+    if kelvin[0] < low - NEAR or kelvin[1] > high + NEAR:
+        message = f"the range goes beyond the {low} K to {high} K for which ITS-90 defines these coefficients"
+        advice = "Check the `range` and the `subranges`. Beyond a sub-range, its deviation function is extrapolated."
+        remarks.append(Remark("outside_subrange", message, advice=advice))
+    if (np.abs(deviations) > _GREATEST_DEVIATION * np.abs(reference_ratio(kelvin) - 1).max()).any():
+        message = f"W − W_r reaches {max(deviations, key=abs):.3g}, which is too much for a platinum thermometer"
+        advice = "Check the power of ten of each coefficient."
+        remarks.append(Remark("implausible_parameters", message, advice=advice, is_doubt=True))
     return remarks

@@ -1,14 +1,14 @@
-"""Platinum thermometers: when C is fitted, deviations from IEC 60751, and the forms that readouts take."""
+"""Industrial platinum sensors: when C is fitted, deviations from IEC 60751, and Callendar's form."""
 
 import numpy as np
 import pytest
 
 from service.metrology.curves.axes import Affine, Axes
 from service.metrology.models.callendar_van_dusen import PT100, CallendarVanDusen
-from service.metrology.models.sprt import Sprt
 from service.metrology.uncertainty.sources import NewSources, Uncertain, from_covariance
 from tests.calling import codes, column, doubts
-from tests.simulated import request, sprt
+from tests.metrology.models.certificates import typed_in
+from tests.simulated import request
 
 OHMS = Axes("degC", "ohm", Affine(1, 273.15))
 
@@ -59,35 +59,31 @@ def test_callendars_form_of_the_standard_curve():
     assert np.append(back.values, back.u) == pytest.approx(np.append(standard, parameters.u), rel=1e-9, abs=0)
 
 
+def test_ice_points_just_below_zero_leave_the_curve_sound(shared_api):
+    answer = shared_api.fit(calibration([-0.002, 100, 200]))
+    assert [each["value"] for each in answer["parameters"]] == pytest.approx([*PT100.values()][:3], rel=1e-9)
+    assert "C as well" in shared_api.fit(calibration([-40, 0, 100]), 422)["detail"]
+
+
+@pytest.mark.parametrize("names", ["R0 alpha delta beta", "R₀ α δ β", "R_0 ALPHA DELTA BETA"])
+def test_callendars_form_imports_as_it_is_printed(shared_api, names):
+    stated = dict(zip(names.split(), (100, 0.00385055, 1.499786, 0.1086338), strict=True))
+    imported = shared_api.imported(typed_in({"type": "callendar-van-dusen"}, stated, [-200, 600]))
+    assert column(imported, "reading") == pytest.approx([pt100(t) for t in column(imported, "reference")], abs=1e-5)
+    assert codes(imported) == ["correlation_assumed"]
+
+
 @pytest.mark.parametrize(
-    ("subranges", "names"),
+    ("stated", "low", "code"),
     [
-        (("Ar-H2O", "H2O-Zn"), "a4 b4 a8 b8"),
-        (("H2O-Ag", "O2-H2O"), "a6 b6 c6 d a3 b3 c1"),
-        (("H2-H2O",), "a1 b1 c1 c2 c3 c4 c5"),
-        (("H2O-Ga",), "a11"),
+        ({"alpha": 0.385, "delta": 1.5}, 0, "implausible_parameters"),
+        ({"A": 3.9083e-3, "B": 5.775e-7}, 0, "implausible_parameters"),
+        ({"A": 3.9083e-3, "B": -5.775e-6}, 0, "implausible_parameters"),
+        ({"A": 3.9083e-3, "B": -5.775e-7}, -100, "term_missing"),
+        ({"A": 5.485e-3, "B": 6.65e-6}, 0, None),
     ],
+    ids=["α in per cent", "the sign of B", "the power of B", "no C", "nickel"],
 )
-def test_an_sprts_coefficients_take_their_subranges_numbers(subranges, names):
-    model = Sprt(axes=OHMS, subranges=subranges)
-    assert model.readout(model.equation(0)).names == ["R_tpw", *names.split()]
-
-
-def test_only_the_points_that_the_scale_defines_are_spared_advice(shared_api):
-    model, defined = Sprt(axes=OHMS, subranges=("Ar-H2O",)), np.array([-189.3442, -38.8344, 0.01])
-    assert model.has_defined_points(defined)
-    assert not model.has_defined_points(defined + np.array([0, 30, 0]))
-    assert "amplification" not in codes(shared_api.fit(sprt()))
-
-
-def test_a_table_in_ratios_is_refitted_without_r_tpw(shared_api):
-    table = {"references": [0.01, 200], "ratio": True, "include": ["sensitivities"]}
-    water, row = shared_api.fit(sprt(table=table, monte_carlo={"trials": 20_000, "seed": 1}))["table"]["rows"]
-    assert (water["monte_carlo"]["u"], *water["sensitivities"]["references"]) == pytest.approx([0] * 6, abs=1e-7)
-    assert row["monte_carlo"]["u"] == pytest.approx(row["u"], rel=0.03)
-
-
-@pytest.mark.parametrize("condition", [{"ratio": True}, {"junction": 23}, {"detector": 23}])
-def test_a_condition_that_the_model_lacks_is_refused(shared_api, condition):
-    problem = shared_api.fit(calibration([0, 100, 200]) | {"table": condition}, 422)
-    assert problem["errors"][0]["pointer"] == f"/table/{next(iter(condition))}"
+def test_slips_in_copying_coefficients_are_caught(shared_api, stated, low, code):
+    imported = shared_api.imported(typed_in({"type": "callendar-van-dusen"}, {"R0": 100} | stated, [low, 200]))
+    assert set(codes(imported)) - {"correlation_assumed"} == {code} - {None}
