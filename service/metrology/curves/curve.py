@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from service.errors import InvalidInput, NoSolution
-from service.metrology.arrays import Mask, Matrix, Vector, row_norms
+from service.metrology.arrays import HUGE, Mask, Matrix, Vector, row_norms
 from service.metrology.curves.allowances import Allowance, contributions
 from service.metrology.curves.equation import Coordinate, Equation
 from service.metrology.curves.inverse import Inverse
@@ -15,7 +15,6 @@ from service.metrology.uncertainty.structured import Estimates
 
 Range = tuple[float, float]
 
-LARGEST = 1e150  # the square of a greater value overflows
 _NEAR_AN_END = 0.02  # of the range
 _ROUNDING = 1e-12
 
@@ -119,7 +118,7 @@ class Curve:
         if uncertain is not None and not np.isfinite(slope).all():
             slope = np.where(np.isfinite(slope) | (uncertain.u > 0), slope, 0.0)
         valid = (references > equation.reference_floor) & (readings > equation.reading_floor)
-        valid &= np.abs(references) + np.abs(readings) + np.abs(slope) + np.abs(gradient).sum(axis=1) < LARGEST
+        valid &= np.abs(references) + np.abs(readings) + np.abs(slope) + np.abs(gradient).sum(axis=1) < HUGE
         if not valid.all():
             row = int(np.argmin(valid))
             if uncertain is None:

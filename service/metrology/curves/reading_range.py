@@ -3,8 +3,8 @@
 import numpy as np
 
 from service.errors import InvalidInput, pointing_at
-from service.metrology.arrays import Array, Vector
-from service.metrology.curves.curve import LARGEST, Range
+from service.metrology.arrays import HUGE, Array, Vector
+from service.metrology.curves.curve import Range
 from service.metrology.curves.equation import Equation
 from service.metrology.curves.inverse import monotonic_branches, newton, solve_on
 from service.metrology.curves.model import Model, Remark
@@ -39,7 +39,7 @@ def reading_range(
 
 def _extremes(equation: Equation, p: Vector, span: Range, pointer: str) -> Range:
     values = equation.predict(np.linspace(*span, _SAMPLES), p)
-    if not (np.abs(values) < LARGEST).all():
+    if not (np.abs(values) < HUGE).all():
         raise InvalidInput(
             "with these parameters the equation cannot be computed over this range; check their units",
             code="out_of_domain",

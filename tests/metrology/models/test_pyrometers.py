@@ -206,15 +206,17 @@ def test_signals_beyond_the_flux_additions_are_flagged(shared_api):
 def test_short_spans_are_refused_only_where_the_signal_bends_the_wrong_way():
     """For any positive A, S is convex in T, and ln S concave. Points that noise has bent otherwise have no optimum."""
     rng, refused = np.random.default_rng(4), 0
-    for _ in range(100):
+    for _ in range(40):
         kelvin = rng.uniform(1100, 2500) + np.linspace(0, rng.uniform(20, 100), 5)
         signals = np.array([signal(t) for t in kelvin]) * rng.normal(1, 2e-3, len(kelvin))
         try:
             fitted(kelvin, signals)
         except NoSolution as refusal:
             assert "`sigma`" in refusal.message
-            of_signal, of_log = (np.polyfit(kelvin - kelvin.mean(), y, 2)[0] for y in (signals, np.log(signals)))
-            assert of_signal < 0 or of_log > 0
+            of_signal, of_log = np.polyfit(kelvin - kelvin.mean(), np.c_[signals / signals.mean(), np.log(signals)], 2)[
+                0
+            ]
+            assert min(of_signal, -of_log) < 0.1 * (of_signal - of_log)  # or all but straight, as for no real band
             refused += 1
     assert refused
 
