@@ -1,7 +1,9 @@
 """The page: static files that call the API as any other client does, with no build step and no network."""
 
+from collections.abc import Iterator
 from functools import cache
 from importlib.resources import files
+from importlib.resources.abc import Traversable
 
 from service.errors import NotFound
 
@@ -19,5 +21,13 @@ def asset(name: str) -> tuple[bytes, str]:
 
 @cache
 def _assets() -> dict[str, bytes]:
-    found = (files(__name__) / "static").iterdir()
-    return {file.name: file.read_bytes() for file in found if file.name.rpartition(".")[2] in _MEDIA_TYPES}
+    """Every file by its path. A request is looked up here, so no path from outside reaches the file system."""
+    return dict(_files_in(files(__name__) / "static"))
+
+
+def _files_in(folder: Traversable, prefix: str = "") -> Iterator[tuple[str, bytes]]:
+    for entry in folder.iterdir():
+        if entry.is_dir():
+            yield from _files_in(entry, f"{prefix}{entry.name}/")
+        elif entry.name.rpartition(".")[2] in _MEDIA_TYPES:
+            yield prefix + entry.name, entry.read_bytes()

@@ -12,7 +12,7 @@ async def get_page() -> Response:
     return await get_asset("index.html")
 
 
-@router.get("/static/{name}")
+@router.get("/static/{name:path}")
 async def get_asset(name: str) -> Response:
     content, media_type = web.asset(name)
     headers = {"Content-Security-Policy": web.POLICY, "Cache-Control": "no-cache", "Referrer-Policy": "same-origin"}

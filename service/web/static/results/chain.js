@@ -1,13 +1,14 @@
 // A traceability chain as a graph, with the standards on the left.
 
-import { everything, get } from "./api.js";
-import { h } from "./dom.js";
-import { titleOf } from "./result.js";
+import { everything, get } from "../core/api.js";
+import { h, svg } from "../core/dom.js";
+import { recordPath } from "../core/navigation.js";
+import { titleOf } from "../core/words.js";
 
 const [WIDTH, HEIGHT, ACROSS, DOWN] = [250, 70, 286, 88];
 
-export async function chainView(id) {
-  const records = [...await everything(`/calibrations/${id}/chain`), await get(`/records/${id}`)];
+export async function chainView(id, kind = "calibration") {
+  const records = [...await everything(`${recordPath({ id, kind })}/chain`), await get(`/records/${id}`)];
   const places = new Map();
   const filled = [];
   for (const record of records) { // each comes after those that it cites
@@ -20,7 +21,7 @@ export async function chainView(id) {
   const size = { width: (filled.length - 1) * ACROSS + WIDTH + 4, height: Math.max(...filled) * DOWN + 8 };
   const viewBox = `0 0 ${size.width} ${size.height}`;
   return h("div", { class: "scroll" },
-    h("svg", { class: `chain ${filled.length <= 5 ? "fitted" : ""}`, ...size, viewBox, role: "group", "aria-label": "Traceability chain" },
+    svg("svg", { class: `chain ${filled.length <= 5 ? "fitted" : ""}`, ...size, viewBox, role: "group", "aria-label": "Traceability chain" },
       links, [...places.values()].map((place) => node(place, place.record.id === id))));
 }
 
@@ -30,7 +31,7 @@ function edge(from, to) {
   const route = to.depth - from.depth === 1 ? `C${x1 + 20},${y1} ${x2 - 20},${y2} ${x2},${y2}`
     : `H${x1 + 12} V${below} H${x2 - 20} V${y2} H${x2}`;
   const recalled = from.record.withdrawn || from.record.upstream_withdrawn;
-  return h("path", { class: recalled && "withdrawn", d: `M${x1},${y1} ${route} m-7,-4 l7,4 l-7,4` });
+  return svg("path", { class: recalled && "withdrawn", d: `M${x1},${y1} ${route} m-7,-4 l7,4 l-7,4` });
 }
 
 function node({ record, x, y }, isThis) {
@@ -41,9 +42,9 @@ function node({ record, x, y }, isThis) {
     [[record.instrument_serial, record.performed_on].filter(Boolean).join(" · ")],
     standing ? [standing, "alarm"] : [record.certificate_number ?? (record.imported ? "imported" : record.kind)],
   ];
-  return h("svg:a", { href: record.kind === "calibration" && `#/calibrations/${record.id}` },
-    h("g", { class: `${isThis ? "this" : ""} ${record.withdrawn ? "withdrawn" : ""}`, transform: `translate(${x},${y})` },
-      h("title", {}, [...lines.map(([text]) => text), record.withdrawal?.reason].filter(Boolean).join("\n")),
-      h("rect", { width: WIDTH, height: HEIGHT, rx: 5 }),
-      lines.map(([text, kind], i) => h("text", { x: 10, y: 21 + 19 * i, class: kind }, short(text)))));
+  return svg("a", { href: `#${recordPath(record)}` },
+    svg("g", { class: `${isThis ? "this" : ""} ${record.withdrawn ? "withdrawn" : ""}`, transform: `translate(${x},${y})` },
+      svg("title", {}, [...lines.map(([text]) => text), record.withdrawal?.reason].filter(Boolean).join("\n")),
+      svg("rect", { width: WIDTH, height: HEIGHT, rx: 5 }),
+      lines.map(([text, kind], i) => svg("text", { x: 10, y: 21 + 19 * i, class: kind }, short(text)))));
 }

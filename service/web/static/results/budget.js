@@ -1,0 +1,43 @@
+// A budget: each source's contribution, and its share of the variance.
+
+import { get } from "../core/api.js";
+import { faint, fill, h, row } from "../core/dom.js";
+import { matching, over, symbol, uncertainty } from "../core/numbers.js";
+import { table } from "../core/table.js";
+import { titleOf } from "../core/words.js";
+import { choice } from "../forms/controls.js";
+
+// `own` is the id of the record that is shown, whose sources need no origin.
+export function budgetTable({ budget, u, k, expanded }, unit, own) {
+  const titles = new Map();
+  const origin = (id) => {
+    if (!titles.has(id)) titles.set(id, get(`/records/${id}`).then(titleOf, () => "another laboratory"));
+    const place = h("small", { class: "below" });
+    titles.get(id).then((title) => fill(place, title));
+    return place;
+  };
+  const share = (line) => (line.contribution / u) ** 2;
+  const withUnit = (figure) => `${uncertainty(figure)} ${unit === "1" ? "" : symbol(unit)}`.trim();
+  return [
+    table("Budget", budget, [
+      ["Source", (line) => [line.name, line.origin && line.origin !== own && origin(line.origin)]],
+      [over("u", unit), (line) => matching(line.contribution, u / 10), true],
+      ["Share", (line) => [`${(100 * share(line)).toFixed(1)} % `, h("progress", { value: share(line), "aria-hidden": "true" })], true],
+    ]),
+    faint(`Together u = ${withUnit(u)}, and U = ${withUnit(expanded)} with k = ${k.toFixed(2)}.`),
+  ];
+}
+
+// The budget of one of these rows, at the user's choice. `chosenRow` remembers that from one result to the next.
+export function budgetView(rows, unit, { own, chosenRow = {} }) {
+  const output = h("div");
+  const options = rows.map((each, i) => [i, matching(each.reference, each.u)]);
+  const at = choice(undefined, over("At the reference", unit), options, { value: chosenRow.index < rows.length ? chosenRow.index : Math.floor(rows.length / 2) });
+  const show = () => fill(output, budgetTable(rows[at.input.value], unit, own));
+  at.addEventListener("input", () => {
+    chosenRow.index = Number(at.input.value);
+    show();
+  });
+  show();
+  return [row(at), output];
+}
