@@ -2,7 +2,7 @@
 
 const SVG = "http://www.w3.org/2000/svg";
 
-export const h = (tag, attributes, ...children) => furnish(document.createElement(tag), attributes, children);
+export const h = (tag, attributes = {}, ...children) => furnish(document.createElement(tag), attributes, children);
 export const svg = (tag, attributes, ...children) => furnish(document.createElementNS(SVG, tag), attributes, children);
 
 function furnish(element, attributes, children) {

@@ -1,6 +1,6 @@
 // The fields of a certificate: its standing text, which a procedure can hold, and the parties that it names.
 
-import { fold, h, row } from "../core/dom.js";
+import { fold, h, row, shownWhen } from "../core/dom.js";
 import { parseNumbers } from "../core/numbers.js";
 import { bind, group, read } from "../forms/binding.js";
 import { check, choice, field, longText, unit } from "../forms/controls.js";
@@ -57,14 +57,15 @@ export function presentationControls(stated) {
   const units = stated.units ?? {};
   const printed = (key, label) => unit(key, label, { value: units[key], size: "", placeholder: "automatic" });
   const flag = (key, label, usual = false) => check(key, label, { value: stated[key] ?? usual, usual: null });
+  const forms = [["full", "full, with the equation"], ["short", "short, for a customer"]];
+  const form = choice("form", "Form", forms, { value: stated.form, size: "medium" });
   return [
     conformityEditor(stated.conformity),
+    row(form, shownWhen(form, () => form.input.value === "short", flag("annex", "Add the equation as an annex"))),
     fold("Traceability and remarks", { open: stated.traceability || stated.remarks },
       row(longText("traceability", "Statement of traceability", { value: stated.traceability })),
       row(longText("remarks", "Remarks", { value: stated.remarks }))),
-    fold("Form, units and what is named", {},
-      row(choice("form", "Form", [["full", "full, with the equation"], ["short", "short, for a customer"]], { value: stated.form, size: "medium" }),
-        flag("annex", "Add the equation to the short form, as an annex")),
+    fold("Units, table and what is named", {},
       group("units", { label: "Printed units", class: "fields" }, printed("reference", "Unit of references"),
         printed("reading", "Unit of readings"), printed("difference", "Unit of corrections and U")),
       row(tableEditor(stated.table), coverageEditor(stated.coverage)),

@@ -27,6 +27,7 @@ export function notices(warnings, form) {
 
 // Also marks the controls at fault, and with `focus` goes to the first of them.
 export function failure(error, form, { focus = false } = {}) {
+  if (error instanceof TypeError || error instanceof ReferenceError) reportError(error); // a fault of the page itself
   const faults = error.faults?.length ? error.faults : [{ control: error.control, message: error.message }];
   const found = faults.map((fault) => ({ ...fault, control: fault.control ?? (form && controlOf(fault, form)) }));
   for (const { control, message } of found) if (control) mark(control, message, form);

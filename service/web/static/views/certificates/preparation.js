@@ -13,7 +13,7 @@ import { done, note } from "../../forms/messages.js";
 import { previewButton, reviewView } from "../../results/review.js";
 
 // The service fills in what a request leaves out, so a field that was emptied on the page is sent as empty.
-const EMPTIED = { units: {}, conditions: [], acknowledgements: [] };
+const EMPTIED = { annex: false, units: {}, conditions: [], acknowledgements: [] };
 const NO_AMBIENT = { temperature: null, humidity: null, pressure: null };
 
 // `amend` is the id of a certificate to replace, and `draft` that of a returned draft to start from.
