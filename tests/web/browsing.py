@@ -158,7 +158,7 @@ class User:
         self.page.wait_for_function("() => !document.getAnimations().length")
         found = _axe().run(self.page, options={"resultTypes": ["violations"]}).response["violations"]
         serious = [each for each in found if each["impact"] in ("serious", "critical")]
-        assert not [(each["id"], each["nodes"][0]["html"]) for each in serious], name
+        assert not serious, (name, [(each["id"], each["nodes"][0]["html"]) for each in serious])
         for screen in (PHONE, DESK):
             self.page.set_viewport_size(screen)
             if SCREENSHOTS:

@@ -17,7 +17,9 @@ def test_from_an_empty_database_to_a_recall(user):
     before, after = week.write_a_procedure(user, look)
     standard_and_resolution = math.hypot(0.010 / 2, 0.01 / math.sqrt(12))
     assert float(before[0][1]) == pytest.approx(standard_and_resolution, abs=1e-4)
-    assert float(after[0][1]) == pytest.approx(math.hypot(standard_and_resolution, 0.02 / math.sqrt(3), 0.004), abs=1e-3)
+    assert float(after[0][1]) == pytest.approx(
+        math.hypot(standard_and_resolution, 0.02 / math.sqrt(3), 0.004), abs=1e-3
+    )
 
     week.calibrate_an_infrared_thermometer(user, look)
     user.sign_in(keys["technician"])

@@ -175,7 +175,7 @@ def withdraw_the_standard(user, look):
     user.sees("The certificate is imported.")
     user.follow("REF-1")
     look("instrument")
-    user.region("History").get_by_role("row").filter(has_not_text="T-014a").get_by_role("link").click()
+    user.region("History").get_by_role("link").last.click()
     user.follow("Withdraw …")
     user.fill({"Replacement": 1, "Reason": "The institute corrected its certificate."})
     impact = user.rows("Impact")

@@ -1,6 +1,7 @@
 // Numbers, units and dates, as they are typed and as they are shown. Every digit is in the API's answers.
 
 const DECIMAL = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
+const DISPLAY_DECIMALS = [0, 1, 2, 3, 4, 5];
 const THOUSANDS = /^[-+]?[1-9]\d{0,2},\d{3}$/;
 
 // One number, with a decimal point or a decimal comma. What could be read in two ways is refused.
@@ -48,6 +49,13 @@ export function matching(value, u) {
   if (place >= 0 && place < 6) return exact(Math.round(value / 10 ** place) * 10 ** place);
   const digits = Math.floor(Math.log10(Math.abs(value))) - place;
   return digits < 0 ? "0" : minus(value.toExponential(Math.min(digits, 16)));
+}
+
+// Shows values that came from one display with that display's decimals, and gives null for any others, such as means.
+export function asDisplayed(values) {
+  const fits = (decimals) => values.every((value) => Number(value.toFixed(decimals)) === value);
+  const decimals = DISPLAY_DECIMALS.find(fits);
+  return (value) => (decimals === undefined ? null : minus(value.toFixed(decimals)));
 }
 
 export const uncertainty = (u) => matching(u, u);

@@ -14,7 +14,7 @@ export const particulars = (stated = {}, { owned = true } = {}) => [
   field("name", "Name", { value: stated.name, placeholder: "what it is" }),
   field("manufacturer", "Manufacturer", { value: stated.manufacturer }),
   field("model", "Model", { value: stated.model }),
-  owned && field("owner", "Owner", { value: stated.owner, hint: "Empty for the laboratory’s own." }),
+  owned && field("owner", "Owner", { value: stated.owner, hint: "Empty if it is our own." }),
 ];
 
 // Gives two elements: the list, which reads `instrument_id`, and the fields that read a new `instrument`.

@@ -67,7 +67,7 @@ export function readingsEditor({ results, fixedPoints }, { example, onRead = () 
   const element = h("div", {}, row(source,
     bind(h("div", { class: "contents" }, adjustment), { key: "adjusted", label: "Adjustment", read: readAdjusted }),
     shownWhen(source, isTyped, upAndDown)));
-  const needsFound = () => hasBoth() && (isTyped() || !left.reader.dataset()?.as_found);
+  const needsFound = () => hasBoth() && (isTyped() || !left.reader.current()?.as_found);
   const foundGroup = group(undefined, {}, found.view);
   const readFound = () => {
     const stated = read(foundGroup);
@@ -79,13 +79,15 @@ export function readingsEditor({ results, fixedPoints }, { example, onRead = () 
   element.append(
     h("div", { class: "series" }, shownWhen(element, needsFound, foundPart),
       h("div", {}, shownWhen(element, needsFound, h("h3", {}, "As left")), left.view)),
-    shownWhen(source, isTyped, faint("Columns can be pasted from a spreadsheet. Repeated readings go into one cell, with semicolons between them. A reference can be a fixed point, such as Zn.")),
+    shownWhen(source, isTyped, faint("Columns can be pasted from a spreadsheet. Repeated readings go into one cell, with semicolons between them.",
+      shownWhen(element, () => !hasStandard(plan), h("span", {}, " A reference can be a fixed point, such as Zn.")))),
     shownWhen(element, () => !isTyped() && plan.points?.some((point) => point.reference != null), faint("Where the procedure gives a point’s reference, that of the file is not used.")));
   return Object.assign(element, {
     follow(newPlan) {
       if (JSON.stringify(newPlan) === JSON.stringify(plan)) return;
       plan = newPlan;
       follow();
+      element.dispatchEvent(new Event("input")); // for its own parts, and not for the form around it
     },
     control: left.typed,
   });

@@ -86,7 +86,7 @@ export function fileReader(label, { content, keys, take, usualUnits = () => ({})
   }
 
   return Object.assign(bind(element, { keys, label, read }), {
-    dataset: () => dataset,
+    current: () => dataset,
     paste(text) {
       pasted.input.value = text;
       changed(pasted.input);

@@ -7,6 +7,8 @@ import { table } from "../core/table.js";
 import { titleOf } from "../core/words.js";
 import { choice } from "../forms/controls.js";
 
+const NEGLIGIBLE_SHARE = 1e-6; // a contribution below a thousandth of u rounds to nothing
+
 // `own` is the id of the record that is shown, whose sources need no origin.
 export function budgetTable({ budget, u, k, expanded }, unit, own) {
   const titles = new Map();
@@ -19,7 +21,7 @@ export function budgetTable({ budget, u, k, expanded }, unit, own) {
   const share = (line) => (line.contribution / u) ** 2;
   const withUnit = (figure) => `${uncertainty(figure)} ${unit === "1" ? "" : symbol(unit)}`.trim();
   return [
-    table("Budget", budget, [
+    table("Budget", budget.filter((line) => share(line) > NEGLIGIBLE_SHARE), [
       ["Source", (line) => [line.name, line.origin && line.origin !== own && origin(line.origin)]],
       [over("u", unit), (line) => matching(line.contribution, u / 10), true],
       ["Share", (line) => [`${(100 * share(line)).toFixed(1)} % `, h("progress", { value: share(line), "aria-hidden": "true" })], true],

@@ -1,7 +1,7 @@
 // A calibration's result, stored or not: its points, its table of uncertainty, its budget and its equation.
 
 import { badge, faint, fill, fold, h, pair, part } from "../core/dom.js";
-import { counted, exact, matching, over, symbol, uncertainty } from "../core/numbers.js";
+import { asDisplayed, counted, exact, matching, over, symbol, uncertainty } from "../core/numbers.js";
 import { table } from "../core/table.js";
 import { labelOf } from "../core/words.js";
 import { failure } from "../forms/messages.js";
@@ -53,13 +53,14 @@ export function picture(response, alt) {
 function pointTable(label, points, { units, table: { rows } }, withResiduals) {
   const unit = units.reference;
   const typical = Math.min(...rows.map((row) => row.u).filter(Boolean));
+  const ownDigits = asDisplayed(points.map((point) => point.reading));
   const column = (name, heading, u) =>
     points.some((point) => point[name] != null) && [over(heading, unit), (point) => matching(point[name], point[u] ?? typical), true];
   return table(label, points, [
     ["Point", (point, i) => [point.label ?? String(i + 1), point.direction && `, ${point.direction}`]],
     column("source", "Source", "u_reference"),
     column("reference", points[0].source == null ? "Reference" : "Expected", "u_reference"),
-    [over("Reading", units.reading), (point) => matching(point.reading, point.u_reading), true],
+    [over("Reading", units.reading), (point) => ownDigits(point.reading) ?? matching(point.reading, point.u_reading), true],
     column("error", "Error", "u_error"),
     column("u_error", "u of the error", "u_error"),
     column("deviation", "Deviation", "u_deviation"),

@@ -31,7 +31,7 @@ function plateau() {
 function sizeOfSource() {
   const effect = fileReader("File of the effect", { content: "effect", keys: ["diameters", "values"], take: takeRaw });
   const takeProfile = ({ raw, units }) => {
-    const [diameters, positions] = [effect.dataset()?.units.reference, units.reference].map(symbol);
+    const [diameters, positions] = [effect.current()?.units.reference, units.reference].map(symbol);
     if (diameters !== positions) throw new Fault(profile, `its positions are in ${positions}, and the effect’s diameters in ${diameters}; they need one unit`);
     return raw;
   };

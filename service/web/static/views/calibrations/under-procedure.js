@@ -19,22 +19,21 @@ export async function underProcedure({ id, name, version, definition }, choices)
   return {
     readings,
     controls: [
-      row(datesEditor({ validity: months && `${counted(months, "month")} later, if it is empty.` })),
-      faint(link(`/procedures/${id}`, `Version ${version} of the procedure`), ". ", definition.description),
-      section("Readings", readings, fold("Conditions of the day", {}, conditionsOfTheDay(definition))),
+      row(datesEditor({ validity: months && `If empty: ${counted(months, "month")} later.` })),
+      section("Readings", definition.description && faint(definition.description), readings, fold("Conditions of the day", {}, conditionsOfTheDay(definition, link(`/procedures/${id}`, `version ${version} of the procedure`)))),
     ],
     split: (values) => [definition, values],
     store: ({ readings: day, instrument }) => store("/jobs", { ...day, ...instrument, procedure: name, version }),
   };
 }
 
-function conditionsOfTheDay({ radiation, model, units, resolution }) {
+function conditionsOfTheDay({ radiation, model, units, resolution }, procedureLink) {
   const condition = ([key, label]) => {
     const usual = radiation?.[key] ?? model[key];
     return usual != null && number(key, over(label, units.reference), { size: "", placeholder: String(usual.value ?? usual) });
   };
   return [
-    faint("What is left empty is as the procedure has it. A temperature keeps the procedure’s uncertainty."),
+    faint("What is left empty is as in ", procedureLink, ". A temperature keeps the procedure’s uncertainty."),
     row(number("resolution", over("Resolution", units.reading), { size: "", placeholder: resolution }),
       group("conditions", { class: "contents" }, Object.entries(CONDITIONS).map(condition))),
   ];

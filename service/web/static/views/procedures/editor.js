@@ -38,7 +38,8 @@ export async function procedureEditorView({ id, example: exampleName }) {
     const typed = readWithin(readings);
     const tried = typed?.points ? typed : idealReadings(stated, shown);
     if (!tried) throw new Unfilled(readings.control, "enter some readings to try the budget on");
-    const trial = await runTrial(stated, { ...tried, performed_on: day() });
+    const atPoints = tried !== typed && { table: { readings: tried.points.map((point) => point.reading) } };
+    const trial = await runTrial({ ...stated, ...atPoints }, { ...tried, performed_on: day() });
     return [faint(typed?.points ? "This is for the trial readings, taken today." : "This is for an instrument that reads each point without error, today."),
       notices(trial.warnings.filter((each) => each.code !== "example_procedure"), view.form), effectView(trial, chosenRow)];
   }
