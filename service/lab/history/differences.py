@@ -55,8 +55,8 @@ def seen_by(
     return rows.references.scaled(back(rows.references.values), np.full(len(readings), back.scale))
 
 
-def as_differences(series: Estimates, options: Options) -> list[Difference]:
-    return judged(series.values, series.u, effective_dof(series), options)
+def as_differences(estimates: Estimates, options: Options) -> list[Difference]:
+    return judged(estimates.values, estimates.u, effective_dof(estimates), options)
 
 
 def judged(values: Vector, u: Vector, dof: Vector, options: Options) -> list[Difference]:
