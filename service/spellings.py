@@ -57,6 +57,7 @@ _RULES = (
     ("[nm]?v|[nm]a|[pn]f|m?w", lambda found: found[0][:-1] + found[0][-1].upper()),
     ("[Kk]([VvWw])|K([ANJ])", lambda found: "k" + (found[1] or found[2]).upper()),
     ("KWh|kwh|KWH", "kWh"),
+    ("(?i:amps?)", "A"),
     ("hz|HZ", "Hz"),
     ("(?i:khz)", "kHz"),
     ("M(?:hz|HZ)", "MHz"),

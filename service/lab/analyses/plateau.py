@@ -26,6 +26,10 @@ def reduce(request: PlateauRequest) -> Reduction:
         message = f"the times must be in order, but {times[i]:g} s follows {times[i - 1]:g} s"
         raise InvalidInput(message, code="times_out_of_order", pointer=f"/times/{i}")
     warnings: list[Notice] = []
+    unit = units.as_temperature(request.unit)  # a log in C is none of a charge
+    times, values = _without_spikes(times, values, warnings)
+    if not units.is_temperature(unit):
+        warnings += _question_polarity(times, values)
     if request.limits:
         cycles = list(_within_limits(request.kind, times, values, request.limits))
     else:
@@ -35,7 +39,6 @@ def reduce(request: PlateauRequest) -> Reduction:
     components = [
         {"name": term.name, "u": term.u, "dof": term.dof if np.isfinite(term.dof) else None} for term in terms
     ]
-    unit = units.as_temperature(request.unit)  # a log in C is none of a charge
     measurement = {
         "name": f"{request.kind.capitalize()} plateau",
         "inputs": [{"name": "plateau", "value": value, "unit": unit, "components": components}],
@@ -47,6 +50,31 @@ def reduce(request: PlateauRequest) -> Reduction:
         PlateauMeasurement,
         {"cycles": [vars(cycle) | {"u": cycle.u} for cycle in cycles]},
     )
+
+
+def _without_spikes(times: Vector, values: Vector, warnings: list[Notice]) -> tuple[Vector, Vector]:
+    if len(found := plateau_search.spikes(values)):
+        listed = abridged([f"{values[i]:.7g} at {times[i]:g} s" for i in found], 5)
+        message = f"{len(found)} sample(s) leap far from their neighbours, and are left out as spikes: {listed}"
+        warnings.append(Notice(code="spikes_left_out", message=message, pointer=f"/values/{found[0]}"))
+    return np.delete(times, found), np.delete(values, found)
+
+
+def _question_polarity(times: Vector, values: Vector) -> Iterator[Notice]:
+    """An inverting amplifier gives a negative signal that falls as the cell warms, so its freezes look like melts."""
+
+    def has_undercool(log: Vector) -> bool:
+        return any(each.undercooled for each in plateau_search.find_plateaus(times, log))
+
+    if values.max() <= 0 and has_undercool(-values) and not has_undercool(values):
+        yield Notice(
+            code="falling_signal",
+            message="the signal is negative and its undercools point upwards, so it seems to fall as the temperature "
+            "rises, and freezes would be taken for melts",
+            pointer="/values",
+            severity="doubt",
+            advice="Reverse the sign of the values.",
+        )
 
 
 def _cycle(kind: Kind, times: Vector, values: Vector, start: float, end: float) -> Cycle:

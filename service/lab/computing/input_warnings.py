@@ -1,6 +1,7 @@
 """Doubts about how a fit's points were stated: what a hurried technician types, and the arithmetic cannot notice."""
 
 import math
+import statistics
 from collections.abc import Iterator
 
 import numpy as np
@@ -9,20 +10,23 @@ from service.lab.computing.solving import Solved
 from service.lab.inputs.entries import Entry
 from service.lab.records.results import Calibrated
 from service.schemas.base import Notice
+from service.schemas.fits import FitRequest
 from service.schemas.quantities import Quantity, QuantityObject
 
 AVERAGED_BELOW = 0.8  # of a typed reference's u
+_ROUNDING = 1e-13  # of the largest reference: a u below this comes from the arithmetic alone
 _ROOM = 296.15  # K
 _MATTERS = 0.3  # of u: an error below this widens an interval by less than 5 %
 
 
 def of_inputs(solved: Solved) -> list[Notice]:
-    return [*_averaged_references(solved), *_reflected_radiation(solved), *_radiation_standard(solved)]
+    checks = (_averaged_references, _no_scatter, _reflected_radiation, _radiation_standard)
+    return [notice for check in checks for notice in check(solved)]
 
 
 def _averaged_references(solved: Solved) -> Iterator[Notice]:
     request, fit = solved.request, solved.fit
-    if fit.dof == 0 or fit.uncertainty_from == "residuals" or request.reference_correlation or request.covariance:
+    if fit.dof == 0 or fit.uncertainty_from == "residuals" or request.covariance or _states_correlation(request):
         return
     typed = np.array([_typed_u(point.reference) for point in request.points])
     if np.count_nonzero(typed) < 2 or solved.at_points is None:
@@ -40,16 +44,42 @@ def _averaged_references(solved: Solved) -> Iterator[Notice]:
             pointer="/reference_correlation",
             severity="doubt",
             advice="Set `reference_correlation` to `full` if the references' uncertainty is common to the points, "
-            "or to `none` if it is not. For a component, give `shared`.",
+            "or to `none` if it is not. A component is common only where it is `shared`.",
         )
+
+
+def _states_correlation(request: FitRequest) -> bool:
+    """`full` leaves components independent, so it says nothing where the references have components alone."""
+    if request.reference_correlation != "full":
+        return request.reference_correlation is not None
+    references = (point.reference for point in request.points)
+    return any(isinstance(each, QuantityObject) and each.standard(each.value or 0.0) for each in references)
 
 
 def _typed_u(reference: Quantity) -> float:
     """What was typed for a reference without a word on whether the other points have it too."""
-    if not isinstance(reference, QuantityObject) or reference.value is None:
+    if not isinstance(reference, QuantityObject):
+        return 0.0
+    value = statistics.fmean(reference.observations) if reference.observations else reference.value
+    if value is None:
         return 0.0
     unsaid = [each for each in reference.components if "shared" not in each.model_fields_set]
-    return math.hypot(*(each.standard(reference.value) for each in (reference, *unsaid)))
+    return math.hypot(*(each.standard(value) for each in (reference, *unsaid)))
+
+
+def _no_scatter(solved: Solved) -> Iterator[Notice]:
+    """Rounded readings can lie exactly on a curve, and their residuals then give an uncertainty of zero."""
+    fit = solved.fit
+    if fit.uncertainty_from == "inputs" or fit.points.u.any() or solved.at_points is None:
+        return
+    if solved.at_points.references.u.max() <= _ROUNDING * np.abs(fit.reference).max():
+        yield Notice(
+            code="no_scatter",
+            message="the points state no uncertainty and lie exactly on the curve, so u is zero",
+            pointer="/points",
+            severity="doubt",
+            advice="Give the references their uncertainty, and the readings their `resolution`.",
+        )
 
 
 def _reflected_radiation(solved: Solved) -> Iterator[Notice]:

@@ -16,11 +16,14 @@ from service.metrology.thermometry import radiance
 from service.metrology.thermometry.radiance import WIDEST_BAND, Balance, View
 from service.metrology.uncertainty.sources import Uncertain, stack
 from service.metrology.uncertainty.structured import Estimates
+from service.schemas.base import Notice
 from service.schemas.quantities import Quantity, QuantityObject
 from service.schemas.radiation import Band, Radiation, RadiationSetup, Target, TransferStandard
 
 _WAVELENGTHS = (1e-7, 1e-3)  # m
 _WITHOUT_EFFECT = 300.0  # K: stands in for a temperature that the balance multiplies by zero
+_ROOM_IN_CELSIUS = (0.0, 45.0)  # as kelvin, this is colder than a shield of liquid nitrogen
+_ROOM_IN_KELVIN = (291.0, 299.5)  # as degrees Celsius, this is an oven, but at no round setting
 
 
 @dataclass(frozen=True, eq=False)
@@ -194,4 +197,15 @@ class _Quantities(dict[str, Uncertain]):
         kelvin = self._to_kelvin(value.values)
         if kelvin[0] <= 0:
             raise InvalidInput("this is not above absolute zero", code="out_of_domain", pointer=pointer)
+        self._question_unit(float(value.values[0]), name, pointer)
         return value.propagate(kelvin, np.array([[self._to_kelvin.scale]]))
+
+    def _question_unit(self, number: float, name: str, pointer: str) -> None:
+        """People type a room in the scale that they think in, whatever the reference is in."""
+        (low, high), meant = (_ROOM_IN_KELVIN, "K") if self._to_kelvin.offset else (_ROOM_IN_CELSIUS, "°C")
+        if low <= number <= high:
+            message = f"the {name} is taken to be at {number:g} {self._unit}, which looks like a room in {meant}"
+            advice = f"Give it in the unit of the reference, which is {self._unit}."
+            self._resolver.notices.append(
+                Notice(code="maybe_other_unit", message=message, pointer=pointer, severity="doubt", advice=advice)
+            )

@@ -17,7 +17,7 @@ from typing import Literal
 
 import numpy as np
 
-from service.metrology.arrays import Vector
+from service.metrology.arrays import Indices, Vector
 
 Kind = Literal["melt", "freeze"]
 
@@ -34,6 +34,8 @@ _LIMIT_SPREADS = 5  # a plateau ends where the log has left its level by this ma
 _FLATNESS_CLEAR, _FLATNESS_FAINT, _FLATNESS_PROMINENT = 15, 5, 2.5
 _PROMINENT = 0.3  # a departure of this part of the log's range
 _RIPPLE = 1 / 8  # of the band of a plateau at the same level
+_SPIKE = 10  # times the noise, and times the log's usual step from sample to sample at that place
+_USUAL_STEPS = 21  # the samples over which the usual step is taken
 _LOWER_QUARTILE = 0.3186  # of the size of a standard normal variable
 
 
@@ -79,6 +81,17 @@ def by_level(plateaus: Sequence[Stretch]) -> list[list[Stretch]]:
         sorted((each for each in group if each.band >= floor), key=lambda each: each.first)
         for group, floor in zip(groups, floors, strict=True)
     ]
+
+
+def spikes(values: Vector) -> Indices:
+    """The samples, alone or in twos, that leap far from the log and back, as a logger's overload mark does."""
+    from scipy.ndimage import median_filter
+
+    if len(values) < MIN_SAMPLES:
+        return np.zeros(0, dtype=np.intp)
+    usual_step = median_filter(np.abs(np.diff(values, prepend=values[0])), _USUAL_STEPS, mode="reflect")
+    scale = np.maximum(usual_step, max(_noise(values), resolution(values)))
+    return np.flatnonzero(np.abs(values - median_filter(values, 5, mode="mirror")) > _SPIKE * scale)
 
 
 def resolution(values: Vector) -> float:

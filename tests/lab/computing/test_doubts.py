@@ -25,6 +25,8 @@ def line(pairs, u_reference, u_reading=0.003, **more):
         ({"components": [{"name": "standard", "expanded": 0.1, "k": 2}]}, {}, True),
         ({"components": [{"name": "standard", "u": 0.05, "shared": False}]}, {}, False),
         ({"components": [{"name": "standard", "u": 0.05, "shared": True}]}, {}, False),
+        ({"components": [{"name": "standard", "u": 0.05}]}, {"reference_correlation": "full"}, True),
+        ({"u": 0.001, "components": [{"name": "bath", "u": 0.05}]}, {"reference_correlation": "full"}, False),
         (0.05, {"reference_correlation": "none"}, False),
         (0.05, {"reference_correlation": "full"}, False),
         (0.05, {"cmc": {"constant": 0.1}}, False),
@@ -33,6 +35,21 @@ def line(pairs, u_reference, u_reading=0.003, **more):
 )
 def test_a_standard_that_is_averaged_away_is_doubted(shared_api, reference, more, is_doubted):
     assert doubts(shared_api.fit(line(ELEVEN, reference, **more))) == ["averaged_references"] * is_doubted
+
+
+def test_a_standard_is_doubted_beside_observations_too(shared_api):
+    stated = line(ELEVEN, 0)
+    for point, (t, _) in zip(stated["points"], ELEVEN, strict=True):
+        point["reference"] = {"observations": [t - 0.001, t, t + 0.001], "components": [{"name": "SPRT", "u": 0.05}]}
+    assert doubts(shared_api.fit(stated)) == ["averaged_references"]
+
+
+@pytest.mark.parametrize(
+    ("second", "more", "is_doubted"), [(50.2, {}, True), (50.3, {}, False), (50.2, {"cmc": {"constant": 0.1}}, False)]
+)
+def test_bare_points_that_lie_exactly_on_the_curve_are_doubted(shared_api, second, more, is_doubted):
+    points = [{"reference": t, "reading": shown} for t, shown in ((0, 0.2), (50, second), (100, 100.2))]
+    assert doubts(shared_api.fit(line(ELEVEN, 0, points=points, **more))) == ["no_scatter"] * is_doubted
 
 
 def test_a_common_standard_covers_the_truth_and_an_averaged_one_does_not(shared_api):

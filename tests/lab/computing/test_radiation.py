@@ -152,3 +152,11 @@ def test_an_emissivity_as_a_factor_is_doubted_only_where_the_room_matters(shared
     factor = {"u_rel": 1e-4, "factors": [{"name": "cavity", "value": 0.995, "u": 1e-4, "shared": True}]}
     stated = request("sakuma-hattori", ("K", "nA"), [(t, 0.995 * signal(t, a)) for t in kelvin], 0.02, factor)
     assert ("reflected_radiation" in doubts(shared_api.fit(stated))) == is_doubted
+
+
+@pytest.mark.parametrize(
+    ("unit", "room", "is_doubted"), [("K", 21, True), ("K", 294, False), ("degC", 294, True), ("degC", 300, False)]
+)
+def test_a_room_that_was_typed_in_another_scale_is_doubted(shared_api, unit, room, is_doubted):
+    stated = gun((400, 500, 600), (unit, unit), setting=1, detector=None, surroundings=room)
+    assert ("maybe_other_unit" in doubts(shared_api.fit(stated))) == is_doubted

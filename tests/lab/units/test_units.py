@@ -37,6 +37,7 @@ SPELLINGS = {
     ("V", 1e-3): "mv|mVDC|mV rms|mVpp|mV AC",
     ("A", 1e-3): "ma|mA DC",
     ("A", 1e-9): "na",
+    ("A", 1): "amp|Amps",
     ("pF", 1e12): "F|farad",
     ("T", 1e-4): "G|gauss",
     ("cd", 1e-3): "mcd",

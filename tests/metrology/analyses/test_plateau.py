@@ -146,3 +146,27 @@ if __name__ == "__main__":
         print(
             name, *("{:.1%}, u = {:.4f} K".format(*coverage(name, kind, 200)) for kind in ("melt", "freeze")), sep=" | "
         )
+
+
+@pytest.mark.parametrize(("kind", "time"), [("melt", 400), ("freeze", 930)])
+@pytest.mark.parametrize("spike", [[LEVEL + 0.5], [9.9e37, 9.9e37], [0]])
+def test_a_spike_on_a_plateau_is_left_out_and_named(kind, time, spike):
+    times, values = simulated_log(np.random.default_rng(3))
+    clean, first = analysed(times, values, kind), np.searchsorted(times, time)
+    values[first : first + len(spike)] = spike
+    answer = analysed(times, values, kind)
+    assert answer.outputs[0].value == pytest.approx(clean.outputs[0].value, abs=0.001)
+    assert [each.pointer for each in answer.warnings if each.code == "spikes_left_out"] == [f"/values/{first}"]
+
+
+@pytest.mark.parametrize("log", LOGS.values(), ids=LOGS)
+def test_a_sound_log_has_no_spikes(log):
+    answer = analysed(*simulated_log(np.random.default_rng(4), **log))
+    assert "spikes_left_out" not in [each.code for each in answer.warnings]
+
+
+@pytest.mark.parametrize(("sign", "wanted"), [(1, []), (-1, ["falling_signal"])])
+def test_a_negative_signal_is_doubted_where_it_falls_with_the_temperature(sign, wanted):
+    times, values = simulated_log(np.random.default_rng(5))
+    answer = analysed(times, sign * (values - LEVEL) - 100, unit="mV")
+    assert [each.code for each in answer.warnings if each.severity == "doubt"] == wanted
