@@ -1,4 +1,7 @@
-"""Procedures: storing their versions, expanding a job's readings into a calibration's request, and the examples.
+"""Procedures, and the jobs that follow them.
 
-It may use certificates, for their decision rules, and the rooms below that.
+`library` stores a procedure's versions, and has the examples. `jobs` calibrates under one: `matching` finds the
+procedure's point for each reading, and `expansion` makes an ordinary calibration request of the two.
+
+This package may use certificates, for their decision rules, and the packages below that.
 """

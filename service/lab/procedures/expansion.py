@@ -9,11 +9,12 @@ from typing import Any
 import numpy as np
 from pydantic import ValidationError
 
-from service.errors import Conflict, InvalidInput, NotFound, abridged
+from service.errors import Conflict, InvalidInput, NotFound
 from service.lab.context import Lab
 from service.lab.inputs.citations import Citations
 from service.lab.inputs.entries import Entry
 from service.lab.inputs.quantities import Resolver
+from service.lab.procedures import matching
 from service.lab.records import archive
 from service.lab.records.instruments import require_instrument
 from service.metrology.curves.allowances import from_expression
@@ -87,26 +88,12 @@ class Expansion:
 
     def _planned(self, points: Sequence[JobPoint], pointer: str) -> Sequence[ProcedurePoint | None]:
         """The procedure's point for each of the job's."""
-        by_label = {point.label: point for point in self.procedure.points}
-        labels = abridged(list(by_label), 12)
-        if not by_label:
+        plan = self.procedure.points
+        if not plan:
             return [None] * len(points)
-        if all(point.label is None for point in points):
-            if len(points) != len(by_label):
-                message = (
-                    f"the procedure has {len(by_label)} points, and this series {len(points)}: label each, of {labels}"
-                )
-                raise InvalidInput(message, code="unknown_point", pointer=pointer)
-            return self.procedure.points
-        for i, point in enumerate(points):
-            if point.label not in by_label:
-                message = f"this needs the label of one of the procedure's points: {labels}"
-                raise InvalidInput(message, code="unknown_point", pointer=f"{pointer}/{i}/label")
-        taken = {point.label for point in points}
-        if left_out := [label for label in by_label if label not in taken]:
-            message = f"points of the procedure were left out: {abridged(left_out, 12)}"
-            self.warnings.append(Notice(code="points_left_out", message=message, pointer=pointer))
-        return [by_label[point.label or ""] for point in points]
+        taken = matching.planned(plan, points, pointer)
+        self.warnings += matching.left_out(plan, taken, pointer)
+        return taken
 
     def _reference(self, point: JobPoint, plan: ProcedurePoint | None, pointer: str) -> Fields:
         by_standard = ("standard_reading", "standard")

@@ -159,6 +159,28 @@ def test_a_point_that_is_left_out_is_named(bath):
     assert (warning["code"], warning["message"][-3:]) == ("points_left_out", "hot")
 
 
+def up_and_down(up, down):
+    return [
+        {"standard_reading": t, "reading": {"observations": [t + error, t + error + 0.01]}, "direction": direction}
+        for direction, series, error in (("up", up, 0.0), ("down", down, 0.04))
+        for t in series
+    ]
+
+
+@pytest.mark.parametrize(
+    ("up", "down"),
+    [([0, 50, 100], [0, 50, 100]), ([0, 50, 100], [100, 50, 0]), ([0, 50, 100], [50, 0]), ([0, 50], [100, 50, 0])],
+)
+def test_series_up_and_down_need_no_labels(bath, up, down):
+    stored = stored_request(bath, job(bath, points=up_and_down(up, down)))
+    assert [point["label"] for point in stored["points"]] == [POINTS[t // 50]["label"] for t in up + down]
+
+
+@pytest.mark.parametrize(("up", "down"), [([0, 50], [50]), ([0, 50, 100], [100, 90, 0]), ([0], [100, 50, 0])])
+def test_series_that_cannot_be_paired_are_refused(bath, up, down):
+    assert job(bath, 422, points=up_and_down(up, down))["code"] == "unknown_point"
+
+
 def test_a_dry_run_stores_nothing(bath):
     trail = bath.get("/v1/audit")
     body = {"procedure": "Bath", "performed_on": DAY, "points": readings(), "instrument": {"serial": "dry"}}
