@@ -3,13 +3,15 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint bench coverage openapi constraints
+.PHONY: run test test-tools lint bench coverage openapi constraints
 
 run: $(VENV)/.has-run
 	$(BIN)/calchain serve $(ARGS)
 
-test: $(VENV)/.has-test
+test: test-tools
 	$(BIN)/pytest -n auto $(ARGS)
+
+test-tools: $(VENV)/.has-test
 
 lint: $(VENV)/.has-lint
 	$(BIN)/ruff check
@@ -38,7 +40,7 @@ $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "calchain needs Python 3.11 or newer: set PYTHON")'
 	$(PYTHON) -m venv $(VENV)
 
-EXTRAS_test := [test]
+EXTRAS_test := [test,postgres]
 EXTRAS_lint := [lint,postgres]
 EXTRAS_bench := [bench,test,postgres]
 
