@@ -7,8 +7,10 @@ import time
 import pytest
 from fastapi.testclient import TestClient
 
+from service.api import access
 from service.api.access import RECHECK_SECONDS
 from service.api.app import create_app
+from service.api.routing import v1_router
 from tests.calling import Api
 from tests.simulated import client_of, pyrometer, signal
 
@@ -42,7 +44,7 @@ LEAST = {
         get_measurement_request list_measurement_chain list_measurement_dependents get_measurement_impact
         recompute_measurement get_calibration_request get_calibration_impact recompute_calibration export_gtc_archive
         get_recall list_standards list_out_of_tolerance list_instrument_changes list_procedures get_procedure
-        list_example_procedures list_drafts get_draft get_certificate_request get_scope get_policies
+        list_example_procedures try_procedure list_drafts get_draft get_certificate_request get_scope get_policies
         list_audit_entries get_metrics""",
     "customer": """get_caller list_instruments list_due_instruments get_instrument list_instrument_calibrations
         get_record_summary list_calibrations get_calibration list_calibration_chain list_calibration_dependents
@@ -56,6 +58,11 @@ ROLE_OF = {name: role for role, names in LEAST.items() for name in names.split()
 def test_every_route_has_its_role_stated_here(client):
     guarded = {route.name for route in client.app.routes if route.path not in OPEN}
     assert guarded == set(ROLE_OF) == {each["operationId"] for _, path, each in OPERATIONS if path not in OPEN}
+
+
+def test_a_route_cannot_leave_its_role_unsaid():
+    with pytest.raises(TypeError, match="must say who may call it"):
+        v1_router("New").get("/new")(lambda: None)
 
 
 def test_every_route_with_every_role(client, key_for):
@@ -185,3 +192,29 @@ def test_keys_come_and_go_without_a_restart(api, calchain):
     time.sleep(RECHECK_SECONDS)
     assert admin.get("/v1/instruments", 401)["code"] == "revoked_key"
     api.get("/v1/instruments", 401)
+
+
+@pytest.mark.parametrize("host", ["127.0.0.1:8000", "LocalHost", "[::1]:8000"])
+def test_without_keys_the_services_own_page_is_served(client, host):
+    assert client.get("/v1/me", headers={"Host": host, "Origin": f"http://{host}"}).json()["name"] == "local"
+
+
+def test_a_key_counts_only_as_a_bearer_token(api, key_for):
+    secret = key_for("reader")["Authorization"].split()[1]
+    for header, status in ((f"bearer  {secret}", 200), (f"Basic {secret}", 401), (f"Token {secret}", 401)):
+        api.call("GET", "/v1/me", status, headers={"Authorization": header})
+    assert api.call("GET", "/v1/me", 401, headers={"Authorization": "Bearer other"})["code"] == "unknown_key"
+
+
+def test_keys_that_change_through_the_api_take_effect_at_once(api, monkeypatch):
+    monkeypatch.setattr(access, "RECHECK_SECONDS", 3600)
+    first = api.post("/v1/keys", {"name": "Head", "role": "admin"})
+    api.get("/v1/me", 401)
+    admin = Api(api.http, {"Authorization": f"Bearer {first['key']}"})
+    second = admin.post("/v1/keys", {"name": "LIMS", "role": "reader"})
+    reader = Api(api.http, {"Authorization": f"Bearer {second['key']}"})
+    assert reader.get("/v1/me")["key_id"] == second["id"]
+    admin.post(f"/v1/keys/{second['id']}/revoke")
+    reader.get("/v1/me", 401)
+    assert admin.post(f"/v1/keys/{second['id']}/revoke", status=409)["code"] == "already_revoked"
+    assert second["key"] not in admin.post(f"/v1/keys/{second['key']}/revoke", status=404)["detail"]

@@ -138,3 +138,13 @@ def test_a_customer_is_not_told_of_the_measurements_behind_a_calibration(api, ke
     shown = [table, *(customer.get(path + own["id"]) for path in ("/v1/calibrations/", "/v1/records/"))]
     assert "doubtful_calibration" in codes(table)
     assert not [each for each in ("secret", "3.25 K", measurement["id"]) if each in str(shown).lower()]
+
+
+def test_a_customer_is_told_all_of_a_standard_of_its_own(api, key_for):
+    standard = api.calibrate(line(valid_until="2025-04-01"), api.instrument(owner="Foundry"))
+    own = api.calibrate(against(standard, at=(10, 120), performed_on=DAYS[0]), api.instrument(owner="Foundry"))
+    assert {"reference_expired", "reference_extrapolated"} <= set(codes(own))
+    customer = Api(api.http, key_for("customer", "Foundry"))
+    assert customer.get(f"/v1/calibrations/{own['id']}") == own
+    [row] = customer.evaluate(own, references=[50], include=["budget"])["rows"]
+    assert {each["origin"] for each in row["budget"]} == {own["id"], standard["id"]}

@@ -80,7 +80,8 @@ def _load(path: Path | None, parse: Callable[[bytes], list[Item]], suffixes: tup
     if path is None:
         return []
     found = []
-    for file in sorted(each for each in path.iterdir() if each.suffix.lower() in suffixes) if path.is_dir() else [path]:
+    in_folder = (each for each in path.glob("[!.]*") if each.suffix.lower() in suffixes)  # hidden files are litter
+    for file in sorted(in_folder) if path.is_dir() else [path]:
         try:
             found += parse(file.read_bytes())
         except (OSError, ValueError):

@@ -1,14 +1,18 @@
 """XML signatures, made and checked by xmlsec1 as well."""
 
 import base64
+import copy
 import hashlib
 
 import pytest
 from lxml import etree
+from signxml import SignatureMethod, XMLSigner
 
+from service.certificates.seals.evidence import Broken
 from service.certificates.seals.examining import examine
 from service.certificates.seals.trust import Trust
 from service.certificates.seals.xml_forms import DS, XADES
+from service.certificates.seals.xml_signature import _require_named
 from tests.authorities import authority, clock, holder, rsa_key, stamping
 
 ROOT = authority()
@@ -32,6 +36,7 @@ def filtered(expression, how="subtract"):
 
 
 ENVELOPED = transform(f"{W3}2000/09/xmldsig#enveloped-signature")
+SECOND_FILTER = f'<XPath xmlns="{W3}2002/06/xmldsig-filter2" Filter="subtract">//dcc:measurementResults</XPath>'
 ALL_BUT_THE_SIGNATURE = {
     "enveloped": {},
     "exclusive": {"transforms": ENVELOPED + transform(EXCLUSIVE), "c14n": EXCLUSIVE},
@@ -61,6 +66,9 @@ OTHER_FORMS = {
     "the header alone": {"transforms": filtered("//dcc:administrativeData", "intersect")},
     "more than the signature left out": {"transforms": filtered("//ds:Signature | //dcc:measurementResults")},
     "an object alone": {"uri": "#note", "transforms": transform(EXCLUSIVE)},
+    "the root without its stylesheet": {"attributes": b'xml:id="all" ', "uri": "#all", "prologue": STYLESHEET},
+    "the signature and more": {"transforms": filtered("//ds:Signature").replace("</ds:T", SECOND_FILTER + "</ds:T")},
+    "no transform that removes the signature": {"transforms": xpath("ancestor-or-self::dcc:administrativeData")},
     "SHA-1": {"method": f"{W3}2000/09/xmldsig#rsa-sha1"},
 }
 
@@ -160,3 +168,42 @@ def test_a_damaged_signature_is_invalid(sealed, name):
     root = etree.fromstring(sealed(RSA))
     root.find(f".//{DS}{name}").clear()
     assert status(etree.tostring(root)) == "invalid"
+
+
+def test_a_signature_over_the_root_by_its_id_does_not_vouch_for_a_stylesheet(xmlsec_signs):
+    content = xmlsec_signs(attributes=b'xml:id="all" ', uri="#all")
+    assert status(content) == "trusted"
+    assert [status(each) for each in alterations(content)] == ["invalid", "unsupported", "invalid"]
+
+
+def test_a_signature_may_stand_first_among_the_roots_children(sealed):
+    """Nothing but the text around it is signed, and that stays where it is."""
+    root = etree.fromstring(sealed(RSA))
+    signature, space = root[-1], root.text
+    root.text, signature.tail = space[:1], space[1:]
+    root.insert(0, signature)
+    assert status(etree.tostring(root)) == "trusted"
+
+
+@pytest.mark.parametrize("name", [f"{DS}SignedInfo", f"{DS}SignatureValue", f"{XADES}SignedProperties"])
+def test_a_second_copy_of_a_signed_part_is_invalid(sealed, name):
+    """Another reader might take the copy, which nothing vouches for."""
+    root = etree.fromstring(sealed(RSA))
+    part = root.find(f".//{name}")
+    part.addnext(copy.deepcopy(part))
+    assert status(etree.tostring(root)) == "invalid"
+
+
+def test_another_certificate_for_the_same_key_cannot_take_the_signers_place(sealed):
+    """Even where KeyInfo is not signed, which XAdES allows."""
+    properties = etree.fromstring(sealed(RSA)).find(f".//{XADES}SignedProperties")
+    _require_named(RSA.certificate, properties)
+    with pytest.raises(Broken, match="not the one that the signer named"):
+        _require_named(holder("Someone else", ROOT, key=RSA.key).certificate, properties)
+
+
+def test_rsa_with_probabilistic_padding_is_checked(unsigned):
+    """xmlsec1 1.2 does not have it, so signxml signs."""
+    maker = XMLSigner(signature_algorithm=SignatureMethod.SHA256_RSA_MGF1)
+    content = etree.tostring(maker.sign(etree.fromstring(unsigned.dcc), key=RSA.key, cert=RSA.chain))
+    assert (status(content), status(content.replace(b"SignedInfo>", b"SignedInfo> ", 1))) == ("trusted", "invalid")

@@ -5,12 +5,17 @@ import io
 import pypdf
 import pytest
 from asn1crypto.crl import CertificateList
-from cryptography.hazmat.primitives.serialization import Encoding
+from asn1crypto.keys import PrivateKeyInfo
+from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat
 from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
+from pyhanko.sign import PdfSignatureMetadata, PdfTimeStamper, SimpleSigner, sign_pdf
+from pyhanko.sign.timestamps import HTTPTimeStamper
 from pyhanko.sign.validation import DocumentSecurityStore
+from pyhanko_certvalidator.registry import SimpleCertificateStore
 from pypdf.annotations import FreeText
 
 from service.certificates.seals import examining
+from service.certificates.seals.cms import as_asn1
 from service.certificates.seals.trust import Trust
 from service.errors import InvalidInput, TooLarge
 from service.schemas.verification import MAX_CERTIFICATE_BYTES
@@ -35,6 +40,14 @@ def with_attachments(**files):
     for name, content in files.items():
         writer.add_attachment(f"{name}.xml", content)
     return writer
+
+
+def signed_by_others(content, **options):
+    """With pyHanko's own defaults, and not calchain's."""
+    key = PrivateKeyInfo.load(SIGNER.key.private_bytes(Encoding.DER, PrivateFormat.PKCS8, NoEncryption()))
+    signer = SimpleSigner(as_asn1(SIGNER.certificate), key, SimpleCertificateStore())
+    writer = IncrementalPdfFileWriter(io.BytesIO(content))
+    return sign_pdf(writer, PdfSignatureMetadata(field_name="Other", **options), signer).getvalue()
 
 
 def test_signing_keeps_the_attachment_and_the_marks_of_pdf_a(sealed, unsigned):
@@ -92,6 +105,37 @@ def test_revocation_lists_may_be_added_and_are_heeded(sealed, revoked, status):
     DocumentSecurityStore.supply_dss_in_writer(writer, None, crls=lists)
     found = examine(written(writer)).signature
     assert (found.status, found.revocation_checked) == (status, True)
+
+
+def test_the_forms_of_other_programs_are_checked_or_called_unsupported(sealed, unsigned):
+    older = signed_by_others(unsigned.pdf)
+    assert b"/adbe.pkcs7.detached" in older
+    assert examine(older).signature.status == "trusted"
+    others = {
+        "sha1": signed_by_others(unsigned.pdf, md_algorithm="sha1"),
+        "several": signed_by_others(sealed(SIGNER, "pades")),
+        "adbe.pkcs7.sha1": older.replace(b"/adbe.pkcs7.detached", b"/adbe.pkcs7.sha1    "),
+    }
+    for cause, content in others.items():
+        found = examine(content)
+        assert (found.signature.status, cause in found.signature.detail) == ("unsupported", True)
+        assert found.dcc.content == unsigned.dcc
+
+
+def test_a_time_stamp_of_the_whole_document_may_be_added(sealed):
+    writer = IncrementalPdfFileWriter(io.BytesIO(sealed(SIGNER, "pades")))
+    with stamping(clock(ROOT)) as stamps:
+        content = PdfTimeStamper(HTTPTimeStamper(stamps.url)).timestamp_pdf(writer, "sha256").getvalue()
+    assert examine(content).signature.status == "trusted"
+
+
+def test_a_damaged_signature_is_invalid(sealed):
+    content = sealed(SIGNER, "pades")
+    start = content.rindex(b"/Contents <") + len(b"/Contents <")
+    value = content.index(b"0" * 200, start) - 20  # within the signature's last bytes
+    for place in (start, value):
+        digit = b"1" if content[place : place + 1] != b"1" else b"2"
+        assert examine(content[:place] + digit + content[place + 1 :]).signature.status == "invalid"
 
 
 def test_a_pdf_that_is_no_certificate_is_refused_with_the_cause(unsigned):

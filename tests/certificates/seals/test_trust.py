@@ -124,6 +124,7 @@ def test_a_stamped_signature_outlives_its_certificate(sealed, form):
         content = sealed(signer, form, stamps)
     found = verdict(content, ROOT, clocks=[times])
     assert (found.status, found.time_stamp.at, found.time_stamp.authority) == ("trusted", at, "CN=Clock")
+    assert found.detail.endswith(f"; a trusted authority stamped it on {at:%Y-%m-%d}")
     unknown = verdict(content, ROOT)
     assert (unknown.status, unknown.time_stamp.trusted) == ("expired", False)
     assert verdict(content, authority("Other"), clocks=[times, ROOT]).status == "untrusted"
@@ -144,9 +145,10 @@ def test_the_stamp_of_another_signature_revives_nothing(sealed):
     with stamping(clock(ROOT), at=day(-20)) as stamps:
         first, second = (etree.fromstring(sealed(signer, "xades", stamps)) for _ in range(2))
     token = f".//{XADES}EncapsulatedTimeStamp"
-    second.find(token).text = first.findtext(token)
-    found = verdict(etree.tostring(second), ROOT)
-    assert (found.status, found.time_stamp) == ("expired", None)
+    first.find(token).text, second.find(token).text = second.findtext(token), first.findtext(token)
+    for swapped in (first, second):
+        found = verdict(etree.tostring(swapped), ROOT)
+        assert (found.status, found.time_stamp) == ("expired", None)
 
 
 @BOTH_FILES
@@ -167,6 +169,24 @@ def test_a_revoked_signer_or_intermediate_is_not_trusted(sealed, form):
     assert with_lists(authority("Intermediate").revokes(signer)) == ("trusted", False)
     hold = middle.revokes(signer, on=-3, listed=-2, notes=[HOLD])
     assert (with_lists(hold)[0], with_lists(hold, middle.revokes())[0]) == ("revoked", "trusted")
+
+
+def test_an_entry_that_takes_a_signer_off_the_list_revokes_nothing(sealed):
+    released = ROOT.revokes(SIGNER, notes=[x509.CRLReason(x509.ReasonFlags.remove_from_crl)])
+    assert verdict(sealed(SIGNER), ROOT, lists=[released]).status == "trusted"
+
+
+def test_a_list_from_after_the_signers_expiry_shows_nothing(sealed):
+    with stamping(clock(ROOT), at=day(-20)) as stamps:
+        content = sealed(holder("Laboratory", ROOT, days=(-90, -10)), "xades", stamps)
+    lists = [ROOT.revokes(listed=listed) for listed in (-15, -5)]
+    assert [verdict(content, ROOT, lists=[each]).revocation_checked for each in lists] == [True, False]
+
+
+@BOTH_FILES
+def test_the_verdict_gives_the_time_that_the_signer_claims(sealed, form):
+    before = day(0)
+    assert before <= verdict(sealed(SIGNER, form), ROOT).signed_at <= day(0)
 
 
 def test_a_signer_that_is_an_anchor_can_be_revoked(sealed):
