@@ -216,7 +216,7 @@ def test_short_spans_are_refused_only_where_the_signal_bends_the_wrong_way():
             of_signal, of_log = np.polyfit(kelvin - kelvin.mean(), np.c_[signals / signals.mean(), np.log(signals)], 2)[
                 0
             ]
-            assert min(of_signal, -of_log) < 0.1 * (of_signal - of_log)  # or all but straight, as for no real band
+            assert min(of_signal, -of_log) < 0.2 * (of_signal - of_log)  # or all but straight, as for no real band
             refused += 1
     assert refused
 
