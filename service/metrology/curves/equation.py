@@ -12,7 +12,7 @@ import numpy as np
 from service.metrology.algebra.compiled import Program
 from service.metrology.algebra.expression import Expr, gradient, symbol
 from service.metrology.algebra.typeset import Formula
-from service.metrology.arrays import Array, Mask, Matrix, Vector
+from service.metrology.arrays import Array, Mask, Matrix, Vector, unpacked
 
 Coordinate = Literal["reference", "reading"]
 
@@ -100,7 +100,7 @@ class SymbolicEquation(Equation):
         return f, slope
 
     def with_gradient(self, v: Vector, p: Vector) -> tuple[Vector, Vector, Matrix]:
-        results = self._gradient.stacked([v, *p], v.shape)
+        results = self._gradient.stacked([v, *unpacked(p)], v.shape)
         return results[0], results[1], results[2:].T
 
     def invert(self, f: Array, p: Array) -> Array | None:
