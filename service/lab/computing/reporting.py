@@ -1,7 +1,7 @@
 """States uncertainty the same way for a table's rows and a measurement's outputs."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -23,6 +23,7 @@ class Options:
     coverage: CoverageRequest | None = None
     monte_carlo: MonteCarloRequest | None = None
     progress: Progress | None = None
+    rounded_factors: Sequence[tuple[float, float]] = ()  # probabilities, each with the least k that it may have
 
     @property
     def factors(self) -> Coverage:
@@ -47,6 +48,8 @@ def as_rows(columns: Columns) -> list[dict[str, Any]]:
 def uncertainty_columns(estimates: Estimates, options: Options, with_budget: bool) -> Columns:
     dof = budget.effective_dof(estimates)
     k = options.factors.factors(dof)
+    if options.coverage and options.coverage.probability:
+        k = k.clip(min=dict(options.rounded_factors).get(options.coverage.probability, 0.0))
     columns: Columns = {"u": estimates.u.tolist(), "dof": nullable(dof), "k": k.tolist()}
     columns["expanded"] = (k * estimates.u).tolist()
     if with_budget:

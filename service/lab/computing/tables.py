@@ -57,6 +57,7 @@ def tabulate(
 
     `fit` gives the fit behind the curve, if it has one and it is needed.
     """
+    options = replace(options, rounded_factors=calibrated.rounded_factors)
     model, curve = calibrated.model, calibrated.curve_on(on) if on else calibrated.curve
     curve = model.under(
         curve, resolver.cited.conditions(calibrated, request, "the instrument in use", pointer), pointer

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -36,6 +36,7 @@ class Stated:
     u: Vector
     dof: Vector
     probability: Vector
+    k: Vector  # as it is stated, or NaN
 
     @staticmethod
     def of(u: Vector, k: Vector, probability: Vector, dof: Vector | float = math.inf) -> "Stated":
@@ -43,32 +44,39 @@ class Stated:
         probability = np.where((probability >= 0.5) & (probability < 1), probability, USUAL_PROBABILITY)
         implied = np.array([implied_dof(*pair) for pair in zip(k.tolist(), probability.tolist(), strict=True)])
         beyond_any_dof = np.where(implied == 1, np.maximum(k / _factors(probability, implied), 1), 1)
-        return Stated(u * beyond_any_dof, np.minimum(implied, dof), probability)
+        return Stated(u * beyond_any_dof, np.minimum(implied, dof), probability, k)
 
     @staticmethod
     def exact(count: int) -> "Stated":
-        return Stated(np.zeros(count), np.full(count, math.inf), np.full(count, USUAL_PROBABILITY))
+        return Stated(*(np.full(count, each) for each in (0.0, math.inf, USUAL_PROBABILITY, math.nan)))
 
     @staticmethod
     def joined(parts: Sequence["Stated"]) -> "Stated":
-        return Stated(*np.hstack([(part.u, part.dof, part.probability) for part in parts]))
+        return Stated(*np.hstack([(part.u, part.dof, part.probability, part.k) for part in parts]))
 
     @property
     def expanded(self) -> Vector:
         return self.u * _factors(self.probability, self.dof)
 
+    @property
+    def rounded_factors(self) -> list[tuple[float, float]]:
+        """Each probability that stands for a round k, as "about 95 %" does for 2, with that k."""
+        pairs = set(zip(self.probability.tolist(), self.k.tolist(), strict=True))
+        return sorted((probability, k) for probability, k in pairs if probability in _ROUNDED_NORMAL.get(k, ()))
+
     def scaled(self, factors: Vector | float) -> "Stated":
-        return Stated(self.u * np.abs(factors), self.dof, self.probability)
+        return replace(self, u=self.u * np.abs(factors))
 
     def take(self, rows: Indices) -> "Stated":
-        return Stated(self.u[rows], self.dof[rows], self.probability[rows])
+        return Stated(self.u[rows], self.dof[rows], self.probability[rows], self.k[rows])
 
     def plus(self, other: "Stated") -> "Stated":
         """In quadrature, with the Welch–Satterthwaite formula (GUM eq. G.2b)."""
         u = np.hypot(self.u, other.u)
         inverse = sum((each.u / np.where(u > 0, u, 1)) ** 4 / each.dof for each in (self, other))
+        probability, k = np.where(self.u >= other.u, (self.probability, self.k), (other.probability, other.k))
         with np.errstate(divide="ignore"):
-            return Stated(u, np.divide(1, inverse), np.where(self.u >= other.u, self.probability, other.probability))
+            return Stated(u, np.divide(1, inverse), probability, k)
 
     def correlated_parts(self) -> list[tuple[Vector, float]]:
         """The fewest sources, each common to all points, that give every point its u and its degrees of freedom.
@@ -139,6 +147,7 @@ def at_least(imported: Imported, references: Vector, stated: Stated, origin: str
 
     The allowance changes the effective degrees of freedom, and so k, which is why it is found by iteration.
     """
+    imported = imported.changed(rounded_factors=stated.rounded_factors)
     source = _shortfall_source(imported.calibrated.curve, origin, name)
     added, raised = np.zeros(len(references)), imported
     for _ in range(_MOST_ROUNDS):

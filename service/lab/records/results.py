@@ -46,6 +46,7 @@ class Calibrated:
     band: Uncertain | None = None  # the wavelength and sigma of `radiation`, where their sources are known
     adjusted: bool | None = None
     as_found: Curve | None = None  # before the adjustment, where that series gives a curve
+    rounded_factors: Sequence[tuple[float, float]] = ()  # an imported certificate's "about 95 %", and its k = 2
 
     @property
     def temperature_scale(self) -> Scale | None:
@@ -79,6 +80,7 @@ class Calibrated:
             band=state.band.uncertain() if state.band else None,
             adjusted=state.adjusted,
             as_found=_curve(model, state.as_found) if state.as_found else None,
+            rounded_factors=state.rounded_factors,
         )
 
     def dump(self) -> str:
@@ -95,6 +97,7 @@ class Calibrated:
             band=Values.of(self.band) if self.band else None,
             adjusted=self.adjusted,
             as_found=_state(self.as_found) if self.as_found else None,
+            rounded_factors=list(self.rounded_factors),
         ).model_dump_json()
 
 

@@ -66,6 +66,7 @@ class CalibrationState(CurveState):
     band: Values | None = None  # the wavelength and sigma of `radiation`, where they are uncertain
     adjusted: bool | None = None
     as_found: CurveState | None = None
+    rounded_factors: list[tuple[float, float]] = []  # each a probability and its k
 
 
 class MeasurementState(BaseModel):

@@ -76,7 +76,7 @@ def test_a_coverage_factor_from_students_t_is_kept(shared_api):
     imported = shared_api.imported(dcc(result(thermometer(uncertainty=expanded(0.08, "3.182 2 2.228")))))
     rows = shared_api.evaluate(imported, references=[0, 50, 100], coverage={"probability": 0.95})
     assert column(rows, "dof") == [pytest.approx(3, abs=0.01), None, pytest.approx(10, abs=0.01)]
-    assert column(rows, "expanded") == pytest.approx([0.08, 0.04 * 1.959964, 0.08])
+    assert column(rows, "expanded") == pytest.approx([0.08, 0.08, 0.08])
     assert "dof_assumed" in codes(imported)
 
 

@@ -3,15 +3,27 @@
 import math
 
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from service.lab.importing.stated_uncertainty import tabulated
 from tests.calling import column
-from tests.foreign import CELSIUS, ERROR, READING, REFERENCE, dcc, expanded, quantity, result, table, values
+from tests.foreign import (
+    CELSIUS,
+    ERROR,
+    READING,
+    REFERENCE,
+    dcc,
+    expanded,
+    quantity,
+    result,
+    table,
+    thermometer,
+    values,
+)
 
-# "k = 2, about 95 %" stands for the normal distribution, whose probability at k = 2 is 95.45 %.
-COVERAGES = {0.95: [1.96, 2.09, 2.57, 3.31, 4.53, 13.97], 0.9545: [2, 2.28, 2.87], 0.99: [2.576, 3, 5.84]}
+COVERAGES = {0.95: [1.96, 2, 2.09, 2.57, 3.31, 4.53, 13.97], 0.9545: [2, 2.28, 2.87], 0.99: [2.576, 3, 5.84]}
 
 
 @st.composite
@@ -86,6 +98,13 @@ def test_from_a_paper_certificates_coefficients(shared_api, certificate, varianc
         range=[min(rows)[0], max(rows)[0]],
     )
     assert_never_less(shared_api, shared_api.imported(request), rows, probability, by=["references"])
+
+
+def test_about_95_percent_gives_the_stated_u_at_95_and_at_two_sigma(shared_api):
+    imported = shared_api.imported(dcc(result(thermometer(uncertainty=expanded(0.08, 2, 0.95)))))
+    for coverage in ({"probability": 0.95}, None):
+        [row] = shared_api.evaluate(imported, references=[50], coverage=coverage)["rows"]
+        assert (row["expanded"], row["k"], row["dof"]) == (pytest.approx(0.08), 2, None)
 
 
 def test_a_long_table_is_thinned_without_falling_below_any_point():
