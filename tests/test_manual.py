@@ -52,7 +52,9 @@ def test_a_generated_client_gives_them_too(run, server):
 
 
 def test_the_command_line_page(run, tmp_path):
-    assert run("command-line.md")[-1].endswith("C-000001.xml")
+    output = run("command-line.md")
+    assert "Certificate C-000001, point 3 as found: fail becomes pass." in output
+    assert output[-1].split() == ["Example", "Foundry", "C-000001"]
     assert (tmp_path / "draft.pdf").exists()
 
 

@@ -9,6 +9,8 @@ from service.schemas.base import Answer, Name, Notice, Request, Text
 from service.schemas.conformity import Conformity
 from service.schemas.records import RecordSummary
 
+DUE_WITHIN_DAYS = 30
+
 
 class Particulars(Request):
     name: Name | None = None

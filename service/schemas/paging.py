@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+MAX_PAGE = 1_000
+
 
 @dataclass(frozen=True)
 class Window:

@@ -3,19 +3,18 @@
 import csv
 import io
 import json
+import subprocess
+import sys
 
 import pytest
+import typer
 
+from service import cli
 from tests.calling import column
 from tests.simulated import ROOT, pyrometer
 
 NATIONAL, CLIENT = ROOT / "examples/national.csv", ROOT / "examples/client.csv"
 FIT = ("fit", NATIONAL, "--model", "sakuma-hattori")
-
-
-@pytest.fixture(autouse=True)
-def in_a_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
 
 
 def test_fit_gives_the_apis_answer_in_every_form_and_makes_no_database(calchain, shared_api, tmp_path):
@@ -88,7 +87,11 @@ def test_the_demo_runs_twice_and_leaves_the_laboratory_undescribed(calchain, api
         ((*FIT, "--plot", "a.gif"), ".svg, .png or .pdf"),
         ((*FIT, "--csv", "none/a.csv"), "no folder"),
         (("calibrate", *FIT[1:], "--serial", "N", "--performed-on", "2025-03-01"), "--register"),
+        (("calibrate", *FIT[1:], "--serial", "N", "--performed-on", "1.3.2025"), "--performed-on: a date is"),
         (("lookup", "N"), "no database"),
+        (("list", "calibrations"), "no database"),
+        (("due", "--by", "soon"), "--by: 'soon' is no date"),
+        (("list", "--json", "calibrations"), "put --json after"),
         (("laboratory", "--request", "none.json"), "none.json"),
     ],
 )
@@ -96,3 +99,23 @@ def test_an_error_is_a_line_that_names_the_cause(calchain, arguments, cause):
     done = calchain(*arguments)
     assert done.status == 1
     assert cause in done.err.splitlines()[-1]
+
+
+@pytest.mark.parametrize("option", ["--version", "--help"])
+def test_starting_imports_nothing_heavy(option):
+    command = [sys.executable, "-X", "importtime", "-m", "service", option]
+    done = subprocess.run(command, capture_output=True, text=True, check=True, cwd=ROOT)
+    imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    assert "typer" in imported
+    assert not imported & {"numpy", "pydantic", "sqlalchemy", "rich.console"}
+
+
+def test_every_command_is_in_the_overview_and_the_manual_and_has_help_that_is_not_cut_short(calchain, monkeypatch):
+    monkeypatch.setattr("typer.rich_utils.MAX_WIDTH", 80)
+    overview, manual = calchain("--help").out, (ROOT / "docs/command-line.md").read_text("utf-8")
+    for name, command in typer.main.get_command(cli.build()).commands.items():
+        assert f"\n  {name} " in overview
+        assert f"calchain {name}" in manual or f"`{name}" in manual
+        for words in [(name, each) for each in getattr(command, "commands", ())] or [(name,)]:
+            done = calchain(*words, "--help")
+            assert (done.status, "…" in done.out) == (0, False), done.out

@@ -15,6 +15,7 @@ from service.errors import Conflict
 from service.lab.records import instrument_changes, instruments, out_of_tolerance
 from service.schemas.base import Day, Page
 from service.schemas.instruments import (
+    DUE_WITHIN_DAYS,
     DueInstrument,
     Instrument,
     InstrumentChange,
@@ -58,7 +59,7 @@ async def list_due_instruments(
     by: Annotated[Day | None, Query(description="The day to look ahead to; 30 days from today by default.")] = None,
 ) -> Page[DueInstrument]:
     """Instruments in use whose calibration runs out by that day, is missing, or rests on a withdrawn record."""
-    return await reading(instruments.list_due, lab, by or date.today() + timedelta(30), window)
+    return await reading(instruments.list_due, lab, by or date.today() + timedelta(DUE_WITHIN_DAYS), window)
 
 
 @router.get("/instruments/standards", **allow("reader"))

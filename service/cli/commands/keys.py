@@ -5,12 +5,15 @@ from typing import Annotated, Literal
 
 import typer
 
+from service.cli.options import RUNNING
 from service.cli.requests import validated
 
-commands = typer.Typer(name="keys", help="Create, list and revoke the keys that give access.", no_args_is_help=True)
+commands = typer.Typer()
+key_commands = typer.Typer(no_args_is_help=True, help="Create, list and revoke the keys that give access.")
+commands.add_typer(key_commands, name="keys", rich_help_panel=RUNNING)
 
 
-@commands.command()
+@key_commands.command()
 def create(
     name: Annotated[str, typer.Option(help="Who or what holds the key, as the audit trail will show it.")],
     role: Annotated[
@@ -29,7 +32,7 @@ def create(
         print(keys.create(lab, request).key)
 
 
-@commands.command("list")
+@key_commands.command("list")
 def list_keys() -> None:
     """Show every key that has existed, without its secret: one to a line, with tabs between the columns."""
     from service.lab.administration import keys
@@ -44,7 +47,7 @@ def list_keys() -> None:
         print(key.id, key.role, key.created_at.date(), revoked, key.name, key.owner or "-", sep="\t")
 
 
-@commands.command()
+@key_commands.command()
 def revoke(id: Annotated[str, typer.Argument(help="As `calchain keys list` shows it.")]) -> None:
     """Stop a key from working, within a second."""
     from service.lab.administration import keys

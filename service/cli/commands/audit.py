@@ -5,16 +5,19 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from service.cli.options import RUNNING
 from service.errors import Conflict
 
 if TYPE_CHECKING:
     from service.schemas.history import Recomputation
     from service.schemas.records import RecordSummary
 
-commands = typer.Typer(name="audit", help="Check the audit trail, and the stored results.", no_args_is_help=True)
+commands = typer.Typer()
+audit_commands = typer.Typer(no_args_is_help=True, help="Check the audit trail, and the stored results.")
+commands.add_typer(audit_commands, name="audit", rich_help_panel=RUNNING)
 
 
-@commands.command()
+@audit_commands.command()
 def verify(
     head: Annotated[str | None, typer.Option(help="A hash that this command printed earlier, kept elsewhere.")] = None,
 ) -> None:
@@ -30,7 +33,7 @@ def verify(
     print(f"{verdict.entries} entries agree with the records. The last hash is {verdict.head}")
 
 
-@commands.command()
+@audit_commands.command()
 def recompute() -> None:
     """Compute every record again, and list those to review, with their certificates. Run it after each upgrade.
 

@@ -1,16 +1,29 @@
 """calchain analyse: plateau, size-of-source, non-linearity and temperature-drop."""
 
-import sys
 from contextlib import nullcontext
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
-from service.cli.calibrations import require_outputs
-from service.cli.fit_options import JsonFile, option, parsed, read_options, with_options
-from service.cli.requests import Json, given, read_json, validated
+from service.cli.options import (
+    CALIBRATING,
+    FILE,
+    OUTPUT,
+    RECORD,
+    DryRun,
+    JsonFile,
+    Read,
+    ValidUntil,
+    day,
+    input_file,
+    option,
+    with_option_groups,
+)
+from service.cli.output import report, require_outputs, say_stored
+from service.cli.requests import Json, as_options, given, naming_options, read_json, validated
 from service.errors import InvalidInput
 
 if TYPE_CHECKING:
@@ -19,38 +32,34 @@ if TYPE_CHECKING:
 
 commands = typer.Typer()
 analyse = typer.Typer(no_args_is_help=True, help="Analyse raw data, and store a measurement that fits can cite.")
-commands.add_typer(analyse, name="analyse")
+commands.add_typer(analyse, name="analyse", rich_help_panel=CALIBRATING)
 
-_FILE, _ANALYSIS, _RECORD = "Reading the file", "The analysis", "The record"
-Unit = Annotated[str | None, option(_FILE, "Where the file states none.")]
-Read = Annotated[list[str] | None, option(_FILE, "Any option that a message names, such as `--read decimal=comma`.")]
-
-
-def _file(text: str) -> Any:
-    return typer.Argument(help=text, exists=True, dir_okay=False)
+_ANALYSIS = "The analysis"
+_OPTIONS = ("limits", "kind", "degree", "target_diameter", "performed_on", "valid_until")
+Unit = Annotated[str | None, option(FILE, "The unit of the values, where the file states none.")]
 
 
 @dataclass(frozen=True)
 class RecordOptions:
-    name: Annotated[str | None, option(_RECORD, "For lists and for certificates' chains.")] = None
-    performed_on: Annotated[str | None, option(_RECORD, "The day of the data.", metavar="YYYY-MM-DD")] = None
-    valid_until: Annotated[str | None, option(_RECORD, "Its last day in force.", metavar="YYYY-MM-DD")] = None
-    dry_run: Annotated[bool, option(_RECORD, "Compute it, and store nothing.", "--dry-run")] = False
+    name: Annotated[str | None, option(RECORD, "Its name in lists and in certificates' chains.")] = None
+    performed_on: Annotated[str | None, day(RECORD, "The day of the data.")] = None
+    valid_until: ValidUntil = None
+    dry_run: DryRun = False
     json: JsonFile = None
-    plot: Annotated[Path | None, option("Output", "Draw it into this .svg, .png or .pdf.")] = None
+    plot: Annotated[Path | None, option(OUTPUT, "Draw it into this .svg, .png or .pdf.")] = None
 
 
 @analyse.command()
-@with_options(RecordOptions)
+@with_option_groups
 def plateau(
     options: RecordOptions,
-    log: Annotated[Path, _file("Times, as clock times or seconds, and a temperature or a signal.")],
+    log: Annotated[Path, input_file("Times, as clock times or seconds, and a temperature or a signal.")],
     kind: Annotated[Literal["melt", "freeze"], option(_ANALYSIS, "Which plateaus to take.")],
-    column: Annotated[str | None, option(_FILE, "Of the values, by its heading or its number.")] = None,
+    column: Annotated[str | None, option(FILE, "The column of the values, by its heading or its number.")] = None,
     unit: Unit = None,
     read: Read = None,
     limits: Annotated[
-        list[str] | None, option(_ANALYSIS, "Of one plateau, in seconds; repeatable.", metavar="START:END")
+        list[str] | None, option(_ANALYSIS, "The ends of one plateau, in seconds; repeatable.", metavar="START:END")
     ] = None,
 ) -> None:
     """Find the melts or the freezes in a log, and give each cycle's value and their mean.
@@ -64,11 +73,11 @@ def plateau(
 
 
 @analyse.command()
-@with_options(RecordOptions)
+@with_option_groups
 def size_of_source(
     options: RecordOptions,
-    effect: Annotated[Path, _file("Diameters, and the instrument's size-of-source effect.")],
-    profile: Annotated[Path, _file("Positions across the furnace, and its radiance.")],
+    effect: Annotated[Path, input_file("Diameters, and the instrument's size-of-source effect.")],
+    profile: Annotated[Path, input_file("Positions across the furnace, and its radiance.")],
     target_diameter: Annotated[float, option(_ANALYSIS, "In the unit of the diameters and the positions.")],
     u_rel: Annotated[float | None, option(_ANALYSIS, "The relative standard uncertainty of the effect.")] = None,
     u: Annotated[float | None, option(_ANALYSIS, "The noise of each value of the effect.", "--u")] = None,
@@ -91,10 +100,10 @@ def size_of_source(
 
 
 @analyse.command()
-@with_options(RecordOptions)
+@with_option_groups
 def non_linearity(
     options: RecordOptions,
-    additions: Annotated[Path, _file("The signals of two fluxes, and of both together.")],
+    additions: Annotated[Path, input_file("The signals of two fluxes, and of both together.")],
     unit: Unit = None,
     read: Read = None,
     u_rel: Annotated[float | None, option(_ANALYSIS, "The relative noise of each signal.")] = None,
@@ -110,10 +119,10 @@ def non_linearity(
 
 
 @analyse.command()
-@with_options(RecordOptions)
+@with_option_groups
 def temperature_drop(
     options: RecordOptions,
-    cavity: Annotated[Path, _file("A .json file with the request of `POST /v1/analyses/temperature-drop`.")],
+    cavity: Annotated[Path, input_file("A .json file with the request of `POST /v1/analyses/temperature-drop`.")],
 ) -> None:
     """Give the correction from a fixed point's temperature to that of its cavity."""
     from service.schemas.analyses import TemperatureDropRequest
@@ -122,7 +131,10 @@ def temperature_drop(
 
 
 def _raw(file: Path, content: str, read: list[str] | None, **stated: str | None) -> Json:
-    return parsed(file, read_options(read) | given(content=content, **stated))
+    from service.cli.files import parsed, read_options
+
+    flags = {name: "--" + name.removeprefix("reading_") for name in stated}
+    return parsed(file, read_options(read) | given(content=content, **stated), flags).model_dump()
 
 
 def _limits(text: str) -> Json:
@@ -134,39 +146,33 @@ def _limits(text: str) -> Json:
 
 
 def _run(options: RecordOptions, form: "type[AnyAnalysis]", fields: Json, *inputs: Path) -> None:
-    from service.cli.printing import warn
     from service.lab.analyses import running
     from service.lab.opening import open_existing_lab, open_lab
 
-    require_outputs(list(inputs), options.plot, options.json)
+    require_outputs(inputs, options.json, plot=options.plot)
     record = given(name=options.name, performed_on=options.performed_on, valid_until=options.valid_until)
-    request: Any = validated(form, fields | record)
     cites = any(isinstance(each, dict) and {"measurement", "calibration"} & set(each) for each in fields.values())
-    with open_lab() if not options.dry_run else open_existing_lab() if cites else nullcontext() as lab:
-        if options.plot:  # first, so that nothing is stored if it cannot be written
-            file_format: Any = options.plot.suffix.lower()[1:]
-            options.plot.write_bytes(running.plot(lab, request, file_format))
-        answer = running.analyse(lab, request, options.dry_run)
-    piped = options.json == Path("-")
-    if not piped:
-        _show(answer)
-    warn(answer.warnings)
-    if answer.id:
-        print(f"\nStored measurement {answer.id}", file=sys.stderr if piped else None)
-    if options.json:
-        write = sys.stdout.buffer.write if piped else options.json.write_bytes
-        write(f"{answer.model_dump_json(indent=1)}\n".encode())
+    with naming_options(*_OPTIONS):
+        request: Any = validated(form, fields | record)
+        with open_lab() if not options.dry_run else open_existing_lab() if cites else nullcontext() as lab:
+            if options.plot:  # first, so that nothing is stored if it cannot be written
+                file_format: Any = options.plot.suffix.lower()[1:]
+                options.plot.write_bytes(running.plot(lab, request, file_format))
+            answer = running.analyse(lab, request, options.dry_run)
+    try:
+        report(answer, options.json, lambda: _show(answer), spelt=partial(as_options, options=_OPTIONS))
+    finally:
+        say_stored("measurement", answer.id, options.json)
 
 
 def _show(answer: "Measurement") -> None:
-    from service.certificates import rounding
     from service.certificates.symbols import unit_symbol
-    from service.cli.printing import show_columns
+    from service.cli.printing import matching, show_columns, uncertainty
     from service.schemas.analyses import PlateauMeasurement
 
     def stated(results: list[Any]) -> dict[str, list[str]]:
-        values = [f"{rounding.matching(each.value, each.u) if each.u else each.value:g}" for each in results]
-        return {"value": values, "u": [f"{rounding.uncertainty(each.u):g}" for each in results]}
+        values = [matching(each.value, each.u) for each in results]
+        return {"value": values, "u": [uncertainty(each.u) for each in results]}
 
     if isinstance(answer, PlateauMeasurement):
         times = {f"{end} / s": [f"{getattr(each, end):.7g}" for each in answer.cycles] for end in ("start", "end")}
@@ -174,8 +180,8 @@ def _show(answer: "Measurement") -> None:
     outputs, result = answer.outputs, answer.outputs[0]
     columns = {"output": [each.name for each in outputs], "unit": [unit_symbol(each.unit) for each in outputs]}
     columns |= stated(outputs) | {"k": [f"{each.k:.2f}" for each in outputs]}
-    columns["U"] = [f"{rounding.uncertainty(each.expanded):g}" for each in outputs]
+    columns["U"] = [uncertainty(each.expanded) for each in outputs]
     show_columns(answer.name or "Result", columns, left=2)
     if len(result.budget) > 1:
-        contributions = [f"{rounding.uncertainty(abs(line.contribution)):g}" for line in result.budget]
+        contributions = [uncertainty(abs(line.contribution)) for line in result.budget]
         show_columns("Budget", {"source": [line.name for line in result.budget], "u": contributions}, left=1)

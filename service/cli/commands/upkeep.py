@@ -5,10 +5,12 @@ from typing import Annotated
 
 import typer
 
+from service.cli.options import RUNNING
+
 commands = typer.Typer()
 
 
-@commands.command()
+@commands.command(rich_help_panel=RUNNING)
 def backup(file: Annotated[Path, typer.Argument(help="A new file.", dir_okay=False)]) -> None:
     """Copy the database, SQLite or PostgreSQL, into one SQLite file. It is safe while serving."""
     from service.lab.administration import backups
@@ -18,7 +20,7 @@ def backup(file: Annotated[Path, typer.Argument(help="A new file.", dir_okay=Fal
         print(f"Wrote {file}, with {backups.backup(lab, file)} audit entries")
 
 
-@commands.command()
+@commands.command(rich_help_panel=RUNNING)
 def restore(file: Annotated[Path, typer.Argument(help="From `calchain backup`.", exists=True, dir_okay=False)]) -> None:
     """Fill the database, which must be new or empty, from a backup."""
     from service.lab.administration import backups
@@ -27,7 +29,7 @@ def restore(file: Annotated[Path, typer.Argument(help="From `calchain backup`.",
     print(f"Restored {backups.restore(file, read_settings())} audit entries, and all that they account for")
 
 
-@commands.command()
+@commands.command(rich_help_panel=RUNNING)
 def copy(url: Annotated[str, typer.Argument(help="Such as postgresql://USER:PASSWORD@HOST/NAME.")]) -> None:
     """Copy the laboratory into an empty database: from SQLite to PostgreSQL, or back. Stop the service first."""
     from service.lab.administration import backups

@@ -4,10 +4,12 @@ from typing import Annotated
 
 import typer
 
+from service.cli.options import RUNNING
+
 commands = typer.Typer()
 
 
-@commands.command()
+@commands.command(rich_help_panel=RUNNING)
 def serve(
     host: Annotated[str, typer.Option(help="Any address but loopback needs a key to exist.")] = "127.0.0.1",
     port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes a free one.")] = 8000,
