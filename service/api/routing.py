@@ -19,13 +19,12 @@ from service.errors import CalchainError, NotFound
 from service.lab.context import Lab
 from service.lab.idempotency import AlreadyAnswered, Attempt
 from service.schemas.keys import Role
-from service.schemas.paging import Window
+from service.schemas.paging import MAX_PAGE, Window
 from service.schemas.problems import Fault
 from service.schemas.verification import MAX_CERTIFICATE_BYTES
 
 Handler = Callable[[Request], Coroutine[Any, Any, Response]]
 
-MAX_PAGE = 1_000
 IDEMPOTENCY_KEY = {
     "name": "Idempotency-Key",
     "in": "header",

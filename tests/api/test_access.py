@@ -24,7 +24,7 @@ OPEN = {
     "/health",
     "/ready",
     "/",
-    "/static/{name}",
+    "/static/{name:path}",
     "/openapi.json",
     "/docs",
     "/docs/oauth2-redirect",
