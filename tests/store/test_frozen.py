@@ -67,7 +67,7 @@ def test_a_restored_backup_is_searched_corrected_and_amended(name, calchain, set
     file, expected = thaw(name, tmp_path)
     assert calchain("restore", file).status == 0
     api = Api(open_client(settings), {"Authorization": f"Bearer {expected['key']}"})
-    old = api.get("/v1/certificates", customer="EXAMPLE FOUNDRY", status="in_force")["items"][0]
+    old = api.get("/v1/certificates?customer=EXAMPLE+FOUNDRY&status=in_force")["items"][0]
     serial = api.get(f"/v1/instruments/{old['instrument_id']}")["serial"]
     assert old in api.get("/v1/certificates", search=f"{serial.swapcase()} {old['number'].lower()}")["items"]
 
