@@ -8,7 +8,7 @@ from pydantic import TypeAdapter
 
 from service.errors import Conflict
 from service.lab.analyses import running
-from service.lab.certificates import issuing
+from service.lab.approval import issuing
 from service.lab.computing import calibrations, measurements
 from service.lab.context import Lab
 from service.lab.records import instruments

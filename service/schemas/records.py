@@ -97,6 +97,10 @@ class RecordSummary(Answer):
     """The last day on which it is in force, if one was given."""
     imported: bool
     """Whether it is someone else's result."""
+    issuer: str | None
+    """The laboratory that issued an imported calibration's certificate, where that is known."""
+    imported_number: str | None
+    """The number of that certificate, where that is known."""
     cites: list[str]
     """The records that it cites itself: its links in the chain."""
     withdrawn: bool

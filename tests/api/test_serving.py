@@ -12,7 +12,7 @@ import pytest
 from service.api import pools
 from service.api.routing import _is_list
 from service.errors import Conflict
-from service.lab.certificates import issuing
+from service.lab.approval import issuing
 from tests.simulated import CERTIFICATE, pyrometer
 
 

@@ -9,7 +9,8 @@ from service.api.files import download, gives
 from service.api.pools import certifying, computing, previewing, reading
 from service.api.routing import CurrentLab, Paged, allow, json_text, v1_router
 from service.errors import Conflict
-from service.lab.certificates import issuing, reviewing, standing, verification
+from service.lab.approval import issuing, reviewing
+from service.lab.certificates import standing, verification
 from service.lab.certificates.standing import File
 from service.lab.context import Lab
 from service.schemas.base import Day, Page

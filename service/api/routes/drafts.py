@@ -7,7 +7,7 @@ from fastapi import Query
 from service.api.pools import certifying, computing, reading, writing
 from service.api.routing import CurrentLab, Paged, allow, v1_router
 from service.errors import Conflict
-from service.lab.certificates import drafts
+from service.lab.approval import drafts
 from service.schemas.base import Page
 from service.schemas.certificates import CertificateRequest
 from service.schemas.drafts import Approval, Draft, DraftStatus

@@ -15,26 +15,30 @@ from service.metrology.uncertainty.sources import NewSources, Source
 from service.schemas.fits import Allowance, Cmc
 
 CMC_COVERAGE_FACTOR = 2
+_TRIED_AT = 101  # references, evenly along the range
 
 
 def sources(specs: Sequence[Allowance], new_sources: NewSources) -> list[Source]:
+    """One new source of uncertainty for each allowance."""
     return [new_sources.source(spec.name, spec.shape, spec.dof or math.inf) for spec in specs]
 
 
 def checked(
     specs: Sequence[Allowance], own: Sequence[Source], unit: str, span: Range
 ) -> tuple[allowances.Allowance, ...]:
+    """The allowances of a new curve. One that cannot be evaluated all over its range is refused."""
     built = []
     for i, (spec, source) in enumerate(zip(specs, own, strict=True)):
         with pointing_at(f"/allowances/{i}"):
             if spec.u_rel is not None:
                 require_absolute(unit)
             built.append(build(spec, source))
-            built[-1].u(np.linspace(*span, 101))
+            built[-1].u(np.linspace(*span, _TRIED_AT))
     return tuple(built)
 
 
 def build(spec: Allowance, source: Source) -> allowances.Allowance:
+    """The allowance with its profile, from whichever form the request gave."""
     if spec.from_residuals:
         raise InvalidInput("there are no residuals here to take an allowance from; give its figure")
     if spec.cmc is not None:

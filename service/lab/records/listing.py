@@ -4,6 +4,7 @@ import json
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from pydantic import BaseModel
 from sqlalchemy import Connection
 
 from service.lab.context import Lab
@@ -20,6 +21,13 @@ from service.store import records
 _ALL = RecordFilter()
 
 
+class _Provenance(BaseModel):
+    """All that a summary needs of an imported calibration's answer."""
+
+    issuer: str | None = None
+    certificate_number: str | None = None
+
+
 def answer_as_shown(lab: Lab, id: str, kind: Kind) -> str:
     """What was answered when it was stored, with a warning for each recall since, and each doubt upstream."""
     record, text = find(lab, id, kind), answer(lab, id)
@@ -34,16 +42,19 @@ def answer_as_shown(lab: Lab, id: str, kind: Kind) -> str:
 
 
 def request_as_received(lab: Lab, id: str, kind: Kind) -> str:
+    """The JSON of the request that the record was computed from."""
     find(lab, id, kind)
     return document(lab, id, "request")
 
 
 def summary(lab: Lab, id: str, kind: Kind | None = None) -> RecordSummary:
+    """The record without its results, and how it stands now."""
     with lab.read() as connection:
         return _summaries(lab, connection, [require_row(lab, connection, id, kind)])[0]
 
 
 def list_history(lab: Lab, instrument_id: str, window: Window) -> Page[RecordSummary]:
+    """An instrument's calibrations, the last performed first, with the withdrawn ones."""
     require_instrument(lab, instrument_id)
     with lab.read() as connection:
         rows, cursor = records.history(connection, instrument_id, window)
@@ -51,12 +62,14 @@ def list_history(lab: Lab, instrument_id: str, window: Window) -> Page[RecordSum
 
 
 def list_records(lab: Lab, kind: Kind, window: Window, only: RecordFilter = _ALL) -> Page[RecordSummary]:
+    """The records of one kind that the caller may see, the last stored first."""
     with lab.read() as connection:
         rows, cursor = records.of_kind(connection, kind, lab.caller.owner, window, only)
         return Page(items=_summaries(lab, connection, rows), next=cursor)
 
 
 def list_related(lab: Lab, id: str, kind: Kind, direction: records.Direction, window: Window) -> Page[RecordSummary]:
+    """All that a record rests on, or all that rests on it, each after those that it cites."""
     with lab.read() as connection:
         sequence = require_row(lab, connection, id, kind)["sequence"]
         rows, cursor = records.related(connection, sequence, direction, lab.caller.owner, window)
@@ -70,10 +83,15 @@ def _summaries(lab: Lab, connection: Connection, rows: Sequence[Mapping[Any, Any
     for row, found in zip(rows, notices.of_headers(lab, connection, rows), strict=True):
         certificate: Mapping[Any, Any] = certificates.get(row["id"], {})
         withdrawn = row["withdrawn_at"] is not None
+        origin = _Provenance.model_validate_json(
+            records.document(connection, row["id"], "answer") if row["imported"] else "{}"
+        )
         summaries.append(
             RecordSummary(
                 **row,
                 instrument_serial=row["serial"],
+                issuer=origin.issuer,
+                imported_number=origin.certificate_number,
                 cites=cites[row["sequence"]],
                 withdrawn=withdrawn,
                 withdrawal=Withdrawal(**row) if withdrawn else None,

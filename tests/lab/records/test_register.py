@@ -7,6 +7,7 @@ import pytest
 from service.errors import Unavailable
 from service.lab.administration import audit
 from service.lab.records import archive
+from tests import foreign
 from tests.calling import Api, codes
 from tests.jobs import DAY, describe, standard, thermometer
 from tests.simulated import ADDRESS, LABORATORY, client_of, pyrometer
@@ -165,3 +166,15 @@ def test_certificates_and_instruments_are_found_in_any_case_and_script(api):
             int(each["number"][2:]) for each in api.call("GET", "/v1/certificates", params=query)["items"]
         ] == numbers, query
     assert serials(api, search="müller δ") == ["Δ-1"]
+
+
+def test_a_history_tells_imported_certificates_apart_by_their_numbers(api):
+    id = api.calibrate(thermometer())["instrument_id"]
+    for number in ("T-1", "T-2"):
+        api.post(
+            f"/v1/instruments/{id}/calibrations/import",
+            foreign.dcc(foreign.result(foreign.thermometer()), number=number),
+        )
+    assert [
+        (each["issuer"], each["imported_number"]) for each in api.get(f"/v1/instruments/{id}/calibrations")["items"]
+    ] == [(None, None), ("Example Institute", "T-2"), ("Example Institute", "T-1")]

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 from service.certificates.view import View
 from service.lab.administration.scope import AccreditedRanges
-from service.lab.certificates import completeness, standing
+from service.lab.approval import completeness
+from service.lab.certificates import standing
 from service.lab.context import Lab
 from service.lab.records import archive, filing
 from service.schemas.base import Notice

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from service.certificates.view import View
 from service.errors import CalchainError, Forbidden, InvalidInput
-from service.lab.certificates import completeness
+from service.lab.approval import completeness
 from service.schemas.drafts import Omission
 from service.schemas.keys import Caller
 from service.schemas.rules import Policies

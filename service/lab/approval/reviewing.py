@@ -10,7 +10,8 @@ from service.certificates.view import View
 from service.errors import Conflict, InvalidInput, NotFound
 from service.lab.administration import laboratory
 from service.lab.administration.scope import AccreditedRanges
-from service.lab.certificates import amendments, cautions, completeness, contents, policies
+from service.lab.approval import amendments, cautions, completeness, old_records, policies
+from service.lab.certificates import contents
 from service.lab.context import Lab
 from service.lab.records import archive, documents, instruments, out_of_tolerance
 from service.schemas.base import Notice
@@ -69,7 +70,7 @@ def prepare(lab: Lab, calibration_id: str, request: CertificateRequest, issuer: 
     procedure, accredited = view.calibration.procedure, _accredited_ranges(lab, view, now.scope)
     view = replace(
         view,
-        warnings=view.warnings + now.later_doubts,
+        warnings=view.warnings + old_records.doubts(lab, view) + now.later_doubts,
         procedure=f"{procedure.name}, version {procedure.version}" if procedure else None,
         in_scope=_in_scope(accredited, view.calibration.points) if accredited else None,
     )

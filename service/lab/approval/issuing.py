@@ -19,8 +19,9 @@ from service.certificates.dcc import writing as dcc
 from service.certificates.dcc.elements import serialised
 from service.certificates.view import DRAFT, Issue, View
 from service.errors import Unavailable
-from service.lab.certificates import cautions, contents, policies, reviewing, standing
-from service.lab.certificates.reviewing import Prepared
+from service.lab.approval import cautions, policies, reviewing
+from service.lab.approval.reviewing import Prepared
+from service.lab.certificates import contents, standing
 from service.lab.context import Lab, Writing, new_id
 from service.lab.records import out_of_tolerance
 from service.schemas.certificates import CertificateRequest

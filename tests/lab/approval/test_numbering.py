@@ -8,7 +8,7 @@ import pytest
 from service.certificates.seals.sealing import Seal
 from service.errors import Unavailable
 from service.lab.administration import audit
-from service.lab.certificates import drafts, issuing
+from service.lab.approval import drafts, issuing
 from service.schemas.certificates import CertificateRequest
 from service.schemas.drafts import Approval
 from tests.calling import codes

@@ -6,7 +6,8 @@ from typing import Any
 
 from service.errors import Conflict, NotFound
 from service.lab.administration import laboratory
-from service.lab.certificates import cautions, contents, issuing, policies, reviewing
+from service.lab.approval import cautions, issuing, policies, reviewing
+from service.lab.certificates import contents
 from service.lab.context import Lab, Writing, new_id
 from service.lab.records import archive, out_of_tolerance
 from service.schemas.base import Notice, Page
