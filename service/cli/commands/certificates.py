@@ -72,7 +72,7 @@ def certificate(
 
     An amendment keeps all that its options leave out.
     """
-    from service.lab.certificates import issuing
+    from service.lab.approval import issuing
     from service.lab.opening import open_existing_lab
     from service.schemas.certificates import CertificateRequest
 

@@ -139,7 +139,7 @@ def list_certificates(
 @lists.command("drafts")
 def list_drafts(json: JsonFile = None) -> None:
     """The drafts of certificates that await a signatory."""
-    from service.lab.certificates import drafts
+    from service.lab.approval import drafts
 
     columns: dict[str, Callable[[Any], object]] = {
         "serial": lambda each: each.instrument_serial,
