@@ -79,19 +79,19 @@ def _are_alike(references: Vector, u: Vector) -> bool:
     return not u.any() or bool(np.ptp(references) <= max(_DRIFT * u.max(), _SHARE_OF_VALUE * np.abs(references).max()))
 
 
-def _clusters(
-    points: Indices,
-    references: Vector,
-    are_repeats: Callable[[Indices, float], bool],
-    around: Sequence[float] = (math.inf, math.inf),
-) -> list[Indices]:
-    """Cut ascending points at the widest gaps until each run `are_repeats`, given the lesser gap `around` it."""
-    if are_repeats(points, min(around)):
-        return [points]
-    gaps = np.diff(references[points])
-    cuts = np.flatnonzero(gaps > gaps.max() / 2) + 1
-    runs = zip(np.split(points, cuts), pairwise([around[0], *gaps[cuts - 1], around[1]]), strict=True)
-    return [group for run, beside in runs for group in _clusters(run, references, are_repeats, beside)]
+def _clusters(points: Indices, references: Vector, are_repeats: Callable[[Indices, float], bool]) -> list[Indices]:
+    """Cut ascending points at the widest gaps until each run `are_repeats`, given the lesser gap beside it."""
+    groups, waiting = [], [(points, (math.inf, math.inf))]
+    while waiting:
+        run, (before, after) = waiting.pop()
+        if are_repeats(run, min(before, after)):
+            groups.append(run)
+            continue
+        gaps = np.diff(references[run])
+        cuts = np.flatnonzero(gaps > gaps.max() / 2) + 1
+        parts = zip(np.split(run, cuts), pairwise([before, *gaps[cuts - 1], after]), strict=True)
+        waiting += reversed(list(parts))
+    return groups
 
 
 def _unclear(groups: Sequence[Indices], references: Vector, u: Vector) -> list[Remark]:

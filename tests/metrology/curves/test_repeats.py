@@ -49,3 +49,7 @@ def test_labels_of_runs_do_not(labels):
 
 def test_labels_of_baths_do_not():
     assert grouped([-40, 0, 50, 100], ["cold", "cold", "oil", "oil"])[0] == [[0], [1], [2], [3]]
+
+
+def test_points_over_very_many_decades_stay_apart():
+    assert len(grouped(2.0 ** np.arange(-300, 300), u=1e-99)[0]) == 600
