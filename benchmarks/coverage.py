@@ -14,6 +14,8 @@ from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import ndtri
+from scipy.stats import qmc
 
 from benchmarks.experiments import FITTED, METHODS, REPEATS, WAYS, Instrument
 from service.lab.computing import fits
@@ -27,6 +29,7 @@ MOST_SUSPECTS = 0.03
 LEAST_NAMED = 0.75
 ROUND = 300  # calibrations
 MOST_ROUNDS = 8
+LUCK = 0.16  # over √calibrations, it is about the standard error of a coverage from such draws
 BLUNDERS = 12  # calibrations of a round that are repeated with one point wrong
 BLUNDER = 10  # standard deviations
 
@@ -73,6 +76,11 @@ class Tally:
         alert = not self.named or np.mean(self.named) >= LEAST_NAMED
         return self.is_doubted or (self.coverage >= LEAST_COVERAGE and quiet and alert)
 
+    @property
+    def is_clearly_sound(self):
+        """With room to spare for the luck of so few calibrations."""
+        return self.is_sound and (self.is_doubted or self.coverage >= LEAST_COVERAGE + LUCK / len(self.covered) ** 0.5)
+
 
 def instrument_named(lab, name):
     if name == LONG_LINE:
@@ -87,9 +95,10 @@ def instrument_named(lab, name):
 def draws(random, trials, points):
     """(trials, REPEATS + 1, points) normal draws.
 
-    Where there are enough trials, the draws get a sample covariance of exactly one, which makes each count for two.
+    They are a Latin hypercube, so that each has its tails in due proportion. Where there are enough trials, they also
+    get a sample covariance of exactly one. Either makes a trial count for about two.
     """
-    z = random.standard_normal((trials, (REPEATS + 1) * points))
+    z = ndtri(qmc.LatinHypercube((REPEATS + 1) * points, seed=random).random(trials))
     if trials > 2 * z.shape[1]:
         left, _, right = np.linalg.svd(z, full_matrices=False)
         z = trials**0.5 * left @ right
@@ -97,7 +106,7 @@ def draws(random, trials, points):
 
 
 def simulate(lab, cell, least_rounds=1, trials=ROUND):
-    """Rounds of so many trials are added while the cell falls short, so that chance alone does not fail it."""
+    """Rounds of so many trials are added until the cell is clearly sound, so that chance alone does not decide."""
     instrument, way, tally = instrument_named(lab, cell.instrument), WAYS[cell.way], Tally()
     random, count = np.random.default_rng(zlib.crc32(repr(cell).encode())), len(instrument.references)
     places, wrong = [0, count // 2, -1], count * 2 // 3
@@ -128,7 +137,7 @@ def simulate(lab, cell, least_rounds=1, trials=ROUND):
                 blunder = BLUNDER * u / instrument.slopes * (np.arange(count) == wrong)
                 warnings = calibrate(instrument.readings + blunder, z)[0].warnings
                 tally.named.append(("suspect_point", f"/points/{wrong}") in {(w.code, w.pointer) for w in warnings})
-        if rounds >= least_rounds and tally.is_sound:
+        if rounds >= least_rounds and tally.is_clearly_sound:
             break
     return tally
 

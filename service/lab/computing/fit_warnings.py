@@ -27,7 +27,7 @@ def of_fit(solved: Solved, consistency: Consistency, residuals: Vector) -> list[
         *_spacing(fit),
         *of_shape(fit.curve),
         *fit.model.remarks(fit.curve, fit.reference),
-        *(fit.model.remarks_on_scatter(fit.curve) if _takes_scatter_as_even(solved, consistency) else ()),
+        *(_noise_assumed(fit) if _takes_scatter_as_even(solved, consistency) else ()),
     ]
     in_request = [int(group[0]) for group in solved.points.groups] if remarks else []
     return as_notices([each if each.point is None else each._replace(point=in_request[each.point]) for each in remarks])
@@ -115,6 +115,23 @@ def _suspects(solved: Solved, consistency: Consistency, residuals: Vector) -> It
             advice="Check the point for a slip in typing or in measuring, and measure it again if need be.",
             is_doubt=p_value < DOUBT_LEVEL and not covered,
         )
+
+
+def _noise_assumed(fit: Fit) -> list[Remark]:
+    """A thermometer's noise is often the bath's or the furnace's, which need not be even in the residual."""
+    of_model = fit.model.remarks_on_scatter(fit.curve)
+    if of_model or not fit.model.suits.temperature:
+        return of_model
+    factor, where = diagnostics.understatement(fit)
+    if factor < diagnostics.UNDERSTATEMENT_LIMIT:
+        return []
+    message = (
+        f"the uncertainty comes from the scatter, which is taken to be the same in {fit.model.residual_in} at every "
+        f"point. If the noise is the same in temperature, u near {where:.6g} {fit.model.axes.reference} should be "
+        f"{factor:.3g} times as large"
+    )
+    advice = "Give each point its uncertainty, in the temperature or in the reading, wherever the noise is."
+    return [Remark("noise_assumed", message, advice=advice, is_doubt=True)]
 
 
 def _takes_scatter_as_even(solved: Solved, consistency: Consistency) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Literal, NamedTuple
 
 from service.metrology.algebra.expression import PI, Expr, in_order
@@ -13,7 +14,8 @@ _GREEK = frozenset(
     "alpha beta gamma delta epsilon zeta eta theta kappa lambda mu nu xi pi rho sigma tau phi chi psi omega "  # noqa: SIM905
     "Gamma Delta Theta Lambda Sigma Phi Psi Omega".split()
 )
-_SUM, _PRODUCT, _POWER, _ATOM = range(4)
+_SUM, _NEGATIVE, _PRODUCT, _POWER, _ATOM = range(5)
+_MOST_ZEROS = 3  # a whole number that ends in more is written with a power of ten
 
 # What each construct looks like in (LaTeX, Typst).
 _FORMS = {
@@ -21,6 +23,7 @@ _FORMS = {
     "times": (r"{0} \, {1}", "{0} thin {1}"),
     "dot": (r"{0} \cdot {1}", "{0} dot {1}"),
     "scientific": (r"{0} \times 10^{{{1}}}", "{0} times 10^({1})"),
+    "power of ten": ("10^{{{0}}}", "10^({0})"),
     "/": (r"\frac{{{0}}}{{{1}}}", "frac({0}, {1})"),
     "^": ("{{{0}}}^{{{1}}}", "attach({0}, tr: {1})"),
     "sqrt": (r"\sqrt{{{0}}}", "sqrt({0})"),
@@ -84,9 +87,15 @@ def _form(construct: str, markup: Markup, *parts: str) -> str:
 
 
 def _number(value: float, markup: Markup) -> _Piece:
-    mantissa, _, exponent = repr(value).removesuffix(".0").partition("e")
-    text = _form("scientific", markup, mantissa, str(int(exponent))) if exponent else mantissa
-    return _Piece(text, _SUM if value < 0 else _PRODUCT if exponent else _ATOM, value >= 0)
+    if value < 0:
+        return _Piece("-" + _number(-value, markup).text, _NEGATIVE)
+    plain = repr(abs(value)).removesuffix(".0")
+    if "e" not in plain and not plain.endswith("0" * (_MOST_ZEROS + 1)):
+        return _Piece(plain, _ATOM, True)
+    mantissa, _, exponent = f"{Decimal(plain).normalize():e}".partition("e")
+    if mantissa == "1":
+        return _Piece(_form("power of ten", markup, str(int(exponent))), _POWER, True)
+    return _Piece(_form("scientific", markup, mantissa, str(int(exponent))), _PRODUCT, True)
 
 
 def _node(node: Expr, arguments: list[_Piece], markup: Markup) -> _Piece:
@@ -104,12 +113,11 @@ def _node(node: Expr, arguments: list[_Piece], markup: Markup) -> _Piece:
         case "+" | "-":
             return _Piece(f"{plain[0]} {name} {bound(1, _PRODUCT).text}", _SUM, arguments[0].starts_with_digit)
         case "negate":
-            return _Piece(f"-{bound(0, _PRODUCT).text}", _SUM)
+            return _Piece(f"-{bound(0, _PRODUCT).text}", _NEGATIVE)
         case "*":
-            right = bound(1, _PRODUCT)
-            left = arguments[0] if node.arguments[0].number is not None else bound(0, _PRODUCT)
+            left, right = bound(0, _NEGATIVE), bound(1, _PRODUCT)
             text = _form("dot" if right.starts_with_digit else "times", markup, left.text, right.text)
-            return _Piece(text, _SUM if left.text.startswith("-") else _PRODUCT, left.starts_with_digit)
+            return _Piece(text, min(left.binding, _PRODUCT), left.starts_with_digit)
         case "/":
             return _Piece(_form("/", markup, *plain), _PRODUCT, arguments[0].starts_with_digit)
         case "^":

@@ -1,4 +1,4 @@
-"""What the points say about a fit: χ², suspect points, and a design that amplifies uncertainty."""
+"""What the points say about a fit: χ², suspect points, and a spacing that amplifies uncertainty."""
 
 import math
 from dataclasses import dataclass, field, replace
@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from service.errors import NoSolution
-from service.metrology.arrays import EPS, Array, Matrix, Vector, compressed, row_norms
+from service.metrology.arrays import EPS, Array, Indices, Matrix, Vector, compressed, row_norms
 from service.metrology.curves.inverse import newton
 from service.metrology.fitting.estimation import Fit, LeastSquaresFit, residuals_of
 from service.metrology.fitting.least_squares import rounding_error
@@ -19,12 +19,17 @@ CHI_SQUARED_LEVEL = 0.05  # ISO/TS 28037, 6.3
 SUSPECT_LEVEL = 0.01  # the chance that a sound data set has any point named
 TOO_SMALL_LEVEL = 0.001  # of χ²'s lower tail
 AMPLIFICATION_LIMIT = 1.5
+UNDERSTATEMENT_LIMIT = 1.08  # an interval that is so much too narrow covers little more than 93 %
 _MOST_SUSPECTS = 5
+_CLEAR_EVIDENCE = math.log(3)  # a ratio of likelihoods
 _ABOVE_ROUNDING = 100  # residuals count as scatter when they are so many times their rounding error
 _LEAST_OWN = 1e-5  # the share of its u that a point with only common terms is given as its own, to divide by
 _NEGLIGIBLE_SCATTER = 1e-8  # as a share of the residuals
 _NO_FREEDOM = 1e-13  # 1 − leverage, of a point that the curve must pass through
 _LARGEST_T = 1e9  # of a point among others that fit exactly
+_RANK = 1e-10  # a singular value of a scaled matrix that counts as zero
+_ROOT_TOLERANCE = 1e-9  # of the largest reference
+_SCANNED_ROWS, _MOST_SCANNED_POINTS = 201, 1000  # in the search for the largest u
 
 
 class Suspect(NamedTuple):
@@ -89,13 +94,20 @@ class _Misfit:
     def least(self) -> tuple[Vector, Matrix]:
         """The m + k terms whose squares add up to χ², and an orthonormal basis of what δ and z can take up."""
         own, (n, k) = self.own[:, None], (self.jacobian.shape[1], self.common.shape[1])
-        orthonormal = np.linalg.qr(np.block([[self.jacobian / own, self.common / own], [np.zeros((k, n)), np.eye(k)]]))[
-            0
-        ]
+        columns = np.block([[self.jacobian / own, self.common / own], [np.zeros((k, n)), np.eye(k)]])
+        orthonormal = np.linalg.qr(columns).Q
         remaining = np.append(self.r / self.own, np.zeros(k))
         for _ in range(2):  # the second pass removes the rounding of the first
             remaining -= orthonormal @ (orthonormal.T @ remaining)
         return remaining, orthonormal
+
+    def log_likelihood(self, points: Indices) -> float:
+        """That the noise of these points is in proportion to `own`, at any level: the restricted likelihood (REML)."""
+        own = self.own[points]
+        upper = np.linalg.qr(np.column_stack([self.jacobian[points], self.r[points]]) / own[:, None], mode="r")
+        with np.errstate(divide="ignore"):
+            *by_parameters, of_residuals = np.log(np.abs(np.diag(upper)))
+        return -float((len(own) - len(by_parameters)) * of_residuals + sum(by_parameters) + np.log(own).sum())
 
 
 def consistency(fit: Fit) -> Consistency:
@@ -107,17 +119,15 @@ def consistency(fit: Fit) -> Consistency:
     residual_sd = size / math.sqrt(fit.dof)
     scattered = size > _ABOVE_ROUNDING * rounding_error(fit.problem, fit.unknowns, np.ones(m))
 
-    stated = _covers(misfit.own, np.hstack([misfit.jacobian, misfit.common]))
-    if stated:
-        u = np.hypot(misfit.own, row_norms(misfit.common))
-        misfit = replace(misfit, own=np.maximum(misfit.own, _LEAST_OWN * np.where(u > 0, u, u[u > 0].min())))
-    else:
-        misfit = replace(misfit, own=1 / fit.weights, common=np.zeros((m, 0)))
-    remaining, orthonormal = misfit.least()
-
-    suspects = _suspects(remaining, orthonormal, m, fit.dof, misfit.own_dof if stated else None) if scattered else []
-    if not stated:
+    if not _covers(misfit.own, np.hstack([misfit.jacobian, misfit.common])):
+        unstated = replace(misfit, own=1 / fit.weights, common=np.zeros((m, 0)))
+        suspects = _suspects_by_scatter(unstated, fit.dof) if scattered else []
         return Consistency(residual_sd, suspect_points=suspects, unexplained=scattered)
+
+    u = np.hypot(misfit.own, row_norms(misfit.common))
+    misfit = replace(misfit, own=np.maximum(misfit.own, _LEAST_OWN * np.where(u > 0, u, u[u > 0].min())))
+    remaining, orthonormal = misfit.least()
+    suspects = _suspects(remaining, orthonormal, m, fit.dof, misfit.own_dof) if scattered else []
     chi_squared = float(remaining @ remaining)
     if not math.isfinite(chi_squared):
         return Consistency(residual_sd, unexplained=True)
@@ -152,6 +162,22 @@ def excess_scatter(fit: Fit) -> ExcessScatter:
     return ExcessScatter(brentq(excess, negligible, ample, xtol=EPS * ample), fit.dof)
 
 
+def understatement(fit: Fit) -> tuple[float, float]:
+    """The most that u from the scatter is too small by, as a factor, if the noise is even in the reference; and where.
+
+    With the hat matrix H and b = ∂r/∂reference, such noise gives the curve a variance of Σⱼ Hᵢⱼ² bⱼ² at point i. The
+    scatter claims Hᵢᵢ s² there, and s² is on average Σⱼ (1 − Hⱼⱼ) bⱼ² over the degrees of freedom.
+    """
+    assert isinstance(fit, LeastSquaresFit)  # no other has residuals
+    b = np.nan_to_num(fit.problem.evaluate(fit.problem.residual.slopes, fit.unknowns)[1], posinf=0, neginf=0)
+    q = fit.linearisation.noise  # orthonormal, for an unweighted fit
+    leverage = row_norms(q) ** 2
+    claimed = np.sqrt(leverage * ((1 - leverage) @ b**2) / fit.dof)
+    factors = row_norms(q @ compressed(q.T * b)) / np.where(claimed > 0, claimed, np.inf)
+    worst = int(np.argmax(factors))
+    return float(factors[worst]), float(fit.reference[worst])
+
+
 def _p_value(chi_squared: float, dof: int, own_dof: Vector) -> float:
     """χ²'s upper tail, or F's where the variances are estimates: those are taken to err together, which is cautious."""
     from scipy.special import chdtrc, fdtrc
@@ -168,7 +194,29 @@ def _covers(own: Vector, others: Matrix) -> bool:
     for axis in (0, 1):
         norms = np.linalg.norm(bare, axis=axis, keepdims=True)
         bare = bare / np.where(norms > 0, norms, 1)
-    return bool(np.linalg.matrix_rank(bare, tol=1e-10) == len(bare))
+    return bool(np.linalg.matrix_rank(bare, tol=_RANK) == len(bare))
+
+
+def _suspects_by_scatter(misfit: _Misfit, dof: int) -> list[Suspect]:
+    """For points that state no uncertainty, so that nothing says what their noise is in.
+
+    It may be even in the residual, or in the reference. The points that neither names decide between the two. Where
+    they cannot, a point is suspect only if it stands out both ways.
+    """
+    m = len(misfit.r)
+    found = _suspects(*misfit.least(), m, dof, None)
+    if not misfit.by_reference.all():
+        return found
+    in_reference = replace(misfit, own=np.abs(misfit.by_reference))
+    otherwise = _suspects(*in_reference.least(), m, dof, None)
+    points, other_points = ({suspect.point for suspect in each} for each in (found, otherwise))
+    if points == other_points:
+        return found
+    rest = np.delete(np.arange(m), list(points | other_points))
+    evidence = misfit.log_likelihood(rest) - in_reference.log_likelihood(rest) if len(rest) > m - dof else 0.0
+    if abs(evidence) > _CLEAR_EVIDENCE:
+        return found if evidence > 0 else otherwise
+    return [suspect for suspect in found if suspect.point in other_points]
 
 
 def _suspects(remaining: Vector, orthonormal: Matrix, m: int, dof: int, own_dof: Vector | None) -> list[Suspect]:
@@ -218,7 +266,7 @@ def reference_residuals(fit: Fit) -> Vector:
         r, slope = slopes([reference, *others])[:2]
         return r, slope
 
-    tolerance = np.array(1e-9 * np.abs(fit.reference).max())
+    tolerance = np.array(_ROOT_TOLERANCE * np.abs(fit.reference).max())
     return fit.reference - newton(residual, np.zeros(1), fit.reference, tolerance)
 
 
@@ -228,8 +276,8 @@ def amplification(fit: Fit) -> tuple[float, float] | None:
     if not curve.is_monotonic:
         return None
     try:
-        rows = curve.across(201)
-        some = np.unique(np.linspace(0, fit.count - 1, 1000).astype(np.intp))
+        rows = curve.across(_SCANNED_ROWS)
+        some = np.unique(np.linspace(0, fit.count - 1, _MOST_SCANNED_POINTS).astype(np.intp))
         if curve.equation.predicts == "reading":
             at_points = curve.at_references(np.sort(fit.reference)[some])
         else:
