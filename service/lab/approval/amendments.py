@@ -18,6 +18,7 @@ from service.schemas.paging import EVERYTHING
 from service.store import declarations
 
 _MAX_QUOTED = 80  # characters of a text that is quoted as it was and as it is
+_RECALLS = ("withdrawn", "upstream_withdrawn")  # doubts that the old certificate did not print
 _OF_THE_DAY = ("received_on", "started_on", "item_condition", "ambient")
 _TITLES = {
     "ambient": "ambient conditions",
@@ -93,6 +94,8 @@ def _results(old: Certificate, view: View) -> Iterator[str]:
         yield f"The results were replaced by those of another calibration record, of {view.calibration.performed_on}."
     yield from _verdict("verdict as found", old.as_found_conformity, view.as_found_conformity)
     yield from _verdict("verdict", old.conformity, view.conformity)
+    was_doubted = any(each.severity == "doubt" and each.code not in _RECALLS for each in old.warnings)
+    yield from _sentence("statement that the result is in doubt", was_doubted, bool(view.doubts))
 
 
 def _verdict(title: str, was: Conformity | None, now: Conformity | None) -> Iterator[str]:

@@ -64,8 +64,28 @@ def of_procedure(view: View, standing_text: CertificateText) -> Iterator[Notice]
             yield Notice(code="departs_from_procedure", message=message, pointer=f"/{field}")
 
 
-def of_scope(view: View, accredited: AccreditedRanges) -> Iterator[Notice]:
+def of_budget(view: View) -> Iterator[Notice]:
+    """ILAC P14 asks that U include what the instrument itself contributes: its resolution and its repeatability."""
+    calibration = view.calibration
+    from_inputs = calibration.fit and calibration.fit.uncertainty_from == "inputs"
+    has_allowance = any(each.cmc is None for each in view.allowances)
+    if from_inputs and not has_allowance and all(p.error is not None and not p.u_reading for p in calibration.points):
+        yield Notice(
+            code="exact_readings",
+            message="the readings have no uncertainty, so U leaves out the instrument's resolution and repeatability",
+            advice="Calibrate again with the display's `resolution`, or with repeated readings",
+        )
+
+
+def of_scope(view: View, accredited: AccreditedRanges | None) -> Iterator[Notice]:
     """Which services the results were held against, where that was assumed, and how many lie outside them."""
+    if accredited is None:
+        if view.accreditation:
+            message = (
+                "the certificate bears the accreditation's mark, and there is no scope to hold its results against"
+            )
+            yield Notice(code="no_scope", message=message, advice="State the laboratory's scope")
+        return
     if accredited.name is None and accredited.services:
         names = ", ".join(service.name for service in accredited.services)
         message = f"the calibration names no service of the scope, so it is held against all of its dimension: {names}"

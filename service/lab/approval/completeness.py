@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from service.certificates.view import View
+from service.certificates.view import Departure, View, probabilities
 from service.lab.administration.scope import AccreditedRanges
 from service.lab.context import Lab
 from service.lab.records import documents
@@ -11,8 +11,10 @@ from service.schemas.base import Notice
 from service.schemas.certificates import CertificateText
 from service.schemas.drafts import Omission
 from service.schemas.quantities import QuantityObject
+from service.schemas.tables import Row
 
 _ROUNDING = 1e-6  # by which an uncertainty that was raised to the CMC may fall short of it
+_LEAST_PROBABILITY = 0.9  # that is taken to be "approximately 95 %"
 _NOT_IN_FORCE = ("reference_expired", "reference_not_yet_valid")
 
 
@@ -50,6 +52,12 @@ def omissions(
             standards_in_force or request.traceability not in (None, standing_text.traceability),
             "standards whose calibrations were in force on the day, or a statement of why they hold (7.8.4.1 c)",
         ),
+        (
+            "coverage",
+            "/coverage",
+            not view.accreditation or min(probabilities(_results(view))) >= _LEAST_PROBABILITY,
+            "expanded uncertainties for a coverage probability of about 95 % (ILAC P14)",
+        ),
         ("adjustment", "/item_condition", says_if_adjusted, "whether the instrument was adjusted (7.8.4.1 d)"),
         (
             "as_found",
@@ -75,6 +83,10 @@ def warning(missing: list[Omission]) -> Notice:
 def points_outside_scope(view: View) -> int:
     """How many of the points the certificate marks."""
     return sum(not view.in_scope(point.reference) for point in view.calibration.points) if view.in_scope else 0
+
+
+def _results(view: View) -> list[Departure | Row]:
+    return [*view.tabulation.table.rows, *(each for run in view.runs for each in run.uncertain_departures)]
 
 
 def _cites_a_standard(lab: Lab, view: View) -> bool:

@@ -77,11 +77,8 @@ def issue(
             if prepared is None or prepared.circumstances != reviewing.circumstances(lab, calibration_id, issuer):
                 prepared = reviewing.prepare(lab, calibration_id, request, issuer)
                 _require_policies(lab, prepared, approving)
-                seal, digital, printed = (
-                    load_seal(lab.settings),
-                    dcc.manuscript(prepared.view),
-                    pdf.manuscript(prepared.view),
-                )
+                seal = load_seal(lab.settings)
+                digital, printed = dcc.manuscript(prepared.view), pdf.manuscript(prepared.view)
             stamp = Issue(_next_number(lab, prepared.view), datetime.now(UTC), seal.subject)
             xml = seal.dcc(digital.document(stamp))
             files = _Files(stamp, seal.form, xml, seal.pdf(printed.typeset(stamp, xml, lab.settings.fonts_path)))

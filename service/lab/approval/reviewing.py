@@ -84,7 +84,8 @@ def prepare(lab: Lab, calibration_id: str, request: CertificateRequest, issuer: 
         *cautions.of_register(lab, view),
         *cautions.of_procedure(view, standing_text),
         *amendments.cautions(lab, view),
-        *(cautions.of_scope(view, accredited) if accredited else ()),
+        *cautions.of_budget(view),
+        *cautions.of_scope(view, accredited),
         *([completeness.warning(missing)] if missing else ()),
         *_arrival(view, arrived),
     ]

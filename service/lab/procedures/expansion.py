@@ -16,6 +16,7 @@ from service.lab.inputs.entries import Entry
 from service.lab.inputs.quantities import Resolver
 from service.lab.procedures import matching
 from service.lab.records import archive
+from service.lab.records.archive import Record
 from service.lab.records.instruments import require_instrument
 from service.metrology.curves.allowances import from_expression
 from service.metrology.uncertainty.sources import NewSources
@@ -134,9 +135,11 @@ class Expansion:
                 message = f"{refusal}: it was retired on {instrument.retired_at:%Y-%m-%d}"
                 raise Conflict(message, code="standard_retired", pointer=listed)
             try:
-                self._in_force[standard.name] = archive.in_force(self.lab, instrument.id, day).id
+                record = archive.in_force(self.lab, instrument.id, day)
             except NotFound as error:
                 raise Conflict(f"{refusal}: {error.message}", code=error.code, pointer="/performed_on") from None
+            self._in_force[standard.name] = record.id
+            self.warnings += _fallen_back(standard, record, archive.history(self.lab, instrument.id), day)
         return self._in_force[standard.name]
 
     def _add_budget(self, series: list[Fields], pointer: str) -> None:
@@ -160,6 +163,20 @@ class Expansion:
         ]
         resolver = Resolver(Citations(self.lab, self.job.performed_on), NewSources())
         return [float(value) for value in resolver.estimates(entries).values]
+
+
+def _fallen_back(standard: ProcedureStandard, used: Record, history: Sequence[Record], day: date) -> list[Notice]:
+    """A warning where the standard's latest calibration was withdrawn, and nothing has taken its place."""
+    days = [each.performed_on for each in history if each.performed_on and each.replaced_by is None]
+    latest = max((each for each in days if each <= day), default=None)
+    if latest == used.performed_on:
+        return []
+    message = (
+        f"the standard {standard.name!r} was used with its calibration of {used.performed_on}, "
+        f"since that of {latest} has been withdrawn"
+    )
+    advice = "Check that the reason for the withdrawal does not concern the standard itself"
+    return [Notice(code="earlier_calibration_used", message=message, advice=advice)]
 
 
 def _refuse(point: JobPoint, fields: Sequence[str], because: str, pointer: str) -> None:

@@ -59,12 +59,14 @@ class Calibrated:
         return any(allowance.per_year for allowance in self.allowances)
 
     def curve_on(self, day: date) -> Curve:
+        """The curve with the uncertainty that its allowances `per_year` have reached by that day."""
         if not (self.ages and self.performed_on):
             return self.curve
         return replace(self.curve, years=(day - self.performed_on).days / DAYS_IN_A_YEAR)
 
     @staticmethod
     def load(text: str) -> "Calibrated":
+        """From the JSON of a record's state, in any format that has been stored."""
         state = CalibrationState.model_validate_json(text)
         model = state.model.build(state.axes)
         allowed = tuple(allowances.build(spec, unpack_source(row)) for spec, row in state.allowances)
@@ -84,6 +86,7 @@ class Calibrated:
         )
 
     def dump(self) -> str:
+        """The JSON of the record's state."""
         sources = [pack_source(allowance.source) for allowance in self.curve.allowances]
         return CalibrationState(
             **dict(_state(self.curve)),
@@ -122,10 +125,12 @@ class Measured:
 
     @staticmethod
     def load(text: str) -> "Measured":
+        """From the JSON of a record's state, in any format that has been stored."""
         state = MeasurementState.model_validate_json(text)
         return Measured(state.names, state.units, state.outputs.uncertain(), state.differences, state.scale)
 
     def dump(self) -> str:
+        """The JSON of the record's state."""
         return MeasurementState(
             names=self.names,
             units=self.units,
@@ -137,21 +142,25 @@ class Measured:
 
 @dataclass(frozen=True, eq=False)
 class StoredCalibration(Calibrated):
+    """A curve together with its record's header, which says how it stands now."""
+
     record: Record
 
 
 # Records never change, so their results are kept by id, each weighed by the length of its stored text.
 _CACHE_SIZE = 30_000_000
+_OVERHEAD = 5_000  # what the objects of even the smallest result weigh
 _cache: LRUCache[str, tuple[Calibrated | Measured, int]] = LRUCache(_CACHE_SIZE, getsizeof=lambda entry: entry[1])
 _lock = threading.Lock()
 
 
 def result(lab: Lab, record: Record) -> Calibrated | Measured:
+    """The record's curve or its outputs. The caller has found the record, and so may see it."""
     with _lock:
         entry = _cache.get(record.id)
     if entry is None:
         text = archive.document(lab, record, "state")
-        entry = (Calibrated if record.kind == "calibration" else Measured).load(text), len(text) + 5_000
+        entry = (Calibrated if record.kind == "calibration" else Measured).load(text), len(text) + _OVERHEAD
         if entry[1] <= _CACHE_SIZE:
             with _lock:
                 _cache[record.id] = entry
@@ -159,6 +168,7 @@ def result(lab: Lab, record: Record) -> Calibrated | Measured:
 
 
 def calibration(lab: Lab, record: str | Record) -> StoredCalibration:
+    """By its id, or by a header that has been found already."""
     record = archive.find(lab, record, "calibration") if isinstance(record, str) else record
     found = result(lab, record)
     assert isinstance(found, Calibrated)

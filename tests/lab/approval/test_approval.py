@@ -123,6 +123,12 @@ def test_a_draft_is_returned_or_approved_once_and_the_trail_has_both(api, lab, c
     assert audit.verify(lab).faults == []
 
 
+def test_an_approval_that_is_sent_again_gets_its_first_answer(api, calibration):
+    path, retry = f"/v1/drafts/{submit(api, calibration)['id']}/approve", {"Idempotency-Key": "once"}
+    first, second = (api.call("POST", path, 201, json={}, headers=retry) for _ in range(2))
+    assert [first] == [second] == api.get("/v1/certificates")["items"]
+
+
 def test_a_draft_that_another_amendment_has_overtaken_says_so_and_is_not_issued(api, calibration):
     replaces = {"certificate_id": api.issue(calibration, **COMPLETE)["id"], "reason": "A slip"}
     draft = submit(api, calibration, replaces=replaces)

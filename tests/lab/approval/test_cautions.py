@@ -64,11 +64,26 @@ def test_neither_a_procedures_conditions_nor_an_unnamed_place_count(api):
 
 @pytest.mark.parametrize("conformity", [None, {"tolerance": {"constant": 1}}])
 def test_a_fail_is_not_lost_in_silence_by_leaving_the_procedures_tolerance(api, conformity):
-    procedure(api, standard(api), certificate=TOLERANCE)
+    procedure(api, standard(api), certificate=TOLERANCE, resolution=0.01)
     failing = named_job(api, points=readings((0, 0, 0.5)))
     assert codes(review(api, failing)) == ["out_of_tolerance"]
     departing = review(api, failing, COMPLETE | {"conformity": conformity})
     assert codes(departing) == ["departs_from_procedure", "out_of_tolerance"]
+
+
+def test_an_indicating_instrument_whose_readings_are_taken_as_exact_warns(api):
+    procedure(api, standard(api))
+    assert codes(review(api, named_job(api))) == ["exact_readings"]
+    assert codes(review(api, named_job(api, resolution=0.01))) == []
+
+
+def test_the_accreditations_mark_needs_a_scope_and_a_coverage_of_about_95_per_cent(api):
+    describe(api, accreditation={"body": "Example Accreditation", "number": "42"})
+    calibration = against(api, standard(api))
+    assert codes(review(api, calibration, COMPLETE | {"coverage": {"k": 2}})) == ["no_scope"]
+    narrow = COMPLETE | {"coverage": {"k": 1}}
+    assert missing(api, calibration, narrow) == ["coverage"]
+    assert codes(review(api, calibration, narrow | {"accreditation_mark": False})) == []
 
 
 def test_a_certificate_for_another_than_the_owner_warns_until_one_has_been_issued(api):
@@ -109,6 +124,7 @@ def test_a_standard_that_is_later_found_out_of_tolerance_is_a_doubt(api, key_for
     indirect = against(api, direct)
     draft = api.post(f"/v1/calibrations/{direct['id']}/drafts", COMPLETE)
     assert codes(draft) == []
+    replaces = {"certificate_id": api.issue(outdated, **COMPLETE)["id"], "reason": "The standard had drifted."}
 
     job(api, instrument_id=own, performed_on="2025-09-01")  # a first attempt, without the series as found
     found = job(api, instrument_id=own, performed_on="2025-09-01", as_found={"points": readings((0, 0, 0.5))})
@@ -119,6 +135,9 @@ def test_a_standard_that_is_later_found_out_of_tolerance_is_a_doubt(api, key_for
         assert doubts(review(api, calibration)) == ["standard_out_of_tolerance"]
     for calibration in (in_its_time, last, found, against(api, found, performed_on="2025-10-01")):
         assert doubts(review(api, calibration)) == []
+
+    amended = review(api, outdated, COMPLETE | {"replaces": replaces})
+    assert amended["changes"] == ["The statement that the result is in doubt was added."]
 
     api.call("PUT", "/v1/laboratory/policies", json={"acknowledge_doubts": True})
     signatory = Api(api.http, key_for("signatory"))

@@ -73,6 +73,17 @@ def test_a_standard_is_cited_as_it_stood_on_the_day(api):
     assert job(api)["cites"] == [spring["id"]]
 
 
+def test_a_standard_that_falls_back_on_an_earlier_calibration_warns(api):
+    first = standard(api)
+    procedure(api, first)
+    misdated, later = (standard(api, first["instrument_id"], performed_on=day) for day in ("2025-04-01", "2025-05-01"))
+    api.withdraw(misdated, replaced_by=first["id"])
+    api.withdraw(later)
+    fallen_back = job(api)
+    assert (fallen_back["cites"], codes(fallen_back)) == ([first["id"]], ["earlier_calibration_used"])
+    assert codes(job(api, performed_on="2025-04-15")) == []
+
+
 def test_each_point_takes_its_own_standard(api):
     low, high = standard(api), standard(api, correction=1.0)
     standards = [
