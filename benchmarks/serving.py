@@ -1,10 +1,9 @@
-"""The service on loopback: its start, lookups, reports, scale, load and memory. All data are simulated.
+"""The service on loopback: its start, lookups, reports, scale and load. All data are simulated.
 
 CALCHAIN_TEST_POSTGRESQL may name an empty PostgreSQL database, to put that under load too.
 """
 
 import os
-import re
 import statistics
 import subprocess
 import sys
@@ -14,7 +13,6 @@ import uuid
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from datetime import date, timedelta
-from pathlib import Path
 
 import numpy as np
 from sqlalchemy import func, insert, select
@@ -113,7 +111,8 @@ def impact():
 
 def _impact(job, depth):
     with service() as (_, api, _):
-        standard, corrected = (api.calibrate(pyrometer(gain=gain)) for gain in (1, 1.001))
+        standard = api.calibrate(pyrometer())
+        corrected = api.calibrate(pyrometer(gain=1.001), standard["instrument_id"])
         instruments = [api.instrument() for _ in range(DEPENDENTS)]
 
         def store():
@@ -192,31 +191,6 @@ def _load(name, url):
         under_load(server.url, paths, each=20)
         rate, p99 = under_load(server.url, paths)
     return Row(f"Lookups on 32 connections, two workers, {name}", f"{rounded(rate)} a second; p99 {duration(p99)}")
-
-
-def memory():
-    """It needs Linux, which keeps a process's peak."""
-
-    def many(count):
-        asked = pyrometer(np.linspace(1300, 2700, count).tolist())
-        for point in asked["points"]:
-            point["reading"]["components"] = [{"name": "gain", "u_rel": 1e-4, "shared": True}]
-        return asked
-
-    if sys.platform != "linux":
-        return
-    trials = {"table": {"references": [1300, 1600, 2000, 2400, 2700]}, "monte_carlo": {"trials": 10**7}}
-    for name, asked in (
-        ("10 000 points with a shared component", many(10_000)),
-        ("20 000 points with a shared component", many(20_000)),
-        ("10⁷ trials of five rows, which is the limit", pyrometer(**trials)),
-    ):
-        with service() as (server, api, _):
-            start = time.perf_counter()
-            api.calibrate(asked)
-            seconds, status = time.perf_counter() - start, Path(f"/proc/{server.process.pid}/status").read_text()
-        peak = int(re.search(r"VmHWM:\s*(\d+)", status)[1]) * 1024 / 1e6
-        yield Row(name, f"{peak:.0f} MB, in {duration(seconds)}")
 
 
 def start():
