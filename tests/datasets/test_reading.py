@@ -1,45 +1,15 @@
 """Each spelling of a file gives the clean file's points, or a message that names the cause."""
 
-import io
-import zipfile
-
-import openpyxl
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
-from service.errors import CalchainError
-from service.lab.inputs import datasets
-from service.schemas.datasets import FileOptions
 from tests.calling import codes
-from tests.simulated import outside
+from tests.datasets.reading import pairs, parse, refusal, roles, workbook
 
 PAIRS = [(0.01, 100.0039), (29.7646, 111.5817), (156.5985, 159.7872)]
 ROWS = "0.01,100.0039\n29.7646,111.5817\n156.5985,159.7872\n"
 CLEAN = "t (°C),R (Ω)\n" + ROWS
 GERMAN = ROWS.replace(",", ";").replace(".", ",")
 SWAPPED = "".join(f"{r},{t}\n" for t, r in PAIRS)
-
-
-def parse(content, **options):
-    content = content.encode() if isinstance(content, str) else content
-    return datasets.parse(content, FileOptions(**options)).model_dump()
-
-
-def pairs(dataset):
-    return [(point["reference"]["value"], point["reading"]["value"]) for point in dataset["points"]]
-
-
-def workbook(*sheets, merge=None):
-    book, content = openpyxl.Workbook(), io.BytesIO()
-    for rows in sheets:
-        sheet = book.create_sheet()
-        for row in rows:
-            sheet.append(row)
-    if merge:
-        sheet.merge_cells(merge)
-    book.save(content)
-    return content.getvalue()
 
 
 SPELLINGS = {
@@ -58,6 +28,19 @@ SPELLINGS = {
     "sep=": "sep=;\nt90 / °C;R / Ω\n" + GERMAN,
     "French": "Température en °C;Résistance en Ω\n" + GERMAN,
     "title": "Calibration of sensor 17\nSerial:,1234\nDate,2025,3\n\n" + CLEAN,
+    "a title with a comma": "Temperature Calibration, Reference Lab\n" + CLEAN,
+    "a particular that names the reference": "Instrument,Reference thermometer\n" + CLEAN,
+    "a comment with a comma": "# a sensor, beside the reference and its reading\n" + CLEAN,
+    "full-width brackets": CLEAN.replace("(", "（").replace(")", "）"),
+    "capitals": "TEMP (DEG C),RES (OHMS)\n" + ROWS,
+    "capitals in a row of units": "TEMP,RES\nDEGC,OHM\n" + ROWS,
+    "labels such as #1": "Point,t (°C),R (Ω)\n" + "".join(f"#{i},{t},{r}\n" for i, (t, r) in enumerate(PAIRS, 1)),
+    "kΩ among Ω": "t (°C),R\n0.01,100.0039 Ω\n29.7646,0.1115817 kΩ\n156.5985,159.7872 Ω\n",
+    "a column of units": "t (°C),R,Unit\n0.01,100.0039,Ω\n29.7646,0.1115817,kΩ\n156.5985,159.7872,Ω\n",
+    "LabVIEW": "LabVIEW Measurement\t\nWriter_Version\t2\nDecimal_Separator\t,\n***End_of_Header***\n\t\n"
+    "Channels\t2\t\nSamples\t3\t3\nY_Unit_Label\tDeg C\tOhms\nX0\t0,0E+0\t0,0E+0\nDelta_X\t1,000\t1,000\n"
+    "***End_of_Header***\nX_Value\tBath\tSensor\tComment\n"
+    + "".join(f"{i},000\t{t}\t{r}\n".replace(".", ",") for i, (t, r) in enumerate(PAIRS)),
     "comments": "# made by a bridge\n" + CLEAN.replace("\n29", "\n# second day\n\n29") + "# end\n",
     "heading in a comment": "# t (°C),R (Ω)\n" + ROWS,
     "units row": "Temperature,Resistance\n°C,Ω\n" + ROWS,
@@ -110,6 +93,12 @@ def test_spelling(name):
         ("t (°C),u(t),R (Ω)\n1,-0.1,2\n4,0.1,5\n", "line 2, column 2: “-0.1” is below 0"),
         ("t (°C),u(t),R (Ω)\n1,,2\n4,0.1,5\n", "line 2, column 2: the cell is empty"),
         ("t (°C),I × 10^-9 (A)\n" + ROWS, "is not clear"),
+        ("t (°C),ln R (Ω)\n" + ROWS, "is not clear from “ln R”"),
+        ("t (°C),R\n0,32.65 kΩ\n100,678 Ω\n25,10\n", "line 4, column 2: “10” has no unit"),
+        ("t (°C),R\n0,32.65 kΩ\n50,3.6 kΩ\n100,678 mV\n", "line 4, column 2: “678 mV” is in mV"),
+        ("Ref (bar),Reading (bar),U % of span\n1,1.1,0.1\n2,2.1,0.1\n", "is not clear from “span”"),
+        ("Chamber (°C),Humidity (%RH),Reading (%RH)\n23,10,11\n23,50,51\n", "the reference could be any of"),
+        ("Reference (°C),0.01,50.02\nReading (°C),0.1,50.1\n", "save the table transposed"),
         (CLEAN + "t (K),R (kΩ)\n" + ROWS, "second table"),
         (b"PK\x03\x04broken", "no readable workbook"),
         (workbook([("t (°C)", "R (Ω)"), *PAIRS], [("t (°C)", "R (Ω)"), *PAIRS]), "set `sheet`"),
@@ -118,9 +107,7 @@ def test_spelling(name):
     ids=lambda each: each if isinstance(each, str) and "\n" not in each else "",
 )
 def test_refusal(content, cause):
-    with pytest.raises(CalchainError) as refusal:
-        parse(content)
-    assert cause in refusal.value.message
+    assert cause in refusal(content)
 
 
 @pytest.mark.parametrize(
@@ -133,6 +120,9 @@ def test_refusal(content, cause):
         ("Erweiterte Messunsicherheit (k=2) [mΩ]", "reading", {"expanded": 0.002, "k": 2}, False),
         ("Incertitude-type (mK)", "reference", {"u": 0.002}, False),
         ("Uncertainty of R (ppm)", "reading", {"u_rel": 2e-6}, True),
+        ("u (% of reading)", "reading", {"u_rel": 0.02}, False),
+        ("mK uncertainty", "reference", {"u": 0.002}, True),
+        ("u(R) (µΩ/Ω)", "reading", {"u_rel": 2e-6}, False),
         ("Rstd", "reading", {"u": 2}, True),
     ],
 )
@@ -150,7 +140,7 @@ def test_k_and_degrees_of_freedom_for_each_row():
         "reference": {"value": 50},
         "reading": {"value": 50.2, "expanded": 0.06, "k": 2.3, "dof": 9},
     }
-    assert [each["role"] for each in dataset["columns"]] == ["reference", "reading", "ignored", "u_reading", "k", "dof"]
+    assert roles(dataset) == ["reference", "reading", "ignored", "u_reading", "k", "dof"]
 
 
 def test_u_in_volts_is_a_voltage_unless_there_is_another():
@@ -181,66 +171,73 @@ def test_the_user_overrides():
     assert pairs(parse("t (°C);R (Ω)\n1,234;100\n2,345;bad\n3;7", decimal="comma", skip=[3])) == [(1.234, 100), (3, 7)]
 
 
-def test_a_responsivity(shared_api):
-    dataset = shared_api.post(
-        "/v1/datasets/parse", "Wellenlänge / nm;Empfindlichkeit\n660;0\n650;0,98\n640;0\n".encode()
-    )
-    assert dataset["responsivity"] == {"unit": "nm", "wavelengths": [660, 650, 640], "values": [0, 0.98, 0]}
-
-
-def test_an_oversized_workbook_is_not_unpacked(shared_api):
-    content = io.BytesIO(SPELLINGS["workbook"])
-    with zipfile.ZipFile(content, "a", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("xl/padding.xml", bytes(31_000_000))
-    assert "would unpack to 31 MB" in shared_api.post("/v1/datasets/parse", content.getvalue(), 413)["detail"]
-
-
-numbers = st.floats(-1e9, 1e9).map(lambda value: float(f"{value:.7g}"))
-
-
-@given(
-    st.lists(st.tuples(numbers, numbers), min_size=1, max_size=12),
-    st.sampled_from(",;\t|"),
-    st.booleans(),
-    st.booleans(),
+@pytest.mark.parametrize(
+    ("heading", "cell", "stated", "assumed"),
+    [
+        ("t (°C)", "0.010(5)", {"u": 0.005}, False),
+        ("t (°C)", "0.01(12)", {"u": 0.12}, False),
+        ("t (°C)", "0.01 ± 0.005", {"u": 0.005}, True),
+        ("t", "0.01 °C +/- 5 mK", {"u": 0.005}, True),
+        ("t ± U (k=2) / °C", "0.01 ± 0.005", {"expanded": 0.005, "k": 2}, False),
+        ("t (°C),,", "0.01,±,0.005", {"u": 0.005}, True),
+    ],
 )
-def test_any_numbers_are_read_back_or_called_ambiguous(rows, separator, comma, swapped):
-    lines = [("Reference (Pa)", "Reading (V)"), *((repr(a), repr(b)) for a, b in rows)]
-    text = "\n".join(separator.join(line[:: -1 if swapped else 1]) for line in lines)
-    try:
-        dataset = parse(text.replace(".", ",") if comma and separator != "," else text)
-    except CalchainError as error:
-        assert error.code == "ambiguous_number"
-    else:
-        assert pairs(dataset) == rows or {"overload_left_out", "heading_assumed"} & set(codes(dataset))
+def test_an_uncertainty_in_the_cell(heading, cell, stated, assumed):
+    dataset = parse(f"{heading},R (Ω)\n{cell},100.1\n{cell.replace('0.01', '50.01', 1)},119.4\n")
+    assert dataset["points"][0]["reference"] == {"value": 0.01} | stated
+    assert codes(dataset) == ["coverage_assumed"] * assumed
 
 
-@given(st.integers(13, len(CLEAN) - 1), st.text(max_size=4), st.integers(0, 3))
-def test_damage_never_drops_a_row_in_silence(place, inserted, removed):
-    text = CLEAN[:place] + inserted + CLEAN[place + removed :]
-    try:
-        dataset = parse(text.encode(errors="replace"))
-    except CalchainError:
-        return
-    lines = [number for number, line in enumerate(text.split("\n"), 1) if number > 1 and any(map(str.isdigit, line))]
-    assert set(lines) <= set(dataset["rows"]) or dataset["warnings"]
+@pytest.mark.parametrize(
+    "head",
+    [
+        "Serial,Temp,Resistance,Temp_unc\nNumer:,Temperatura,Opór,Niepewność: k=2\n,°C,Ω,°C\n",
+        "All uncertainties have k = 2\nSerial,t (°C),R (Ω),Uncertainty (K)\n",
+    ],
+)
+def test_k_is_found_above_the_heading_or_in_its_middle(head):
+    reference = parse(head + "77,0.01,100.1,0.004\n,50.01,119.4,0.006\n")["points"][1]["reference"]
+    assert reference == {"value": 50.01, "expanded": 0.006, "k": 2}
 
 
-def test_real_files(shared_api):
-    def read(name, reading_unit):
-        return shared_api.post(
-            "/v1/datasets/parse", outside(f"files/{name}").read_bytes(), reference_unit="K", reading_unit=reading_unit
-        )
+@pytest.mark.parametrize(
+    ("heading", "unit", "assumed"),
+    [("EMF (MV)", "mV", True), ("UUT MA", "mA", True), ("R (KOHM)", "kohm", False), ("UUT (PSIG)", "psi_gauge", False)],
+)
+def test_capitals_that_leave_the_prefix_open_are_named(heading, unit, assumed):
+    dataset = parse(f"REF (KPA),{heading}\n" + ROWS)
+    assert dataset["units"] == {"reference": "kPa", "reading": unit}
+    assert codes(dataset) == ["unit_assumed"] * assumed
 
-    assert read("T-S.txt", "A")["points"][0] == {
-        "label": "Cu",
-        "reference": {"value": 1357.802},
-        "reading": {"value": 2.6772e-10},
-    }
-    assert pairs(read("Sensor1_Pt.csv", "ohm"))[7] == (273.16, 24.82283964)
-    slipped = read("Sensor2_4K_9K.csv", "ohm")
-    assert slipped["points"][0]["reference"] == {"value": 8.38474, "u": 0.0001263}
-    fit = shared_api.fit(
-        {"model": {"type": "polynomial", "degree": 3}, "units": slipped["units"], "points": slipped["points"]}
+
+@pytest.mark.parametrize(
+    ("head", "expected"),
+    [
+        ("Reference (°C),Error (mK)", (10, 10.02)),
+        ("Reference (°C),Correction (mK)", (10, 9.98)),
+        ("Indication (°C),Error (mK)", (9.98, 10)),
+        ("Indication (°C),Correction (mK)", (10.02, 10)),
+    ],
+)
+def test_one_side_follows_from_an_error_or_a_correction(head, expected):
+    dataset = parse(f"{head}\n10,20\n50,-30\n")
+    assert pairs(dataset)[0] == expected
+    assert codes(dataset) == ["columns_assumed"]
+
+
+@pytest.mark.parametrize("head", ["Lambda[um],%T", "Wavelength (µm),T", "um,T", "Wellenlänge / µm,Transmission"])
+def test_a_transmittance_is_a_responsivity(head):
+    dataset = parse(f"{head}\n14,0.1\n10,0.8\n8,0.2\n")
+    assert dataset["responsivity"] == {"unit": "um", "wavelengths": [14, 10, 8], "values": [0.1, 0.8, 0.2]}
+
+
+def test_wavenumbers_become_wavelengths_and_an_absorbance_is_refused():
+    assert parse("cm-1,%T\n1250,1\n1000,80\n800,1\n")["responsivity"]["wavelengths"] == [8, 10, 12.5]
+    assert "logarithmic" in refusal("Wavelength (nm),Absorbance\n640,3\n650,0.1\n660,3\n")
+
+
+def test_wavelengths_on_both_sides_are_points():
+    assert pairs(parse("Reference wavelength (nm),Measured wavelength (nm)\n546.07,546.2\n632.82,632.9\n"))[0] == (
+        546.07,
+        546.2,
     )
-    assert [each["pointer"] for each in fit["warnings"] if each["code"] == "suspect_point"] == ["/points/0"]

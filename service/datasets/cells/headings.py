@@ -24,6 +24,9 @@ _GLUED = re.compile(
 )
 _U = re.compile(r"(?<![\w.])([uU])(?: ?[cAB])?(?![\w.])")
 _ARGUMENT = re.compile(r"^\s*[uU] ?\((?=[^()]*[^\W\d]{5})[\w -]+\)")  # a name, as in “u(vignetting)”
+_NOT_THE_QUANTITY = re.compile(r"[x×*/]\s*10+\b|\b(?:log(?:10)?|ln|lg) ?\(?[A-Z]\b|^\s*1 ?/ ?[A-Z]|\b[uU] ?\^ ?2")
+_OF_THE_SPAN = re.compile(r"(?i)\bf\.?s\b|full[ -]?scale|\bspan|\brange\b|endwert|\bv\. ?e\b|[ée]chelle")
+_FULL_WIDTH = str.maketrans("（）［］／＝％", "()[]/=%")
 _SYMBOLS_TOO = ("K", "A", "V", "W", "N", "m", "g", "1")
 _KNOWN = (
     *(words.REFERENCE, words.STANDARD, words.INSTRUMENT, words.READING, words.NOMINAL, words.TEMPERATURE),
@@ -139,10 +142,14 @@ def read_heading(names: Sequence[str], units_row: str = "", remarks: Sequence[st
 def _one(text: str) -> Heading:
     if _TRANSMITTANCE.fullmatch(text):
         return Heading(text, "transmittance", unit="%")
+    written, text = text, text.translate(_FULL_WIDTH)
     coverage, probability = _COVERAGE.search(text.replace("_", " ")), _PROBABILITY.search(text)
     rest = _PROBABILITY.sub(" ", _COVERAGE.sub(lambda found: " sigma " if found[2] else " ", text[:300]))
     rest, unit = _take_unit(rest.translate(words.ARROWS))
-    scale = POWER_OF_TEN.search(rest) or re.search(r"[x×*/]\s*10+\b", rest)
+    scale = POWER_OF_TEN.search(rest) or _NOT_THE_QUANTITY.search(rest)
+    if _U.search(rest.replace("_", " ")) or words.UNCERTAINTY.search(words.fold(rest)):
+        scale = scale or (_OF_THE_SPAN.search(text) if re.search("%|ppm", text) else None)
+        rest, unit = (rest, unit) if unit else _take_unit_within(rest)
     name = _name(rest)
     rest = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=\bu)(?=[0-9])", " ", rest)
     rest = _GLUED.sub(lambda found: " ".join(filter(None, found.groups())), rest).replace("_", " ")
@@ -153,7 +160,7 @@ def _one(text: str) -> Heading:
     combined = letter == "c" or bool(words.COMBINED.search(subject))
     form, subject = _take_form(subject, symbol[1] if symbol else None)
     return Heading(
-        text=text,
+        text=written,
         name=name,
         subject=" ".join((words.RELATIVE.sub(" ", subject) if form else subject).split()),
         unit=unit,
@@ -185,6 +192,14 @@ def _take_unit(text: str) -> tuple[str, str | None]:
             return text[: bracket.start()] + " " + text[bracket.end() :], unit
     alone = unit_cell(text) if unit_of(text.strip(" /()[]")) or not text.isalpha() else None
     return ("", alone) if alone and text not in _SYMBOLS_TOO[1:] and text not in ("C", "c") else (text, None)
+
+
+def _take_unit_within(text: str) -> tuple[str, str | None]:
+    """“% uncertainty” and “U (ppm of reading)” must not be read in the value's unit."""
+    for word in re.finditer(r"%|°?[^\W\d_]{2,}|°\w", text):
+        if (unit := unit_of(word[0])) and unit != "1":
+            return f"{text[: word.start()]} {text[word.end() :]}", unit
+    return text, None
 
 
 def _in_place(unit: str, written: str, name: str) -> bool:

@@ -168,3 +168,7 @@ def last_place(cell: Cell) -> float:
 def is_whole(cell: Cell) -> bool:
     """Whether it is written as a count or a channel's number would be: digits alone."""
     return str(cell).isascii() and str(cell).isdigit() and is_number(cell)
+
+
+def is_mostly_digits(text: str) -> bool:
+    return sum(map(str.isdigit, text)) > sum(map(str.isalpha, text))

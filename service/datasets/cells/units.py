@@ -62,7 +62,7 @@ _WORDS = {
     "kohm": r"kohm|kilo?ohm",
     "um": r"microns?",
     "%": r"percent|prozent|%r[hf]|%hr",
-    "ppm": r"ppm",
+    "ppm": r"ppm|uV/V|uA/A|u(?:ohm|Ω)/ohm",
     "1/cm": r"cm\^?[-⁻−][1¹]",
     "1": r"au|arbu(?:nits?)?|arb|arbitraryunits?|counts?|cts|digits?|dimensionless",
 }
@@ -83,7 +83,7 @@ def unit_of(text: str) -> str | None:
         return _scaled(int(power[1].translate(_SUPERSCRIPTS)), unit_of(text[power.end() :] or "1"))
     spelt = standard_spelling(text).replace("·", "*")
     text = re.sub(r"[\s._]", "", text).replace("µ", "u").replace("μ", "u").replace("\u212a", "K")
-    text = re.sub("(?i:ohms?)$|[Ω\u2126]$", "ohm", text)
+    text = re.sub("(?i:ohms?)$|[Ωω\u2126]$", "ohm", text)
     if text in _KINDS:
         return text
     if (found := _WORD.fullmatch(text)) and found.lastindex:

@@ -135,6 +135,7 @@ ASIDE = _any(
     "amb|room|date|datum|time|zeit|heure|err(?:or|eur)?|fehler|ecart|corr|dev|diff|delta|δ\\w*|notes?|serial|mpe|n|"
     "min|max|limit",
 )
+RANGE = _any("bereich", "range|calibre|gamme")
 UNIT = _any(words="units?|einheit|unite")
 MEAN = _any("mittelwert|durchschn", "mean|average|avg|ave|mittel|moyenne|moy|media|promedio|gemiddelde|srednia")
 EXTREME = _any("maxim|minim|massim", "max|min|highest|lowest|largest|smallest")

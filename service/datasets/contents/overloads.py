@@ -1,5 +1,6 @@
 """Numbers that a logger writes in place of a reading: for an overload, an open sensor or a missing sample."""
 
+import math
 import re
 from bisect import bisect_left
 from collections.abc import Sequence
@@ -10,7 +11,7 @@ BEYOND_ANY_READING = 1e30  # SCPI writes 9.9e37, and others 1e38 or the greatest
 
 _NINES = re.compile(r"9{2,}|8{4,}")
 _LIMITS = {"32767", "32768", "65535", "2147483647", "2147483648", "4294967295"}  # of integers, at any scale
-_UNPLUGGED = -127  # of a one-wire thermometer
+_MISSING = (-127, -6999, -7999)  # of one-wire thermometers, and of field loggers
 _LEAST_MARK = 99
 _ROUND_MARK = 1e9  # from here up, a number of two digits such as 9.9e9 may be a mark
 _MARGIN = 0.25  # of the number itself
@@ -34,7 +35,8 @@ def overloads(values: Sequence[float | None], against: Sequence[float | None]) -
     def is_mark(value: float, place: float | None) -> bool:
         if abs(value) >= BEYOND_ANY_READING:
             return True
-        if place is None or len(places) < 2 or (place == value and value < 0):
+        # Both channels may show one mark, but a decade box at 1e9 may well read 1e9.
+        if place is None or len(places) < 2 or (place == value and not math.log10(abs(value)).is_integer()):
             return bool(ordinary) and abs(value) > _ALONE * greatest
         at = min(max(bisect_left(places, place), 1), len(places) - 1)
         expected = _expected(place, *((x, ordinary[x]) for x in places[at - 1 : at + 1]))
@@ -48,7 +50,7 @@ def _looks_like_one(value: float) -> bool:
         return abs(value) >= BEYOND_ANY_READING
     digits = f"{abs(value):.11e}".partition("e")[0].replace(".", "").rstrip("0")
     is_round = abs(value) >= _ROUND_MARK and len(digits) <= 2
-    return bool(_NINES.fullmatch(digits)) or digits in _LIMITS or is_round or value == _UNPLUGGED
+    return bool(_NINES.fullmatch(digits)) or digits in _LIMITS or is_round or value in _MISSING
 
 
 def _expected(place: float, low: tuple[float, float], high: tuple[float, float]) -> list[float]:

@@ -63,10 +63,10 @@ def read(reader: Reader, roles: Roles, columns: list[Column]) -> dict[str, Any]:
 
 
 def _places(reader: Reader, roles: Roles) -> Iterator[tuple[int, Series]]:
-    """Series after series, each in the file's order. A series may lack a row that another has."""
+    """Up before down, each in the file's order. A series may lack a row that another has."""
     references, readings = (roles.values[side] for side in SIDES)
     pairs = (b.completed_by(a) for b in dict.fromkeys(readings.series) for a in dict.fromkeys(references.series))
-    across = list(dict.fromkeys(pairs))
+    across = sorted(dict.fromkeys(pairs), key=lambda series: series.direction == "down")
     for series in across:
         if not references.within(series):
             message = f"{listed(readings.within(series))} has no reference among {listed(references.columns)}"

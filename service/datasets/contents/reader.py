@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from functools import cache
+from itertools import compress
 from typing import Any
 
 from service.datasets.cells import vocabulary as words
@@ -102,10 +103,13 @@ class Reader:
         return unit or stated or _implied_unit(columns[0], side)
 
     def check_spelling(self, column: Column, remedy: str) -> None:
-        """Warns where its cells contradict its heading, or where capitals leave a prefix open."""
+        """Warns where its cells contradict its heading or lack their unit, or where capitals leave a prefix open."""
         if column.headed_unit and (others := column.cell_units - {column.headed_unit}):
             units = " and ".join(sorted(others))
             self.warn("unit_converted", f"{column} has cells in {units}; each is read in the unit that it shows")
+        if column.units and not column.headed_unit and not all(compress(column.units, column.numbers)):
+            message = f"some cells of {column} show no unit, and are read in {column.heading.unit} like the others"
+            self.warn("unit_assumed", message, "Give each its unit.", doubt=self.table.grid.sheet is not None)
         texts = (column.heading.text, *(str(cell) for cell in column.cells if column.units))
         if found := column.heading.unit and next(filter(None, map(OPEN_IN_CAPITALS.search, texts)), None):
             message = f"{quoted(found[0])} in {column} is in capitals, and is read as {column.heading.unit}"

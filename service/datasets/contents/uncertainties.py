@@ -49,7 +49,7 @@ class Uncertainties:
         if self.in_cells:
             return str(stated or self.value_unit)
         if heading.doubt and not stated:
-            advice = f"; set `u_{self.side}_unit`, where % and ppm are of the value itself" if self.side else ""
+            advice = f"; if it is a plain unit, or % of the value itself, set `u_{self.side}_unit`" if self.side else ""
             message = f"the unit of {self.column} is not clear from {quoted(heading.doubt)}{advice}"
             raise Unreadable(message, "ambiguous_unit")
         if not stated:

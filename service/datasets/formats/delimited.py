@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from service.datasets.cells.numbers import is_number
+from service.datasets.cells.numbers import is_mostly_digits, is_number
 from service.datasets.cells.units import unit_in_any_case
 from service.datasets.formats import labview
 from service.datasets.formats.decoding import decode
@@ -24,7 +24,7 @@ _DECLARATION = re.compile(r'"?sep=(.)"?[\s,;]*', re.IGNORECASE)
 _COMMENT = re.compile(r"\s*(?:#(?!#{2,}[,;\t|]|N/?[AV]\b|[A-Z/0]{3,6}[!?])#*|//+|%+|!|;(?= [^;]*$)) ?")
 _REMARK = re.compile(r"\s(?:#(?![0-9]+\s+[-+]?[0-9])|//).*")
 _HASH_LABEL = re.compile(r"\s*#(?P<name> ?[0-9]+[a-z]?|[^\W\d]\w*)(?:[\s,;|]+[-+−]?[0-9]\S*){2}")
-_STARTS_WITH_NUMBER = re.compile(r'[\s"]*[-+−]?[.,]?[0-9]')
+_STARTS_WITH_NUMBER = re.compile(r'[\s"]*[-+−]?(?:\.?[0-9]|,[0-9]+[;\t])')
 _AROUND_PLUS_MINUS = re.compile(r"(?<=[0-9]) ?(±|\+/-) ?(?=[0-9])")
 _WORD = re.compile(r'"([^"]*)"|(\S*[(\[][^()\[\]]*[)\]]\S*|\S+)')
 _BEFORE_UNIT = re.compile(r" (?=[(\[/])|(?<=/) | (?:in|en) (?=\S)")
@@ -86,7 +86,7 @@ def _with_comments(lines: list[Line]) -> list[Line]:
     markers = [_COMMENT.match(line.text) for line in lines]
     plain = [line.text for line, marker in zip(lines, markers, strict=True) if not marker]
     numbered = not any(map(_STARTS_WITH_NUMBER.match, plain))
-    named = numbered and not any(map(_is_mostly_digits, plain))
+    named = numbered and not any(map(is_mostly_digits, plain))
 
     def marked(line: Line, marker: re.Match[str] | None) -> Line:
         label = numbered and marker and _HASH_LABEL.match(re.sub("[,;|]", " ", line.text[:200]))
@@ -97,17 +97,13 @@ def _with_comments(lines: list[Line]) -> list[Line]:
     return list(map(marked, watched(lines), markers))
 
 
-def _is_mostly_digits(line: str) -> bool:
-    return sum(map(str.isdigit, line)) > sum(map(str.isalpha, line))
-
-
 def _detect(lines: list[Line]) -> Separator:
     """The separator that leaves most digits within numbers. A comma or a space may have other jobs, and so yields."""
     sample = [line.text for line in lines if not line.comment]
     sample = sample[:: len(sample) // 200 + 1]
     scores = {name: sum(_score(_cells(line, each)) for line in watched(sample)) for name, each in _CHARACTERS.items()}
     scores["space"] = sum(_score(_words(line)) for line in watched(sample) if not re.search(r",\s|\s,", line))
-    numeric = list(filter(_is_mostly_digits, sample)) or sample
+    numeric = list(filter(is_mostly_digits, sample)) or sample
     for name in ("tab", "semicolon", "pipe"):
         if 2 * sum(_CHARACTERS[name] in line for line in numeric) > len(numeric):
             scores[name] *= 2

@@ -171,7 +171,9 @@ def _as_deviation(column: Column, columns: list[Column]) -> Column:
     if column.heading.form or base == column.heading.subject:
         return column
     siblings = [
-        each for each in columns if each.heading.subject == base or (not base and each.index == column.index - 1)
+        each
+        for each in columns
+        if words.without(each.heading.subject, words.MEAN) == base or (not base and each.index == column.index - 1)
     ]
     if any(column.largest < _SMALL * each.largest for each in siblings):
         return column.reheaded(form="deviation", subject=base)
@@ -213,6 +215,7 @@ def _named(columns: list[Column], text: str) -> Column | None:
         lambda column: column.heading.text == text,
         lambda column: re.split(r"\s*[/(\[]", column.heading.text)[0] == text,
         lambda column: column.heading.text.casefold() == text.casefold(),
+        lambda column: re.match(rf"{re.escape(text)}[ /]", column.heading.text),
         lambda column: text.isdigit() and text in column.heading.text.split(),
     ):
         if len(found := list(filter(matches, columns))) == 1:

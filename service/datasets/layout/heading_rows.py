@@ -89,6 +89,9 @@ def _is_prose(row: Row, below: Row) -> bool:
         return True
     if all(is_all_known(read_heading([text]).subject) for text in texts):
         return False
+    kinds = [heading.kind for cell in below.filled if not (heading := read_heading([str(cell)])).form]
+    if kinds.count("signal") == 1 == kinds.count("temperature") + kinds.count("pressure"):  # these need no help
+        return True
     is_sentence = texts[0][0].isupper() and any(re.match("[a-z]{3}", text) for text in texts[1:])
     return is_sentence or row.number + 1 < below.number or (row[0] != "" and len(row.cells) < len(below.cells))
 
@@ -114,9 +117,10 @@ def judge_first_row(rows: list[Row], numeric: frozenset[int], named: bool) -> Li
     if not _is_whole(first) or len({first[index] for index in numeric}) < len(numeric):
         return "point"
     counts_up = _counts_up(first)
-    if not counts_up and any(str(first[index]) == "0" for index in numeric):
-        return "point"
     unlike = [all(_has_decimals(row, index) for row in others) for index in numeric]
+    zeros = [is_unlike for index, is_unlike in zip(numeric, unlike, strict=True) if str(first[index]) == "0"]
+    if zeros and not counts_up and (named or not all(zeros)):  # the ice point, or the start of a log
+        return "point"
     if counts_up and all(unlike):
         return "heading"
     astray = any(_is_astray(first, others, index) for index in numeric)

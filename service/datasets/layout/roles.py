@@ -5,14 +5,17 @@ from typing import NamedTuple
 
 from service.datasets.cells import vocabulary as words
 from service.datasets.cells.fixed_points import fixed_point
+from service.datasets.cells.headings import read_heading
 from service.datasets.cells.series import SERIES_WORDS, series_of
-from service.datasets.grid import Unreadable
+from service.datasets.grid import Unreadable, quoted
 from service.datasets.layout.budget import Budget, find_budget, subject_of
 from service.datasets.layout.columns import SIDES, Column, listed, named_columns
 from service.datasets.layout.sides import Values, find_sides
 from service.schemas.base import Notice
 from service.schemas.datasets import FileOptions, Side
 
+_MOST_QUANTITIES = 6
+_SIDE_WORDS = (words.REFERENCE, words.READING)
 _NAMED = (*SIDES, "u_reference", "u_reading", "factor", "label")
 
 
@@ -53,6 +56,8 @@ def assign(
     taken = [column for each in named.values() for column in each]
     if len(set(taken)) < len(taken):
         raise Unreadable("one column is named for two roles", "unknown_column")
+    if "reference" not in named:
+        _require_upright(columns)
     free = _shown([column for column in columns if column not in taken], options, warnings)
     values = find_sides(free, {side: named[side] for side in SIDES if side in named}, spectral, warnings)
     free = [column for column in free if not any(column in each.columns for each in values.values())]
@@ -70,6 +75,18 @@ def assign(
     if strays := [column for column in shared if column not in usable]:
         raise Unreadable(f"`shared`: {strays[0]} is not read as an uncertainty or a factor", "unknown_column")
     return Roles(values, budget, factors, _resolution(free, values["reading"], budget), series, label, shared)
+
+
+def _require_upright(columns: list[Column]) -> None:
+    """With its headings down the first column, no choice of columns would read the table."""
+    first, *others = columns
+    if first.is_numeric or any(column.heading.recognised for column in others):
+        return
+    headings = [read_heading([str(cell)]) for cell in first.cells[:_MOST_QUANTITIES]]
+    named = {each.text for each in headings if each.subject and (each.unit or any(map(each.says, _SIDE_WORDS)))}
+    if len(named) > 1:
+        message = f"the headings {', '.join(map(quoted, sorted(named)))} stand in a column"
+        raise Unreadable(f"{message}; save the table transposed, with one point to a row", "no_table")
 
 
 def _shown(columns: list[Column], options: FileOptions, warnings: list[Notice]) -> list[Column]:

@@ -101,8 +101,9 @@ def _candidates(free: list[Column], needed: int, spectral: bool) -> list[Column]
     measured = [column for column in values if not column.is_counter]
     if len(measured) < needed and not any(each.heading.text for each in values):
         return values
-    beside_factors = [column for column in measured if not column.heading.says(words.FACTOR)]
-    return beside_factors if len(beside_factors) >= needed and not spectral else measured
+    settings = [each for each in measured if each.heading.says(words.FACTOR) or each.heading.says(words.RANGE)]
+    others = [column for column in measured if column.side or column not in settings]
+    return others if len(others) >= needed and not spectral else measured
 
 
 def _grouped(columns: list[Column]) -> list[Values]:
@@ -137,12 +138,8 @@ def _is_one_side(group: Values, counts: set[int]) -> bool:
     distinct = len({each.heading.subject for each in group.columns}) == len(group.columns)
     one_quantity = len({base_of(each.heading.unit) for each in group.columns if each.heading.unit}) <= 1
     paired = group.side == "reference" and len(group.columns) in counts
-    return (
-        complete
-        and distinct
-        and one_quantity
-        and (not group.has_repeats or paired or all(map(_is_repeat, group.columns)))
-    )
+    repeats = [each for each, its in zip(group.columns, group.series, strict=True) if group.series.count(its) > 1]
+    return complete and distinct and one_quantity and (paired or all(map(_is_repeat, repeats)))
 
 
 def _by_difference(
@@ -186,10 +183,14 @@ def _reference_choices(
     physical = [each for each in candidates if each.first.is_physical and each not in nominal]
     has_signal = any(each.first.heading.kind == "signal" for each in candidates)
     unclaimed = [each for each in candidates if each.side != "reading" and each.first.heading.kind != "signal"]
+    shown = {each.first.heading.unit for each in candidates if each.side == "reading"} - {None}
+    like_the_reading = [
+        each for each in unclaimed if each.first.heading.unit in shown and each not in physical + nominal
+    ]
     return [
         [each for each in named if each in physical],
         named,
-        [each for each in physical if each.side != "reading"],
+        [each for each in physical if each.side != "reading"] + like_the_reading,
         physical if has_signal else [],
         nominal,
         names,

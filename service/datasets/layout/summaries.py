@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Collection
 from functools import cached_property
+from itertools import takewhile
 from typing import Literal
 
 import numpy as np
@@ -37,7 +38,7 @@ def judge(rows: list[Row], numeric: frozenset[int], keep: Collection[int]) -> di
     rest = [row for row in rows if row.number not in named]
     if not rest:
         return {}
-    verdicts = _footers(rest, keep)
+    verdicts = _footers(rest, keep, max(named, default=0))
     body = _Body([row for row in rest if row.number not in verdicts])
     for number, row in named.items():  # a balance's greatest load is called “Max” too
         may_be_point = len(numeric - row.numeric) == 0 and all(map(_is_extreme, filter(_is_statistic, _labels(row))))
@@ -98,10 +99,15 @@ class _Body:
         return common or set()
 
     def is_unlike(self, row: Row, index: int) -> bool:
-        """Whether the others are numbered alike or blank there, and it is not. The first may hold particulars."""
+        """Whether the others are all filled, all blank or numbered alike there, and it is not.
+
+        The first row is passed over, since it may hold particulars.
+        """
         if index not in self._shapes:
             self._shapes[index] = {_shape(each[index]) for each in self.rows[1:][-_MOST_FOOTERS:]}
         shapes = self._shapes[index]
+        if row[index] == "":
+            return "" not in shapes
         return len(shapes) == 1 and shapes != {_shape(row[index])} and all("9" in each or not each for each in shapes)
 
     @cached_property
@@ -130,32 +136,38 @@ def _shape(cell: Cell) -> str:
     return "9" if is_number(cell) else re.sub("[0-9]+", "9", re.sub(r"[^\W\d]+", "a", str(cell)))
 
 
-def _footers(rows: list[Row], keep: Collection[int]) -> dict[int, Verdict]:
-    """The longest run of last rows of which none is a plain point, each judged against the rows above the run."""
+def _footers(rows: list[Row], keep: Collection[int], last_named: int) -> dict[int, Verdict]:
+    """The longest run of last rows of which none is a plain point, each judged against the rows above the run.
+
+    `last_named` is the number of the last row that is labelled as a statistic.
+    """
     for start in range(max(len(rows) - _MOST_FOOTERS, 2), len(rows)):
-        body, verdicts = _Body(rows[:start]), {}
-        apart = body.is_unbroken and rows[start].number > rows[start - 1].number + 1
-        for row in rows[start:]:
-            if verdict := row.number not in keep and _footer(row, body, apart):
-                verdicts[row.number] = verdict
-            elif row.number not in keep:
-                break
-        else:
-            if verdicts:
-                return verdicts
+        body, run = _Body(rows[:start]), [row for row in rows[start:] if row.number not in keep]
+        end = body.rows[-1].number
+        apart = body.is_unbroken and (rows[start].number > end + 1 or last_named > end)
+        found = list(takewhile(bool, (_evidence(row, body, apart) for row in run)))
+        if len(found) < len(run) or set(found) <= {"copy"}:
+            continue
+        computed: Verdict = "summary" if "summary" in found else "computed"
+        return {
+            row.number: "stranger" if each == "stranger" else computed for row, each in zip(run, found, strict=True)
+        }
     return {}
 
 
-def _footer(row: Row, body: _Body, apart: bool) -> Verdict | None:
+def _evidence(row: Row, body: _Body, apart: bool) -> Verdict | Literal["copy"] | None:
+    """A `copy` of the greatest or least point is a footer only in the company of others."""
     if not row.numeric or any(map(fixed_point, row.cells)):
         return None
-    unlike = [index for index in range(row.width) if index not in row.numeric and body.is_unlike(row, index)]
+    unlike = {index for index in range(row.width) if index not in row.numeric and body.is_unlike(row, index)}
     label = [index for index in range(min(row.numeric)) if row[index] != ""]
-    computed = body.computed(row)
-    if computed and (unlike or (apart and (label or computed - _COPIES))):
-        return "summary"
-    if computed and len(body.rows) > 2 and (label or computed - _COPIES) and not body.is_continued_by(row):
-        return "computed"
-    hints = any(pattern.search(_bare(str(row[index]))) for index in label for pattern in (words.MEAN, words.EXTREME))
     is_counted = bool(label) and "9" in _shape(row[label[0]])
-    return "stranger" if not is_counted and (hints or set(label) & set(unlike) or (apart and label)) else None
+    computed = body.computed(row)
+    is_telling = bool(computed - _COPIES or (label and not is_counted))
+    if computed and (unlike or (apart and is_telling)):
+        return "summary"
+    if computed:
+        by_chance = len(body.rows) < 3 or ((is_counted or not label) and body.is_continued_by(row))
+        return "computed" if is_telling and not by_chance else "copy"
+    hints = any(pattern.search(_bare(str(row[index]))) for index in label for pattern in (words.MEAN, words.EXTREME))
+    return "stranger" if not is_counted and (hints or unlike.intersection(label) or (apart and label)) else None

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 
 from service.datasets.cells.fixed_points import fixed_point
 from service.datasets.cells.headings import Heading, coverage_factors
-from service.datasets.cells.numbers import NO_VALUE, is_number
+from service.datasets.cells.numbers import NO_VALUE, is_mostly_digits, is_number
 from service.datasets.cells.series import Series, contrasted, series_of
 from service.datasets.grid import Grid, Row, Unreadable, quoted
 from service.datasets.layout import summaries
@@ -88,7 +88,9 @@ def find_table(grid: Grid, options: FileOptions, warnings: list[Notice]) -> Tabl
     for row in watched(rows[:first]):
         if row.number not in head.numbers:
             below = bool(head.names) and head.names[0].number < row.number and not (head.units or row.comment)
-            table.leave_out(row, "comment" if row.comment else "title", below or _is_point(row))
+            atop = bool(head.names) and row.number + 1 == head.names[0].number and not row.comment
+            may_matter = below or _is_point(row) or (atop and recognised(row) > 1)
+            table.leave_out(row, "comment" if row.comment else "title", may_matter)
     last = max(row.number for row in plain if row.numeric >= numeric)
     for row in watched(rows[first:]):
         if row.number in keep or _belongs(table, row, head, numeric, trailing=row.number > last):
@@ -171,8 +173,7 @@ def _is_damaged(text: str) -> bool:
     if NO_VALUE.fullmatch(text):
         return True
     is_date = re.fullmatch(r"\d{1,4}[-./]\d\d?[-./]\d{2,4}(?:[ T][\d:]+)?", text)
-    mostly_digits = sum(map(str.isdigit, text)) > sum(map(str.isalpha, text))
-    return bool(_STARTS_AS_DATA.match(text)) and mostly_digits and not is_date
+    return bool(_STARTS_AS_DATA.match(text)) and is_mostly_digits(text) and not is_date
 
 
 def _first_point(rows: list[Row], numeric: frozenset[int]) -> int:
@@ -204,7 +205,7 @@ def _belongs(table: Table, row: Row, head: HeadingRows, numeric: frozenset[int],
     elif _may_be_point(row, numeric):
         return True
     elif trailing or is_text or any(each and row.cells == each.cells for each in (*head.names, head.units)):
-        table.leave_out(row, "note", not (trailing and is_text))
+        table.leave_out(row, "note", not (trailing and is_text) or is_mostly_digits(row.text))
     elif recognised(row) > 1 or is_units(row):
         raise Unreadable(
             f"{table.grid.place(row.number)}: {quoted(row.text)} begins a second table; keep one table to a file",

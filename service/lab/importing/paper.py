@@ -59,10 +59,13 @@ def import_table(
     lab: Lab, instrument_id: str, content: bytes, options: TableFileOptions, *, dry_run: bool = False
 ) -> Calibration:
     """The points are stored as they were read, so that a later reader of files cannot change the record."""
-    dataset = datasets.parse(content, FileOptions(**options.model_dump(include=set(FileOptions.model_fields))))
+    dataset = datasets.parse_certificate(
+        content, FileOptions(**options.model_dump(include=set(FileOptions.model_fields)))
+    )
     if not dataset.points:
         raise InvalidInput(f"the file holds a {dataset.content}, and no points")
     fields = options.model_dump(include=set(Transcript.model_fields) | {"correlation"}, exclude_unset=True)
+    fields |= {"adjusted": True} if dataset.as_found and "adjusted" not in fields else {}
     rows = [point.model_dump(exclude_unset=True, include=set(StatedPoint.model_fields)) for point in dataset.points]
     try:
         request = PointsImportRequest.model_validate(fields | {"units": dataset.units, "points": rows})
