@@ -37,7 +37,7 @@ class Source:
         for node in self.nodes:
             if isinstance(node, ast.Call):
                 self.calls[callee(node)].append(node)
-        self.found = defaultdict(set)
+        self.found, self.followed = defaultdict(set), set()
 
     def emitted(self):
         """The codes, by `doubts`, `notes`, a status, or `item` for a refusal within an answer."""
@@ -73,14 +73,17 @@ class Source:
                         self.follow(self.argument(part, "code", None), status)
 
     def may_be_doubt(self, call):
-        stated = self.argument(call, "severity", None) or self.argument(call, "is_doubt", None)
-        return stated is not None and ast.unparse(stated) not in ("'note'", "False")
+        stated = [each.value for each in call.keywords if each.arg in ("severity", "is_doubt", "doubt")]
+        return any(ast.unparse(each) not in ("'note'", "False") for each in stated)
 
     def argument(self, call, name, position):
         named = [each.value for each in call.keywords if each.arg == name]
         return next(iter(named or (call.args[position : position + 1] if position is not None else [])), None)
 
     def follow(self, node, kind):
+        if (node, kind) in self.followed:  # helpers are known by name, so two of one name can lead in a circle
+            return
+        self.followed.add((node, kind))
         match node:
             case None | ast.Constant(None) | ast.Attribute(attr="code"):
                 pass
@@ -101,14 +104,16 @@ class Source:
         while not isinstance(function, ast.FunctionDef):
             function = self.parents[function]
         positional = [each.arg for each in function.args.args if each.arg not in ("self", "cls")]
-        if node.id not in positional + [each.arg for each in function.args.kwonlyargs]:
+        names = positional + [each.arg for each in function.args.kwonlyargs]
+        if node.id not in names:
             self.follow_all(self.assigned(node.id, ast.walk(function)), node, kind)
             return
         position = positional.index(node.id) if node.id in positional else None
         defaults = dict(zip(positional[::-1], function.args.defaults[::-1], strict=False))
         self.follow(defaults.get(node.id), kind)
         for call in self.calls[self.parents[function].name if function.name == "__init__" else function.name]:
-            self.follow(self.argument(call, node.id, position), kind)
+            is_note = kind == "doubts" and "doubt" in names and not self.may_be_doubt(call)
+            self.follow(self.argument(call, node.id, position), "notes" if is_note else kind)
 
     def follow_all(self, values, node, kind):
         assert values, f"the code {ast.unparse(node)} cannot be listed; write it out"
@@ -130,7 +135,8 @@ class Source:
 
 @pytest.fixture(scope="module")
 def source():
-    return Source(file.read_text("utf-8") for file in (ROOT / "service").rglob("*.py"))
+    files = set((ROOT / "service").rglob("*.py")) - set((ROOT / "service/cli").rglob("*.py"))
+    return Source(file.read_text("utf-8") for file in files)
 
 
 @pytest.fixture(scope="module")

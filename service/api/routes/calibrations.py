@@ -6,7 +6,7 @@ from fastapi import Query, Request, Response
 from pydantic import TypeAdapter
 
 from service.api.bodies import CERTIFICATE_FILES, file_body, json_body, media_type
-from service.api.files import SVG, download, gives, picture
+from service.api.files import SVG, answering_from_file, download, gives, picture
 from service.api.pools import answering, computing
 from service.api.routing import CurrentLab, DryRun, allow, json_text, v1_router
 from service.certificates.plots import Plot
@@ -87,8 +87,11 @@ async def import_points(id: str, request: PointsImportRequest, lab: CurrentLab, 
 @router.post("/instruments/{id}/calibrations/import/table", **_importing(file_body("application/octet-stream")))
 async def import_table(id: str, http: Request, query: Annotated[_TableQuery, Query()], lab: CurrentLab) -> Response:
     """Keep a paper certificate's table of points with U, from CSV, plain text or a workbook."""
-    content, status = await http.body(), 200 if query.dry_run else 201
-    return await answering(lambda: paper.import_table(lab, id, content, query, dry_run=query.dry_run), status=status)
+    return await answering_from_file(
+        http,
+        lambda content: paper.import_table(lab, id, content, query, dry_run=query.dry_run),
+        status=200 if query.dry_run else 201,
+    )
 
 
 @router.get("/calibrations/{id}/csv", **gives("text/csv"), **allow("customer"))
