@@ -28,6 +28,11 @@ MAX_TRIALS = 10_000_000
 MAX_SAMPLES = 50_000_000  # trials × outputs, which are all kept for the coverage intervals
 MAX_WORK = 30_000_000_000  # trials × the arithmetic operations of one trial
 
+# What the work of a trial is reckoned from, in additions. They are rough figures from profiles.
+SUMMARY_COST = 50  # of keeping and sorting one output
+USUAL_STEPS = 4  # to a trial's solution
+PRODUCTS_AN_ADDITION = 4  # within a matrix product, which BLAS does that much faster
+
 SOLVER_SECONDS = 30
 MONTE_CARLO_SECONDS = 300
 

@@ -4,11 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from service.metrology.arrays import Matrix, Vector
+from service.metrology.arrays import HUGE, Matrix, Vector
 from service.metrology.fitting.estimation import Fit
+
+_ROUNDING_CENTRED, _ROUNDING = 1e-9, 1e-13  # of a sum of powers, as a share of its largest term
 
 
 class ErrorBound(NamedTuple):
+    """How far an interpolation can be from a smooth function."""
+
     order: int
     spacing: float
     factor: float  # times the largest derivative of that order
@@ -29,7 +33,9 @@ def exact_powers(nodes: Vector, at: Vector, functions: Matrix) -> list[int]:
     exact: list[int] = []
     for power in range(len(nodes) + 1):
         unbroken = len(exact) == power
-        shift, scale, tolerance = (middle, half, 1e-9) if unbroken else (0.0, abs(middle) + half, 1e-13)
+        shift, scale, tolerance = (
+            (middle, half, _ROUNDING_CENTRED) if unbroken else (0.0, abs(middle) + half, _ROUNDING)
+        )
         terms = functions * ((nodes - shift) / scale) ** power
         if np.abs(terms.sum(axis=1) - ((at - shift) / scale) ** power).max() < tolerance * np.abs(terms).max():
             exact.append(power)
@@ -44,4 +50,4 @@ def error_bound(fit: Fit, nodes: Vector) -> ErrorBound | None:
     spacing = np.diff(np.sort(nodes)).max()
     with np.errstate(over="ignore"):
         factor = float(spacing**order / (4 * order))
-    return ErrorBound(order, float(spacing), factor) if factor < 1e200 else None
+    return ErrorBound(order, float(spacing), factor) if factor < HUGE else None

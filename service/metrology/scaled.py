@@ -4,11 +4,13 @@ import numpy as np
 
 from service.metrology.arrays import Array, finite_along
 
+_SWEEPS = 8  # each halves the logarithm of what is left
+
 
 def equilibrated(matrices: Array) -> tuple[Array, Array, Array]:
     """Rows and columns brought to one size, so that units do not matter; and the two scales."""
     rows, columns = np.ones_like(matrices[:, :, :1]), np.ones_like(matrices[:, :1, :])
-    for _ in range(8 if matrices.shape[1] > 1 else 1):
+    for _ in range(_SWEEPS if matrices.shape[1] > 1 else 1):
         for scale, axis in ((rows, 2), (columns, 1)):
             largest = np.abs(matrices).max(axis=axis, keepdims=True)
             factor = np.exp2(np.round(np.log2(np.where(largest > 0, largest, 1.0)) / 2))

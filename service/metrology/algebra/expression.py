@@ -18,6 +18,8 @@ Operand: TypeAlias = "Expr | float"
 
 @dataclass(frozen=True, eq=False)
 class Operation:
+    """A function with its derivatives. Calling it makes an expression."""
+
     name: str
     function: Callable[..., Any]  # on NumPy arrays, broadcasting
     partials: Callable[..., Sequence[Operand]]  # of (result, *arguments): one for each argument
@@ -223,6 +225,7 @@ def partials(expression: Expr) -> dict[str, Expr]:
 
 
 def gradient(expression: Expr, names: Iterable[str]) -> list[Expr]:
+    """The derivative by each of these variables, which is zero for one that does not occur."""
     found = partials(expression)
     return [found.get(name, as_expr(0)) for name in names]
 

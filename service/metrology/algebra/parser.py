@@ -33,6 +33,7 @@ _TOKEN = re.compile(
 
 
 def parse(text: str) -> Expr:
+    """The expression as it was written, with nothing simplified, so that it is also printed that way."""
     parser = _Parser(text)
     expression = parser.sum()
     parser.expect("")

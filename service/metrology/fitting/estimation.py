@@ -36,6 +36,8 @@ _SETTLED_COVARIANCE = 1e-7  # and of gls's covariance, as a correlation
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Fit(ABC):
+    """A model's parameters, with the points that they came from and how they move with each."""
+
     model: Model
     equation: Equation
     points: Estimates  # the m references, then the m readings
@@ -75,6 +77,8 @@ class Fit(ABC):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class NodeFit(Fit):
+    """An interpolation, whose parameters are the points themselves."""
+
     nodes: Indices  # which of the points' values each parameter is
 
     @property
@@ -84,6 +88,8 @@ class NodeFit(Fit):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class LeastSquaresFit(Fit):
+    """A fit by any of the three estimators, with all that its diagnostics and its Monte Carlo trials need."""
+
     setup: Setup
     method: Method
     held: Uncertain
@@ -165,7 +171,8 @@ def _by_least_squares(
         solution, propagated, covariance = _generalised(problem, found.unknowns, points, model.axes, points_at)
         unknowns, adjusted, distance, linearisation = solution
     else:
-        unknowns, propagated, adjusted, distance, covariance = found.unknowns, points, points.values, None, None
+        unknowns, adjusted, distance = found.unknowns, points.values, None
+        propagated, covariance = points, None
         linearisation = least_squares.linearise(problem, found, weights, _moving(points, held))
 
     scatter = _NOTHING_HELD
@@ -288,5 +295,6 @@ def residuals_of(problem: Problem, unknowns: Vector, points: Estimates, held: Un
 
 
 def _moving(points: Estimates, held: Uncertain) -> Matrix:
+    """(2 + h, m): the u of each point's reference and reading, and of each held quantity."""
     u = points.u.reshape(2, -1)
     return np.vstack([u, np.outer(held.u, np.ones(u.shape[1]))]) if len(held) else u

@@ -13,8 +13,11 @@ from service.metrology.fitting.problem import Residual, Setup
 
 @dataclass(frozen=True, kw_only=True)
 class FittedModel(Model):
+    """A model with fewer parameters than points, as a rule."""
+
     @abstractmethod
-    def setup(self, reference: Vector, reading: Vector, held: Vector) -> Setup: ...
+    def setup(self, reference: Vector, reading: Vector, held: Vector) -> Setup:
+        """The residual to minimise for these points, and where to start. Points that it cannot fit are refused."""
 
 
 def in_predicted(equation: SymbolicEquation, held: Sequence[str] = ()) -> Residual:
@@ -24,6 +27,7 @@ def in_predicted(equation: SymbolicEquation, held: Sequence[str] = ()) -> Residu
 
 
 def require_distinct(values: Vector, count: int, coordinate: str) -> None:
+    """Refuse points that have fewer than `count` different values of this coordinate."""
     distinct = len(set(values.tolist()))
     if distinct < count:
         has = f"{len(values)}" if distinct == len(values) else f"only {distinct} different {coordinate}(s)"

@@ -103,10 +103,12 @@ class Problem:
         return program.stacked(self.inputs(unknowns), self.reference.shape)
 
     def with_trials(self, reference: Matrix, reading: Matrix, held: Matrix) -> "Problem":
+        """The same residual, for a block of drawn points."""
         per_point = [np.reshape(each, (-1, 1)) for each in self.per_point]
         return Problem(self.residual, reference, reading, held, per_point, self.fixed_by)
 
     def only(self, trials: Any) -> "Problem":
+        """Some of a block's trials, by their indices or a mask."""
         return self.with_trials(self.reference[:, trials], self.reading[:, trials], self.held[:, trials])
 
 

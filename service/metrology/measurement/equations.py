@@ -28,6 +28,9 @@ from service.metrology.scaled import solve_scaled
 
 _TRIGONOMETRIC = [FUNCTIONS[name] for name in ("sin", "cos", "tan")]
 _WHOLE_MULTIPLES = (0.25, 0.5, 2, 3, 4)
+_MOST_STEPS = 150
+_MOST_CUTS = 30  # of one step, each to a quarter
+_VANISHED = 1e-60  # of its first value: h falls so far without meeting its rounding only at a multiple root
 
 
 class System:
@@ -114,14 +117,14 @@ class System:
         y, active = start, np.arange(start.shape[1])
         roots, singular = np.full_like(start, np.nan), np.zeros(len(active), dtype=bool)
         h = first = self.h(y, x)
-        for _ in range(150):
+        for _ in range(_MOST_STEPS):
             deadline.check()
             c_y, rounding = self.c_y(y, x), self.rounding(y, x)
             step = -solve_scaled(c_y, h.T[:, :, None])[:, :, 0].T
             finite, stepped = finite_along(h, 0), finite_along(step, 0)
             settled = finite & (np.abs(h) <= rounding).all(axis=0)
             roots[:, active[settled]] = np.where(stepped, y + step, y)[:, settled]
-            vanishing = (np.abs(h) <= 1e-60 * np.abs(first[:, active])).all(axis=0)
+            vanishing = (np.abs(h) <= _VANISHED * np.abs(first[:, active])).all(axis=0)
             singular[active] = finite & np.isfinite(c_y).all(axis=(1, 2)) & (~stepped | vanishing)
             scale = rounding / EPS + np.einsum("tij,jt->it", np.abs(c_y), np.abs(step))
             y, h, moved = self._line_search(y, x, h, step, scale, stepped & ~settled, deadline)
@@ -135,7 +138,7 @@ class System:
     ) -> tuple[Matrix, Matrix, Mask]:
         y, h, pending, scale = y.copy(), h.copy(), np.flatnonzero(wanted), np.where(scale > 0, scale, 1.0)
         moved = np.zeros(len(wanted), dtype=bool)
-        for cuts in range(30):
+        for cuts in range(_MOST_CUTS):
             if not len(pending):
                 break
             deadline.check()

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from service.errors import NoSolution
-from service.metrology.arrays import Matrix, Vector
-from service.metrology.limits import MAX_CONDITION, Deadline
+from service.metrology.arrays import HUGE, Matrix, Vector
+from service.metrology.limits import MAX_CONDITION, PRODUCTS_AN_ADDITION, SUMMARY_COST, USUAL_STEPS, Deadline
 from service.metrology.measurement.equations import System
 from service.metrology.monte_carlo.run import Experiment
 from service.metrology.scaled import equilibrated, solve_scaled
@@ -15,10 +15,18 @@ from service.metrology.uncertainty.sources import Uncertain
 from service.metrology.uncertainty.structured import Estimates
 
 _STARTS = np.array([1.0, 1e2, 1e-2, 1e5, 1e-5, 1e9, 1e-9, -1.0, -1e2])  # for outputs that are given none
+_SAME_ROOT = 1e-6  # as a share of the largest output
+_BLURS = 16  # C_y is taken again at so many times the rounding error of y,
+_STEADY = 1e-2  # and may have changed by this share
+_TRIAL_TOLERANCE = 1e-6  # the last step of a Monte Carlo trial, as a share of u
+_MOST_FIXED_STEPS = 6
+_CACHED_TOGETHER = 16  # arrays of a trial that count as one towards its width
 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
+    """A measurement's outputs, with the derivatives of h by them (C_y) and by the inputs (C_x)."""
+
     outputs: Uncertain
     c_y: Matrix
     c_x: Matrix
@@ -44,7 +52,7 @@ def solve(system: System, x: Estimates, starts: Sequence[float | None]) -> Solut
             _require_regular(system, y, x.values, c_y)
         sensitivities = -solve_scaled(c_y[None], c_x[None])[0]
         outputs = x.propagate(y, sensitivities)
-        if not (np.abs(y) + outputs.u < 1e150).all():
+        if not (np.abs(y) + outputs.u < HUGE).all():
             raise NoSolution("the result or its uncertainty is too large to compute", pointer="/equations")
     return Solution(outputs, c_y, c_x, sensitivities, other_root)
 
@@ -72,7 +80,7 @@ def _root(system: System, x: Vector, starts: Sequence[float | None]) -> tuple[Ve
             "near it",
             pointer="/equations",
         )
-    others = found[(np.abs(found - found[0]) > 1e-6 * np.abs(found[0]).max()).any(axis=1)]
+    others = found[(np.abs(found - found[0]) > _SAME_ROOT * np.abs(found[0]).max()).any(axis=1)]
     return found[0], others[0] if len(others) else None
 
 
@@ -82,8 +90,8 @@ def _require_regular(system: System, y: Vector, x: Vector, c_y: Matrix) -> None:
     if not np.linalg.cond(scaled) < MAX_CONDITION:
         raise _singular()
     blur = solve_scaled(c_y[None], system.rounding(y, x)[None, :, None])[0, :, 0]
-    change = solve_scaled(c_y[None], (system.c_y(y + 16 * blur, x) - c_y)[None])[0]
-    if not (np.isfinite(change).all() and np.abs(np.linalg.eigvals(change)).max() < 1e-2):
+    change = solve_scaled(c_y[None], (system.c_y(y + _BLURS * blur, x) - c_y)[None])[0]
+    if not (np.isfinite(change).all() and np.abs(np.linalg.eigvals(change)).max() < _STEADY):
         raise _singular()
 
 
@@ -105,17 +113,17 @@ def solution_experiment(system: System, x: Estimates, solution: Solution) -> Exp
             [x],
             lambda draws, _: explicit.stacked(draws[0], draws[0].shape[1:]),
             linear,
-            explicit.cost + 50 * m,
-            1 + (len(x) + explicit.width) // 16,
+            explicit.cost + SUMMARY_COST * m,
+            1 + (len(x) + explicit.width) // _CACHED_TOGETHER,
         )
     inverse = solve_scaled(solution.c_y[None], np.eye(m)[None])[0]
     rounding = np.abs(inverse) @ system.rounding(nominal[:, 0], x.values)
-    tolerance = (1e-6 * solution.outputs.u + rounding)[:, None]
+    tolerance = (_TRIAL_TOLERANCE * solution.outputs.u + rounding)[:, None]
 
     def outputs(draws: list[Matrix], deadline: Deadline) -> Matrix:
         inputs = draws[0]
         y = nominal + solution.sensitivities @ (inputs - x.values[:, None])
-        for _ in range(6):
+        for _ in range(_MOST_FIXED_STEPS):
             step = inverse @ system.h(y, inputs)
             y -= step
             stalled = ~(np.abs(step) <= tolerance).all(axis=0)
@@ -125,5 +133,8 @@ def solution_experiment(system: System, x: Estimates, solution: Solution) -> Exp
         y[:, stalled] = system.newton(start, inputs[:, stalled], deadline)[0]
         return y
 
-    cost = 4 * (system.residuals.cost + m * m // 4) + m * len(x) // 4 + 50 * m
-    return Experiment([x], outputs, linear, cost, m * m // 2 + 1 + (len(x) + system.residuals.width) // 16)
+    step_cost = system.residuals.cost + m * m // PRODUCTS_AN_ADDITION
+    cost = USUAL_STEPS * step_cost + m * len(x) // PRODUCTS_AN_ADDITION + SUMMARY_COST * m
+    return Experiment(
+        [x], outputs, linear, cost, m * m // 2 + 1 + (len(x) + system.residuals.width) // _CACHED_TOGETHER
+    )

@@ -13,13 +13,18 @@ from service.metrology.fitting import gls
 from service.metrology.fitting.estimation import LeastSquaresFit
 from service.metrology.fitting.least_squares import rounding_error
 from service.metrology.fitting.problem import Problem
-from service.metrology.limits import Deadline
+from service.metrology.limits import USUAL_STEPS, Deadline
 from service.metrology.uncertainty.structured import Estimates
 
 _TOLERANCE = 1e-4  # the error left in a trial's parameters, relative to their uncertainty
 _MOST_FIXED_STEPS = 12
 _SLOWEST_RATE = 0.7  # a trial whose steps shrink more slowly than this has stalled
 _MOST_FULL_STEPS = 40
+
+# Rough figures from profiles.
+_CACHED_TOGETHER = 30  # arrays of a program that count as one towards a trial's width
+_GLS_EVALUATIONS = 3  # for each that another estimator makes
+_GLS_ALGEBRA = {0: 30_000, 2: 300, 3: 1}  # the cost of its factorisations, by the power of the number of points
 
 
 class BatchSolver:
@@ -43,11 +48,7 @@ class BatchSolver:
         self._spread = float(spread / np.sqrt(len(fit.unknowns)))  # of the trials, in the units of a whitened step
         self._tolerance = _TOLERANCE * self._spread + 4 * rounding
 
-        # Rough figures from profiles. They set only the limit on trials and the length of a block.
-        self.cost = 4 * m * (problem.residual.jacobian.cost + 2 * len(fit.unknowns))
-        self.width = m * max(1, problem.residual.jacobian.width // 30)
-        if self._covariance is not None:
-            self.cost, self.width = 3 * self.cost + 30_000 + 300 * m**2 + m**3, 4 * m**2
+        self.cost, self.width = _size_of_trial(fit)
 
     def __call__(self, draws: list[Matrix], deadline: Deadline) -> Matrix:
         """Each trial's parameters; NaN where it has no solution."""
@@ -137,6 +138,16 @@ class BatchSolver:
             unknowns[:, stalled] = _gauss_newton(
                 problem.only(stalled), start_of(stalled), own_noise, fit.weights, self._tolerance, deadline
             )
+
+
+def _size_of_trial(fit: LeastSquaresFit) -> tuple[int, int]:
+    """Its cost and its width. They set only the limit on trials and the length of a block."""
+    m, program = fit.count, fit.problem.residual.jacobian
+    cost = USUAL_STEPS * m * (program.cost + 2 * len(fit.unknowns))
+    if fit.covariance is None:
+        return cost, m * max(1, program.width // _CACHED_TOGETHER)
+    lapack = sum(factor * m**power for power, factor in _GLS_ALGEBRA.items())
+    return _GLS_EVALUATIONS * cost + lapack, (2 * m) ** 2
 
 
 def _gauss_newton(

@@ -8,11 +8,16 @@ from service.metrology.arrays import Matrix
 from service.metrology.curves.curve import Curve, Rows
 from service.metrology.curves.inverse import newton
 from service.metrology.fitting.estimation import Fit, LeastSquaresFit, NodeFit
-from service.metrology.limits import Deadline
+from service.metrology.limits import SUMMARY_COST, Deadline
 from service.metrology.monte_carlo.batch_solver import BatchSolver
 from service.metrology.monte_carlo.run import Experiment
 from service.metrology.uncertainty.sources import Uncertain
 from service.metrology.uncertainty.structured import Estimates
+
+_NODE_COST = 40  # in additions
+_INVERSE_STEPS = 3  # of Newton's method, as a rule
+_ROOT_TOLERANCE = 1e-3  # its last step, as a share of u; what is left after that is far less
+_ROUNDING = 1e-13  # as a share of the range's ends
 
 
 def experiment(fit: Fit | None, curve: Curve, rows: Rows) -> Experiment:
@@ -25,7 +30,7 @@ def experiment(fit: Fit | None, curve: Curve, rows: Rows) -> Experiment:
     equation = curve.equation
     refit: Callable[[list[Matrix], Deadline], Matrix]
     if isinstance(fit, NodeFit):
-        inputs, cost, width = [fit.points.take(fit.nodes)], 40 * fit.count, 2 * fit.count
+        inputs, cost, width = [fit.points.take(fit.nodes)], _NODE_COST * fit.count, 2 * fit.count
         refit = lambda draws, deadline: draws[0]  # noqa: E731
     else:
         assert isinstance(fit, LeastSquaresFit)
@@ -45,12 +50,12 @@ def experiment(fit: Fit | None, curve: Curve, rows: Rows) -> Experiment:
         return references + rows.by_allowances @ allowed if curve.allowances else references
 
     count = len(rows.readings)
-    evaluations = 1 if equation.predicts == "reference" else 3
+    evaluations = 1 if equation.predicts == "reference" else _INVERSE_STEPS
     return Experiment(
         [rows.readings, allowances, conditions, *inputs],
         outputs,
         rows.references,
-        cost + count * (50 + evaluations * equation.cost),
+        cost + count * (SUMMARY_COST + evaluations * equation.cost),
         max(width, count),
     )
 
@@ -66,7 +71,7 @@ def _without_points(curve: Curve, rows: Rows) -> Experiment:
         references = _references(curve, rows, readings, parameters) + (calibration - values[:, None])
         return np.where(readings > curve.equation.reading_floor, references, np.nan)
 
-    cost = len(values) * (50 + 3 * curve.equation.cost)
+    cost = len(values) * (SUMMARY_COST + _INVERSE_STEPS * curve.equation.cost)
     return Experiment([rows.readings, own], outputs, rows.references, cost, max(len(values), len(curve.parameters)))
 
 
@@ -79,5 +84,5 @@ def _references(curve: Curve, rows: Rows, readings: Matrix, parameters: Matrix) 
         return closed_form
     nominal = rows.references.values[:, None]
     start = nominal + rows.slopes[:, None] * (readings - rows.readings.values[:, None])
-    tolerance = 1e-3 * rows.references.u[:, None] + 1e-13 * np.abs(curve.range).max()
+    tolerance = _ROOT_TOLERANCE * rows.references.u[:, None] + _ROUNDING * np.abs(curve.range).max()
     return newton(lambda v: equation.with_slope(v, parameters), readings, start, tolerance)

@@ -12,7 +12,7 @@ from typing import Literal
 import numpy as np
 
 from service.errors import InvalidInput, LimitExceeded, NoSolution
-from service.metrology.arrays import HUGE, Mask, Matrix, Vector, blocks
+from service.metrology.arrays import EPS, HUGE, Mask, Matrix, Vector, blocks
 from service.metrology.limits import MAX_SAMPLES, MAX_WORK, MONTE_CARLO_SECONDS, Deadline
 from service.metrology.monte_carlo.sampling import Sampler, is_student
 from service.metrology.uncertainty.budget import effective_dof, student_factors
@@ -26,6 +26,11 @@ _LONGEST_BLOCK = 25_000
 _SHORTEST_BLOCK = 128  # fewer trials than this do not hide Python's overhead
 _MOST_ELEMENTS = 2_000_000  # in a block's array, even if that makes it shorter still
 _MOST_ELEMENTS_AT_ONCE = 8_000_000  # in one array of each thread, together
+_SOURCES_CACHED_TOGETHER = 8  # they are drawn and used once, and so count for less in a trial's width
+_LEAST_IN_A_TAIL = 5  # trials
+_MOST_FAILED = 0.1  # of the trials outside the interval, for the linear result to be valid
+_SAMPLING_ERRORS = 3  # standard deviations, by which an end of the interval may be off by chance
+_ROUNDING = 1e-13  # as a share of the value
 
 
 @dataclass(frozen=True)
@@ -79,8 +84,8 @@ def simulate(experiment: Experiment, run: Run) -> Outcome:
     _require_limits(run, len(linear), experiment.cost + sampler.cost)
     deadline = Deadline("the Monte Carlo run", MONTE_CARLO_SECONDS)
     samples = np.empty((len(linear), run.trials))
-    complete = np.empty(run.trials, dtype=bool)
-    widest = max(experiment.width, len(sampler.sources) // 8, 1)
+    complete = np.ones(run.trials, dtype=bool)
+    widest = max(experiment.width, len(sampler.sources) // _SOURCES_CACHED_TOGETHER, 1)
     size = _block_size(widest)
 
     def run_block(start: int) -> int:
@@ -89,10 +94,9 @@ def simulate(experiment: Experiment, run: Run) -> Outcome:
         with np.errstate(all="ignore"):
             outputs = experiment.outputs(sampler.draw(start // size, stop - start), deadline)
             block = np.subtract(outputs, linear.values[:, None], out=samples[:, start:stop])
-            sound = np.abs(block) < HUGE
-        complete[start:stop] = sound.all(axis=0)
-        if not sound.all():
-            block[~sound] = np.nan
+            if not np.vdot(outputs, outputs) < HUGE:  # which is cheaper than a look at each trial
+                sound = np.abs(block) < HUGE
+                complete[start:stop], block[~sound] = sound.all(axis=0), np.nan
         return stop
 
     with _threads(widest * size) as threads:
@@ -137,8 +141,7 @@ def _threads(elements: int) -> Iterator[ThreadPoolExecutor]:
 
 
 def _least_trials(probability: float) -> int:
-    """Five in each tail."""
-    return math.ceil(10 / max(1 - probability, 1e-16))
+    return math.ceil(2 * _LEAST_IN_A_TAIL / max(1 - probability, EPS))
 
 
 def _require_limits(run: Run, outputs: int, cost: int) -> None:
@@ -167,22 +170,24 @@ def _summary(run: Run, deviations: Vector, value: float, linear_u: float, expand
     deviations.sort()  # NaN goes last
     ordered = deviations[: np.searchsorted(deviations, np.inf)]
     count, failed = len(ordered), len(deviations) - len(ordered)
-    u = float(ordered.std(ddof=1))
+    mean = float(ordered.mean())
+    squares = sum(np.vdot(centred := ordered[part] - mean, centred) for part in blocks(count, 1, _CACHED_ELEMENTS))
+    u = math.sqrt(squares / (count - 1))
     inside = min(round(run.probability * count), count - 1)  # JCGM 101, 7.7
     first = (count - inside - 1) // 2
 
     # Clause 8, always on the symmetric interval: the shortest one's ends wander far more from seed to seed.
-    tolerance = _numerical_tolerance(linear_u or u) + 1e-13 * abs(value)
+    tolerance = _numerical_tolerance(linear_u or u) + _ROUNDING * abs(value)
     spread = math.ceil(math.sqrt(first * (1 - first / count)))  # the standard deviation of a quantile's rank
-    valid = failed <= len(deviations) * (1 - run.probability) / 10
+    valid = failed <= len(deviations) * (1 - run.probability) * _MOST_FAILED
     for rank, linear_end in ((first, -expanded), (first + inside, expanded)):
         sampling_error = (ordered[min(rank + spread, count - 1)] - ordered[max(rank - spread, 0)]) / 2
-        valid &= bool(abs(ordered[rank] - linear_end) <= tolerance + 3 * sampling_error)
+        valid &= bool(abs(ordered[rank] - linear_end) <= tolerance + _SAMPLING_ERRORS * sampling_error)
 
     if run.interval == "shortest":
         first = int(np.argmin(ordered[inside:] - ordered[: count - inside]))
     low, high = float(ordered[first]), float(ordered[first + inside])
-    return Summary(value + float(ordered.mean()), u, value + low, value + high, valid, failed)
+    return Summary(value + mean, u, value + low, value + high, valid, failed)
 
 
 def _numerical_tolerance(u: float) -> float:

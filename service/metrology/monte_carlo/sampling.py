@@ -6,10 +6,12 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from service.metrology.arrays import Indices, Matrix
+from service.metrology.limits import PRODUCTS_AN_ADDITION
 from service.metrology.uncertainty.sources import DIVISORS, Distribution, Source
 from service.metrology.uncertainty.structured import Estimates
 
 _DRAW_COST = 20  # in additions
+_LAYER_COST = 4  # of adding one source to its value
 
 
 def _normal(random: np.random.Generator, shape: tuple[int, int]) -> Matrix:
@@ -89,7 +91,9 @@ class _Map:
         layers = [order[depth == level] for level in range(depth.max(initial=-1) + 1)]
         self._layers = [(_as_slice(own.rows[k]), own.weights[k, None], _as_slice(own_places[k])) for k in layers]
         self.cost = (
-            len(estimates) + 4 * len(order) + (estimates.jacobian.size + estimates.common.sensitivities.size) // 4
+            len(estimates)
+            + _LAYER_COST * len(order)
+            + (estimates.jacobian.size + estimates.common.sensitivities.size) // PRODUCTS_AN_ADDITION
         )
 
     def __call__(self, z: Matrix) -> Matrix:

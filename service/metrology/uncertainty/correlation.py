@@ -12,6 +12,8 @@ from service.metrology.uncertainty.budget import effective_dof
 from service.metrology.uncertainty.sources import NewSources, Source, from_covariance
 from service.metrology.uncertainty.structured import Estimates, Independent, assemble
 
+_MOST_NAMED = 6  # in the name of a group
+
 
 def with_covariance(
     estimates: Estimates, rows: Indices, covariance: Matrix, new_sources: NewSources, name: str, dof: float = math.inf
@@ -43,7 +45,7 @@ def with_correlations(
     rest, own = _split(estimates, np.concatenate([np.zeros(0, dtype=np.intp), *groups]))
     parts, absorbed, dof = [(np.arange(len(estimates)), rest)], [], effective_dof(own)
     for rows in groups:
-        listed = abridged([names[row] for row in rows.tolist()], 6)
+        listed = abridged([names[row] for row in rows.tolist()], _MOST_NAMED)
         try:
             unit = from_covariance(
                 np.zeros(len(rows)),

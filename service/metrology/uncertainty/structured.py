@@ -40,7 +40,7 @@ _NO_SOURCES = Independent()
 
 @dataclass(frozen=True, eq=False)
 class Estimates:
-    """`values` is (n,), and `jacobian` is (n, l) for the l `common` quantities."""
+    """Estimates with their uncertainties. `values` is (n,), and `jacobian` is (n, l) for the l `common` quantities."""
 
     values: Vector
     jacobian: Matrix
