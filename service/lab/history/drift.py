@@ -11,9 +11,11 @@ from service.errors import InvalidInput, LimitExceeded
 from service.lab.computing.reporting import Options
 from service.lab.context import Lab
 from service.lab.history.differences import anchor_rows, as_differences, judged, magnitude, seen_by
+from service.lab.importing.stated_uncertainty import is_stated
 from service.lab.records import archive, results
 from service.lab.records.results import DAYS_IN_A_YEAR, StoredCalibration
 from service.lab.records.visibility import as_staff
+from service.metrology.curves.allowances import Allowance
 from service.metrology.curves.curve import Curve, Rows
 from service.metrology.drift import Trend, cancelled, combination, difference, trend
 from service.metrology.limits import MAX_COMPARED
@@ -45,7 +47,7 @@ def drift(
     since: date | None = None,
     ratio: bool = False,
 ) -> Drift:
-    """The instrument's own allowances are left out: one for stability would stand for the very drift that is sought."""
+    """The change in the instrument's error at each of the references, step by step."""
     calibrations = _used(lab, instrument_id, since)
     latest = calibrations[-1]
     anchor = anchor_rows(latest, references, ratio)
@@ -113,7 +115,7 @@ def _intervals(
 
     def error(calibration: StoredCalibration, curve: Curve) -> Estimates:
         # Where it now reads r at the reference, an earlier calibration takes r for more, by as much as it has drifted.
-        bare = replace(calibration, curve=replace(curve, allowances=()))
+        bare = replace(calibration, curve=replace(curve, allowances=_of_the_measurement(calibration)))
         return combination([seen_by(bare, latest, anchor, ratio, warnings)], [-1])
 
     intervals = []
@@ -137,6 +139,14 @@ def _intervals(
             code="too_few_calibrations",
         )
     return intervals
+
+
+def _of_the_measurement(calibration: StoredCalibration) -> tuple[Allowance, ...]:
+    """The CMC, and an imported certificate's own U. Any other allowance may stand for the very drift that is sought."""
+    is_import = calibration.record.imported
+    return tuple(
+        each for each in calibration.curve.allowances if each.is_floor or (is_import and is_stated(each.source))
+    )
 
 
 def _cancelled_allowances(

@@ -110,7 +110,7 @@ def _identity(request: Transcript, *more: object) -> str:
 
 
 def _name(request: Transcript) -> str:
-    return f"certificate {request.certificate_number}"
+    return stated_uncertainty.source_name(request.certificate_number)
 
 
 def _allowance_sources(request: Transcript) -> list[Source]:

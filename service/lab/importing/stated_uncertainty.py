@@ -22,6 +22,7 @@ from service.schemas.importing import USUAL_PROBABILITY
 # The places of an import's further sources, far beyond those that a fit hands out. Stored records have them.
 SHORTFALL_PLACE, REPEATS_PLACE = 1_000_000, 1_000_001
 
+_CERTIFICATE = "certificate "
 _ROUNDED_NORMAL = {1.0: (0.68, 0.683, 0.6827), 2.0: (0.95, 0.954, 0.955, 0.9545), 3.0: (0.997, 0.9973)}
 _AS_GOOD_AS_INFINITE = 1e4  # degrees of freedom: k is then within 0.02 % of the normal distribution's
 _ROUNDING = 1e-7  # of an uncertainty
@@ -107,6 +108,16 @@ def implied_dof(k: float, probability: float, dimensions: int = 1) -> float:
     if excess(_AS_GOOD_AS_INFINITE) <= 0:
         return math.inf
     return 1.0 if excess(1) >= 0 else float(brentq(excess, 1, _AS_GOOD_AS_INFINITE))
+
+
+def source_name(certificate_number: str | None) -> str:
+    """How budgets name a certificate's uncertainty. Stored records have it, and `is_stated` knows them by it."""
+    return f"{_CERTIFICATE}{certificate_number}"
+
+
+def is_stated(source: Source) -> bool:
+    """Whether an import's source is a part of the uncertainty that its certificate states."""
+    return source.name.startswith(_CERTIFICATE)
 
 
 def dof_notices(stated: Stated) -> list[Notice]:

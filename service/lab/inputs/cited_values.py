@@ -125,6 +125,8 @@ class CitedValues:
         else:  # the readout holds the coefficients that were cited, also where another calibration stands in for them
             held = self._citations.as_cited(record)
             readout = held.model.under(held.curve, conditions, first.pointer)
+            if held.model.axes.reading_as_reference:
+                self._citations.warn_once(_uncorrected(first))
             readings = self._behind_readout(entries, held.units.reference, readout, shifts)
         field = "reading" if first.stated.indicated is None else "indicated"
         rows = naming_the_row(readings, curve.at_readings, lambda row: f"{entries[row].pointer}/{field}")
@@ -168,6 +170,17 @@ class CitedValues:
 def _of_the_standard(entry: Entry, field: str, unit: str) -> Entry:
     return Entry(
         getattr(entry.stated, field), unit, f"{entry.name}: reading of the standard", f"{entry.pointer}/{field}"
+    )
+
+
+def _uncorrected(entry: Entry) -> Notice:
+    return Notice(
+        code="standard_uncorrected",
+        message="the standard was calibrated by what it shows, and `indicated` takes that as corrected already, so "
+        "its corrections are not applied",
+        pointer=f"{entry.pointer}/indicated",
+        severity="doubt",
+        advice="Give what it shows as its `reading`.",
     )
 
 

@@ -119,3 +119,20 @@ def test_a_drift_and_a_comparison_state_each_doubt_once(api):
         f"/v1/calibrations/{standard['id']}/comparison", other=answer["calibration_ids"][0], reference=50
     )
     assert codes(compared) == ["different_instruments", "doubtful_calibration", "upstream_doubt"]
+
+
+def test_two_paper_certificates_keep_their_uncertainty_in_a_drift(api):
+    id = api.instrument()
+    for year, correction in ((2024, 0.0), (2025, -0.03)):
+        points = [{"reading": t, "correction": {"value": correction, "expanded": 0.04, "k": 2}} for t in (0, 100)]
+        stated = {"issuer": "Example Institute", "certificate_number": f"T-{year}", "performed_on": f"{year}-01-15"}
+        stated |= {"units": {"reference": "degC", "reading": "degC"}, "allowances": [{"name": "stability", "u": 1}]}
+        api.post(f"/v1/instruments/{id}/calibrations/import/points", stated | {"points": points})
+    change = drift(api, id)["rows"][0]["steps"][0]["since_previous"]
+    assert (change["value"], change["u"]) == pytest.approx((0.03, 0.02 * 2**0.5))
+    assert not change["significant"]
+
+
+def test_a_drift_is_no_better_known_than_the_cmc(api):
+    id = history(api, [line(offset, cmc={"constant": 0.1}) for offset in (0, 0.05)])
+    assert drift(api, id)["rows"][0]["steps"][0]["since_previous"]["u"] == pytest.approx(0.05 * 2**0.5)

@@ -71,6 +71,13 @@ def test_a_standard_read_in_degrees_is_the_standard_read_in_ohms(api):
     assert api.difference(in_ohms, in_degrees)["u"] == pytest.approx(resolution, rel=1e-6)
 
 
+def test_an_indicating_standard_that_would_lose_its_corrections_is_doubted(api):
+    stated = request({"type": "polynomial", "degree": 1}, ("degC", "degC"), [(0, 0.2), (100, 100.3)], 0.01, 0)
+    cited = {"calibration": api.calibrate(stated)["id"]}
+    assert doubts(measured(api, cited | {"indicated": 50})) == ["standard_uncorrected"]
+    assert doubts(measured(api, cited | {"reading": 50})) == []
+
+
 def test_a_corrected_standard_moves_what_its_readout_showed(api):
     def thermometer(offset):
         return request(

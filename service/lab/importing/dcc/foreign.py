@@ -52,7 +52,7 @@ def _from_covariance(root: Element, stated: Coefficients, region: Covariance, pr
         )
     tables = _standing(root, stated_results.tables(root))
     covariance, faults = columns.in_units(region, given.units)
-    name = f"certificate {provenance.certificate_number}"
+    name = stated_uncertainty.source_name(provenance.certificate_number)
     origin, dof = _identity(provenance, given.values, covariance), columns.region_dof(region)
     parameters = from_covariance(given.values, covariance, NewSources(origin), name, dof)
     axes = Units(reference="K", reading=given.reading_unit)
@@ -159,7 +159,7 @@ def _from_points(table: Table, stated: Coefficients | None, provenance: Provenan
         message = f"its coefficients {', '.join(stated.names[:10])} are not used: the curve comes from its points"
         notices.append(Notice(code="coefficients_unused", message=message))
     model = equations.model_to_fit(given, found) if given else points.chosen_model(found, options)
-    origin, name = _origin(found, provenance, options), f"certificate {provenance.certificate_number}"
+    origin, name = _origin(found, provenance, options), stated_uncertainty.source_name(provenance.certificate_number)
     imported = points.curve_through(found, model, options.correlation, origin, name)
     if given:
         imported = equations.with_uncertainty_of(given, imported)
