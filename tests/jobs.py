@@ -32,6 +32,15 @@ def standard(api, instrument=None, high=1100, correction=0.0, u=0.002, **more):
     return api.calibrate(fit | more, instrument or api.instrument(name="Reference thermometer"))
 
 
+def resistance_standard(api):
+    """A platinum thermometer, whose readout holds its coefficients."""
+    pairs = [(t, 100 + 0.385 * t) for t in (-50, 1100)]
+    fit = request(
+        {"type": "polynomial", "degree": 1}, ("degC", "ohm"), pairs, 0.002, 1e-4, reference_correlation="full"
+    )
+    return api.calibrate(fit, api.instrument(name="Reference thermometer"))
+
+
 def procedure(api, cited=None, status=None, **more):
     standards = [{"name": "reference", "instrument_id": cited["instrument_id"]}] if cited else []
     return api.post("/v1/procedures", {"name": "Bath", **THERMOMETER, "standards": standards} | more, status)
@@ -51,7 +60,7 @@ def example_job(api, example):
     """Store an example with standards of this laboratory, and run it on its simulated readings."""
     definition = example["definition"]
     standards = [
-        each | {"serial": None, "instrument_id": standard(api)["instrument_id"]}
+        each | {"serial": None, "instrument_id": resistance_standard(api)["instrument_id"]}
         for each in definition.get("standards", [])
     ]
     api.post("/v1/procedures", definition | {"standards": standards}, 201)
