@@ -70,6 +70,11 @@ def stated(value: float, u: float) -> Decimal:
     return as_typed(value) if was_typed(value) else matching(value, u)
 
 
+def trimmed(value: float, u: float) -> Decimal:
+    """With its own digits, or to match its uncertainty if that is shorter."""
+    return max(as_typed(value), matching(value, u), key=last_place)
+
+
 def padded(value: float, u: float) -> Decimal:
     """As `stated`, and with zeros as far as the last digit of this uncertainty."""
     return _to_at_least(stated(value, u), last_place(uncertainty(u)))

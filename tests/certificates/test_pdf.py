@@ -115,7 +115,7 @@ def test_the_full_form_is_the_default_and_prints_each_error_with_its_expanded_un
     stored = office.calibrate(jobs.thermometer((0.1, 0.25, -0.2), u=0.05 / 2**0.5))
     first, *texts = pages(office.file(office.issue(stored, conformity={"tolerance": {"constant": 0.22}}), "pdf"))
     assert (
-        "Conformity Fail at 1 of 3 points Judged against The tolerance, with the decision rule in section 5." in first
+        "Conformity Fail at 1 of 3 points Judged against The tolerance (section 5)" in first
     )
     assert "2 50.000 0.25 0.10 ±0.22 27.4 Fail" in " ".join(texts)
     assert "Covariance of the parameters" in " ".join(texts)

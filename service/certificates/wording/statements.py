@@ -86,10 +86,10 @@ def run_title(view: View, run: Run) -> str | None:
 
 
 def calibrated_range(view: View) -> str:
-    """An end that was measured has the digits that its point's uncertainty supports."""
+    """An end that was measured has its own digits, but no more than its point's uncertainty supports."""
     run, shown = view.as_left, view.display.reference
     u = dict(zip((point.reference for point in run.points), run.uncertainties, strict=True))
-    ends = (rounding.stated(shown(end), u.get(end, 0.0) * shown.scale) for end in view.calibration.range)
+    ends = (rounding.trimmed(shown(end), u.get(end, 0.0) * shown.scale) for end in view.calibration.range)
     span = " to ".join(dict.fromkeys(with_unit(str(rounding.printed(end)), shown.symbol) for end in ends))
     return f"{span}, as expected readings" if view.calibration.radiation else span
 

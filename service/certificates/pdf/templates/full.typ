@@ -50,13 +50,13 @@
     if run.title != none [== #run.title]
     lead(callout(if run.failed { alarm } else { ink }, strong(run.verdict)))
     if run.name + ".svg" in c.files {
-      plot(
+      lead(plot(
         run.name + ".svg",
         "Each point with its expanded uncertainty. Solid lines join the tolerance limits"
           + if c.guarded { ", and dashed lines the acceptance limits" }
           + if run.failed { ". Squares mark the points that did not pass" }
           + if run.has_unjudged { ". Grey points have no verdict." } else { "." },
-      )
+      ))
     }
     result-table(run.decisions)
   }

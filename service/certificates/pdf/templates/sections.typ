@@ -95,7 +95,7 @@
   for run in c.runs.filter(run => run.verdict != none) {
     found.push((if run.title == none { "Conformity" } else { "Conformity " + run.name }, verdict(run)))
   }
-  if c.rule != none { found.push(("Judged against", [#typed(c.judged_against), with the decision rule in @rule.])) }
+  if c.rule != none { found.push(("Judged against", [#typed(c.judged_against) (@rule)])) }
   if c.outside_scope != none { found.push(("Accreditation", c.outside_scope)) }
   if c.doubts != () {
     found.push(("Doubts", text(fill: alarm, strong[The result or its uncertainty may be wrong: see @doubts.])))
@@ -189,7 +189,9 @@
     Any other that the readout asks for is zero.
     #if c.readout.tables.len() > 1 [A readout that takes the equation's own parameters gets those on the right.]
   ]
-  #if c.readout.definitions != () { lead(math.equation(block: true, c.readout.definitions.map(maths).join(h(3em)))) }
+  #if c.readout.definitions != () {
+    lead(block(width: 100%, math.equation(block: true, c.readout.definitions.map(maths).join(h(3em)))))
+  }
   #grid(columns: (1fr,) * c.readout.tables.len(), column-gutter: 10mm, ..c.readout.tables.map(data-table))
 ]
 
