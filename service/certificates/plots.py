@@ -174,11 +174,15 @@ def _errors(axes: "Axes", result: Result, conformity: Conformity, display: Displ
         return scaled
 
     axes.axhline(0, color=GREY, linewidth=0.7)
+    is_crowded = len(decisions) > _MOST_MARKED
+    tick, size, cap, width = ("", 1, 0, 0.2) if is_crowded else ("_", 4, 2, 1)
     for side in ("lower", "upper"):
-        axes.plot(references, values(f"acceptance_{side}"), "--_", color=GREY, linewidth=0.8)
-        axes.plot(references, values(f"tolerance_{side}"), "-_", color="black", linewidth=0.9)
+        axes.plot(references, values(f"acceptance_{side}"), "--", marker=tick, color=GREY, linewidth=0.8)
+        axes.plot(references, values(f"tolerance_{side}"), "-", marker=tick, color="black", linewidth=0.9)
     passed, unjudged = (np.array([each.outcome == kind for each in decisions]) for kind in ("pass", "no_verdict"))
     for chosen, marker, colour in ((passed, "o", BLUE), (unjudged, "o", GREY), (~passed & ~unjudged, "s", RED)):
         errors, bars = values("error")[chosen], values("expanded")[chosen]
-        axes.errorbar(references[chosen], errors, bars, fmt=marker, color=colour, markersize=4, capsize=2, linewidth=1)
+        axes.errorbar(
+            references[chosen], errors, bars, fmt=marker, color=colour, markersize=size, capsize=cap, linewidth=width
+        )
     _label(axes, result, across, conformity.judged.title(), up)

@@ -15,12 +15,16 @@ import zxingcpp
 from PIL import Image
 
 from tests import jobs
-from tests.calling import column
 from tests.certificates.kinds import ACCREDITATION, AMBIENT, KINDS, thermometer
 from tests.certificates.reading import pages, texts, typed
 from tests.simulated import C2, CERTIFICATE, EVERY_MODEL, LABORATORY, pyrometer
 
 NUMBER = r"−?\d+(?:\.\d+)?(?:e−?\d+)?"
+
+
+def assert_printed(rows, texts):
+    printed = "".join("".join(texts).split())
+    assert [row for row in rows if "".join(row.replace("|", "").split()) not in printed] == []
 
 
 @pytest.mark.parametrize("name", EVERY_MODEL)
@@ -92,12 +96,14 @@ def test_nothing_is_invented(shared_api):
     assert not re.search("Ambient|Place of|Method|Recalibration|Conformity|Manufacturer", text)
 
 
-def test_a_long_table_repeats_its_heading_and_a_warning_is_printed(shared_api):
-    stored = shared_api.calibrate(pyrometer(table={"start": 1200, "stop": 2700, "step": 10}))
-    texts = pages(shared_api.file(shared_api.issue(stored), "pdf"))
+@pytest.mark.parametrize(("step", "outside"), [(10, 4), (5, 7)], ids=["in cells", "in lines"])
+def test_a_long_table_has_every_row_and_repeats_its_heading_and_a_warning_is_printed(office, proof, step, outside):
+    stored = office.calibrate(pyrometer(table={"start": 1200, "stop": 2700, "step": step}))
+    texts, rows = pages(office.file(office.issue(stored, form="short"), "pdf")), proof(stored).table[1:]
     assert sum("Reference / K Reading / nA" in text for text in texts) >= 3
-    assert "4 rows lie outside the calibrated range" in texts[-1]
-    assert len(column(stored, "u")) == 151
+    assert f"{outside} rows lie outside the calibrated range" in texts[-1]
+    assert len(rows) == 1500 // step + 1
+    assert_printed(rows, texts)
 
 
 @pytest.mark.parametrize("name", KINDS)
@@ -105,18 +111,14 @@ def test_the_short_form_has_two_pages_at_most_and_every_figure_of_its_points(off
     asked = jobs.COMPLETE | {"form": "short", "ambient": AMBIENT}
     texts = pages(office.file(office.issue(kind(name), **asked), "pdf"))
     assert len(texts) <= 2
-    printed = "".join("".join(texts).split())
-    for row in proof(kind(name), **asked).points[1:]:
-        assert "".join(row.replace("|", "").split()) in printed
-    assert "Covariance" not in printed
+    assert_printed(proof(kind(name), **asked).points[1:], texts)
+    assert "Covariance" not in " ".join(texts)
 
 
 def test_the_full_form_is_the_default_and_prints_each_error_with_its_expanded_uncertainty(office):
     stored = office.calibrate(jobs.thermometer((0.1, 0.25, -0.2), u=0.05 / 2**0.5))
     first, *texts = pages(office.file(office.issue(stored, conformity={"tolerance": {"constant": 0.22}}), "pdf"))
-    assert (
-        "Conformity Fail at 1 of 3 points Judged against The tolerance (section 5)" in first
-    )
+    assert "Conformity Fail at 1 of 3 points Judged against The tolerance (section 5)" in first
     assert "2 50.000 0.25 0.10 ±0.22 27.4 Fail" in " ".join(texts)
     assert "Covariance of the parameters" in " ".join(texts)
 

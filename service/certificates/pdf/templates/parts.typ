@@ -84,7 +84,7 @@
   words
 }
 
-// A column's heading, its width, and functions that give a row's cell and how far from the middle that begins.
+// A column's heading, its width, and functions that give a row's cell, its length, and how far from the middle it begins.
 // Lengths are in em, so that the table can shrink. A number is plain text, since boxes take much memory.
 #let _column(column, has-units) = {
   let width(item) = measure(item).width / text.size
@@ -93,8 +93,10 @@
   let made = if column.kind == "numbers" {
     let wholes = column.shapes.map(shape => width(shape.at(0)))
     let (before, after) = (calc.max(..wholes), widest(column.shapes.map(_tail)))
+    let lengths = column.shapes.map(shape => width(shape.at(0) + _tail(shape)))
     (
       width: before + after,
+      length: row => if row < column.cells.len() { lengths.at(column.shape_of.at(row)) } else { 0 },
       cell: each => each.at(0) + _tail(each),
       start: row => (before - after) / 2 - wholes.at(column.shape_of.at(row, default: 0)),
     )
@@ -108,43 +110,88 @@
 
 #let (_least-gap, _widest-gap) = (1.1, 7) // between columns, in em
 #let _most-unbroken = 12 // rows
+#let _most-in-cells = 200 // rows
+#let _rows-in-a-band = 5
+
+#let _shade(y) = if y > 0 and calc.even(y) { ink.lighten(95.5%) }
+#let _head-rules(x, y) = if y == 0 { (top: 0.8pt + ink, bottom: 0.4pt + ink) }
+#let _foot-rule(span) = table.footer(table.cell(colspan: span, inset: 0pt, fill: none, stroke: (top: 0.8pt + ink))[])
+#let _head-alignment(column) = bottom + if column.kind == "numbers" { center } else { left }
+
+#let _cell(column, row) = {
+  if row >= column.cells.len() { return [] }
+  let body = (column.cell)(column.cells.at(row))
+  if "marked" in column and column.marked.at(row) { text(fill: alarm, strong(body)) } else { body }
+}
+
+#let _in-cells(columns, count) = table(
+  columns: columns.map(column => column.span * 1em),
+  align: (x, y) => if y > 0 { top + left } else { _head-alignment(columns.at(x)) },
+  inset: (x, y) => {
+    let column = columns.at(x)
+    if y == 0 { return (x: column.side * 1em, y: 0.55em) }
+    if "start" not in column { return (x: column.side * 1em, y: 0.4em) }
+    (left: (column.span / 2 + (column.start)(y - 1)) * 1em, right: 0em, y: 0.4em)
+  },
+  stroke: _head-rules,
+  fill: (x, y) => if count > 4 { _shade(y) },
+  table.header(..columns.map(column => column.head)),
+  ..range(count).map(row => columns.map(column => _cell(column, row))).flatten(),
+  _foot-rule(columns.len()),
+)
+
+// Typst keeps some 25 kB for each cell. So in a long table a row is one line of text, and a band of rows is one cell.
+#let _in-lines(columns, count) = {
+  let line(row) = {
+    let behind = 0 // what is left of the last column
+    for column in columns {
+      let body = _cell(column, row)
+      if "start" in column {
+        let before = column.span / 2 + (column.start)(row)
+        h((behind + before) * 1em) + body
+        behind = column.span - before - (column.length)(row)
+      } else {
+        h((behind + column.side) * 1em) + box(width: column.width * 1em, body)
+        behind = column.span - column.side - column.width
+      }
+    }
+  }
+  let heading = grid(
+    columns: columns.map(column => column.span * 1em),
+    align: columns.map(_head-alignment),
+    inset: columns.map(column => (x: column.side * 1em)),
+    ..columns.map(column => column.head),
+  )
+  let band(rows) = table.cell(breakable: false, par(leading: 0.6em, rows.map(line).join(linebreak())))
+  table(
+    columns: (columns.map(column => column.span).sum() * 1em,),
+    align: left,
+    inset: (x: 0em, y: 0.5em),
+    stroke: _head-rules,
+    fill: (x, y) => _shade(y),
+    table.header(heading),
+    ..range(count).chunks(_rows-in-a-band).map(band),
+    _foot-rule(1),
+  )
+}
 
 // Columns of numbers that are aligned on their decimal points. The heading repeats on every page.
 #let data-table(columns) = {
   set text(0.9em, number-width: "tabular")
   set par(justify: false, leading: 0.45em)
   layout(area => {
-    let made = columns.map(column => _column(column, columns.any(each => each.unit != "")))
+    let made = columns.map(column => column + _column(column, columns.any(each => each.unit != "")))
     let count = calc.max(..columns.map(column => column.cells.len()))
     let (content, room) = (made.map(column => column.width).sum(), area.width / text.size)
-    let is-mark(i) = columns.at(i).kind == "marks"
     let spaced = columns.filter(column => column.kind != "marks").len()
     let shrink = calc.min(1, room / (content + _least-gap * spaced))
     let gap = calc.min((room / shrink - content) / spaced, _widest-gap)
-    let cell(i, row) = {
-      let column = columns.at(i)
-      if row >= column.cells.len() { return [] }
-      let body = (made.at(i).cell)(column.cells.at(row))
-      if "marked" in column and column.marked.at(row) { text(fill: alarm, strong(body)) } else { body }
-    }
-    let inset(x, y) = {
-      let (column, side) = (made.at(x), calc.min(gap / 2 - 0.01, 0.6) * 1em)
-      if is-mark(x) { return (x: 0em, y: 0.4em) }
-      if y == 0 { return (x: side, y: 0.55em) }
-      if "start" not in column { return (x: side, y: 0.4em) }
-      (left: ((column.width + gap) / 2 + (column.start)(y - 1)) * 1em, right: 0em, y: 0.4em)
-    }
+    let placed = made.map(column => column + if column.kind == "marks" { (span: column.width, side: 0) } else {
+      (span: column.width + gap, side: calc.min(gap / 2 - 0.01, 0.6))
+    })
+    let rows = if count > _most-in-cells { _in-lines } else { _in-cells }
     set text(size: shrink * 1em)
-    block(breakable: count > _most-unbroken, width: 100%, align(center, table(
-      columns: made.enumerate().map(((i, column)) => (column.width + if is-mark(i) { 0 } else { gap }) * 1em),
-      align: (x, y) => if y > 0 { top + left } else if columns.at(x).kind == "numbers" { bottom + center } else { bottom + left },
-      inset: inset,
-      stroke: (x, y) => if y == 0 { (top: 0.8pt + ink, bottom: 0.4pt + ink) },
-      fill: (x, y) => if y > 0 and calc.even(y) and count > 4 { ink.lighten(95.5%) },
-      table.header(..made.map(column => column.head)),
-      ..range(count).map(row => range(columns.len()).map(i => cell(i, row))).flatten(),
-      table.footer(table.cell(colspan: columns.len(), inset: 0pt, fill: none, stroke: (top: 0.8pt + ink))[]),
-    )))
+    block(breakable: count > _most-unbroken, width: 100%, align(center, rows(placed, count)))
   })
 }
 
