@@ -28,7 +28,7 @@ BLUE, RED, GREY = "#1f4068", "#b3261e", "#6b7280"
 _WIDTH, _HEIGHT = 6.5, 2.25  # inches
 _LEFT, _BOTTOM, _ACROSS, _UP = 0.115, 0.21, 0.865, 0.71  # where the axes lie, as shares of a panel
 _SAMPLES = 401  # of u across the range
-_MOST_MARKED = 200  # points, beyond which their marks would run together
+MOST_MARKED = 200  # points, beyond which their marks would run together
 _HEADROOM = 1.12  # above the greatest u
 _PLAIN_POWERS = range(-2, 5)  # of ten: ticks of these sizes have room beside the axis as they are
 _STYLE: Any = {
@@ -144,7 +144,7 @@ def _uncertainty(axes: "Axes", result: Result, curve: Curve | None, display: Dis
     references, u = across.change(references), u * up.scale
     axes.fill_between(references, u, color=BLUE, alpha=0.08, linewidth=0)
     axes.plot(references, u, color=BLUE, linewidth=1.4, marker="o" if np.ptp(references) == 0 else "")
-    if 0 < len(result.points) <= _MOST_MARKED:
+    if 0 < len(result.points) <= MOST_MARKED:
         at = [across(point.reference) for point in result.points]
         axes.plot(at, np.zeros(len(at)), "^", color=GREY, markersize=4, clip_on=False, zorder=3)
     axes.set_ylim(0, (_HEADROOM * u.max()) or 1)
@@ -157,7 +157,7 @@ def _residuals(axes: "Axes", result: Result, display: Display | None) -> None:
     largest = np.abs(residuals).max(initial=0)
     across, up = _units(result, display, largest)
     axes.axhline(0, color=GREY, linewidth=0.7)
-    size = 4.5 if len(points) <= _MOST_MARKED else 1.5
+    size = 4.5 if len(points) <= MOST_MARKED else 1.5
     axes.plot([across(point.reference) for point in points], residuals * up.scale, "o", color=BLUE, markersize=size)
     reach = (1.25 * largest * up.scale) or 1
     axes.set_ylim(-reach, reach)
@@ -174,7 +174,7 @@ def _errors(axes: "Axes", result: Result, conformity: Conformity, display: Displ
         return scaled
 
     axes.axhline(0, color=GREY, linewidth=0.7)
-    is_crowded = len(decisions) > _MOST_MARKED
+    is_crowded = len(decisions) > MOST_MARKED
     tick, size, cap, width = ("", 1, 0, 0.2) if is_crowded else ("_", 4, 2, 1)
     for side in ("lower", "upper"):
         axes.plot(references, values(f"acceptance_{side}"), "--", marker=tick, color=GREY, linewidth=0.8)

@@ -160,6 +160,7 @@ def test_as_found_and_as_left_each_have_their_verdict(proof, kind):
     stored = kind("digital")
     made = proof(stored)
     found, left = made.content["runs"]
+    assert (found["name"], left["name"]) == ("as found", "as left")
     assert (found["verdict"], left["verdict"]) == ("Fail at 2 of 3 points", "Pass at all 3 points")
     for run, series, place in (
         (found, stored["as_found"], "//*[dcc:status='beforeAdjustment']"),

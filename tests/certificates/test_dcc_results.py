@@ -161,3 +161,11 @@ def test_it_has_every_reftype_of_ptbs_example_on_the_same_element(proof, kind, e
     theirs = ref_types(etree.parse(outside(f"dcc/examples/dcc_gp_{example}_v12.xml")))
     ambient = AMBIENT | {"humidity": {"min": 40, "max": 50, "unit": "%"}}
     assert theirs - ref_types(etree.fromstring(proof(kind(name), ambient=ambient).dcc)) == set()
+
+
+def test_each_unit_outside_the_si_is_defined(office, proof):
+    assert texts(proof(thermometer(office, ("degF", "degF"))).dcc, "//dcc:nonSIDefinition") == [
+        f"A value x in °F is {5 / 9!r} x + {459.67 * 5 / 9:.13f} in K.",
+        f"A temperature difference x in delta_degF is {5 / 9!r} x in K.",
+        "The unit °F^2, as the laboratory states it.",
+    ]

@@ -200,3 +200,14 @@ def test_without_the_mark_nothing_speaks_of_accreditation(proof, simple):
         assert words in marked.text and words in marked.dcc.decode()
     assert texts(marked.dcc, "//dcc:calibrationLaboratoryCode") == ["42"]
     assert not any(each in bare.text + bare.dcc.decode() for each in ("ccredit", "MRA", "LaboratoryCode"))
+
+
+def test_a_warning_about_a_standard_names_it_in_words_for_print(office, proof):
+    standard = jobs.standard(office, office.instrument(name="Working standard", serial="W-1"), high=90)
+    asked = jobs.thermometer()
+    for point in asked["points"]:
+        point["reference"] = {"calibration": standard["id"], "reading": point["reference"]}
+    made = proof(office.calibrate(asked))
+    [note] = made.content["notes"] + [finding for finding, _ in made.content["doubts"]]
+    assert note.startswith("The calibration of Working standard, serial number W-1")
+    assert "−50" in note and "deg" not in note

@@ -67,6 +67,7 @@ def manuscript(view: View) -> Manuscript:
         "guarded": bool(view.conformity and view.conformity.rule.guard_band),
         "table": result_tables.in_use(view, view.tabulation),
         "table_meaning": explanations.table_meaning(view),
+        "marks_points": len(view.calibration.points) <= plots.MOST_MARKED,
         "needs_table": _needs_table(view),
         "fixed_points": _fixed_points(view),
         "allowances": [
@@ -158,11 +159,15 @@ def _reference(reference: Reference) -> Content:
     }
 
 
+def _series_name(view: View, run: Run) -> str:
+    return "as found" if run is view.as_found else "as left"
+
+
 def _run(view: View, run: Run) -> Content:
     is_short, conformity = view.request.form == "short", run.conformity
     return {
         "title": statements.run_title(view, run),
-        "name": "as found" if run is view.as_found else "as left",
+        "name": _series_name(view, run),
         "points": result_tables.results(view, run) if is_short else result_tables.points(view, run),
         "verdict": conformity and verdicts.verdict(conformity),
         "failed": bool(conformity and conformity.outcome not in ("pass", "no_verdict")),
@@ -239,6 +244,5 @@ def _plots(view: View) -> dict[str, str]:
         drawn["residuals.svg"] = plots.draw(calibration, None, "residuals", display=display)
     for run in view.runs:
         if run.conformity and len(run.points) > 1:
-            name = "as found" if run is view.as_found else "as left"
-            drawn[f"{name}.svg"] = plots.draw_conformity(calibration, run.conformity, display)
+            drawn[f"{_series_name(view, run)}.svg"] = plots.draw_conformity(calibration, run.conformity, display)
     return {name: svg.decode() for name, svg in drawn.items()}

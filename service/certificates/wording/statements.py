@@ -172,6 +172,7 @@ def _sentence(view: View, warning: Notice) -> str:
         text = re.sub(pattern, printed, text)
     for each in view.chain:
         if each.instrument:
+            text = text.replace(f"the calibration {each.id}", f"calibration {each.id}")
             text = text.replace(f"calibration {each.id}", f"the calibration of {each.title}")
     opens_with_a_label = warning.code in _OPENS_WITH_A_LABEL and not text.startswith(("point ", "the "))
     opens_with_a_symbol = not text[0].isascii()

@@ -38,7 +38,7 @@
 #par(prose(c.table_meaning))
 #par(prose(c.coverage))
 #if "uncertainty.svg" in c.files {
-  plot("uncertainty.svg", "The standard uncertainty of the calibration. Triangles mark the calibration points.")
+  plot("uncertainty.svg", "The standard uncertainty of the calibration." + if c.marks_points { " Triangles mark the calibration points." })
 }
 #result-table(c.table)
 #allowances("These belong to the table, and are not in the covariance. Each is fully correlated along the range.")

@@ -195,6 +195,9 @@
   })
 }
 
+// Keeps a table on the page of what follows it. A long one is left free, or it would start on a new page.
+#let with-next(columns, body) = block(sticky: columns.first().cells.len() <= _most-unbroken, body)
+
 #let plot(name, description) = block(breakable: false, above: 1.2em, {
   image(name, width: 100%, alt: description)
   legend(description)

@@ -170,10 +170,11 @@
 ]
 
 // A table of results, with what its marks mean.
-#let result-table(columns) = {
-  let is-marked = columns.first().kind == "marks"
-  block(sticky: is-marked, data-table(columns))
-  if is-marked { legend(c.outside_scope) }
+#let result-table(columns) = if columns.first().kind == "marks" {
+  with-next(columns, data-table(columns))
+  legend(c.outside_scope)
+} else {
+  data-table(columns)
 }
 
 #let fixed-points = if c.fixed_points != none [

@@ -25,8 +25,10 @@
 #if meaning != "" { lead(prose(meaning)) }
 #for run in c.runs {
   if run.title != none [== #run.title]
-  block(sticky: run.verdict != none, result-table(run.points))
-  if run.verdict != none { block(above: 0.7em, verdict(run)) }
+  if run.verdict == none { result-table(run.points) } else {
+    with-next(run.points, result-table(run.points))
+    block(above: 0.7em, verdict(run))
+  }
 }
 #if not c.points_have_u { par(prose("The uncertainty of the calibration is in the tables that follow. " + c.coverage)) }
 #if c.rule != none [
