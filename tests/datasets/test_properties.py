@@ -67,7 +67,8 @@ def test_damage_never_drops_a_row_in_silence(place, inserted, removed):
     except CalchainError:
         return
     lines = [number for number, line in enumerate(text.split("\n"), 1) if number > 1 and any(map(str.isdigit, line))]
-    assert set(lines) <= set(dataset["rows"]) or dataset["warnings"], repr(text)
+    comments = [each["row"] for each in dataset["left_out"] if each["reason"] == "comment"]
+    assert set(lines) <= {*dataset["rows"], *comments} or dataset["warnings"], repr(text)
 
 
 @settings(max_examples=150)

@@ -65,6 +65,7 @@ def test_ordinary_points_raise_no_alarm(text):
         ("101,102\n", "101", "102"),
         ("101,102\n°C,°C\n", "101", "102"),
         ("BATH,4711\n°C,°C\n", "BATH", "4711"),
+        ("101 (C),102 (C)\n", "101", "102"),
         (HEAD + "101,102\n", "Reference", "102"),
     ],
 )

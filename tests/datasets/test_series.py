@@ -89,6 +89,23 @@ def test_as_found_and_as_left_are_kept_apart(text):
     assert "as_found_apart" in codes(dataset)
 
 
+def test_a_series_of_one_point_is_not_overlooked():
+    dataset = parse("Ref (°C),As found (°C),As left (°C)\n10,10.2,10.0\n20,20.2,\n30,30.2,\n")
+    assert (pairs(dataset), len(dataset["as_found_rows"])) == ([(10, 10)], 3)
+    assert codes(parse("Ref (°C),Reading (°C),Other\n10,10.2,10.0\n20,20.2,\n")) == ["columns_ignored"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Ref (°C),Reading (°C),Note\n0.5,0.6,before lunch\n50,50.2,after lunch\n",
+        HEAD + "Taken before lunch\n0.5,0.6\nTaken after lunch\n50,50.2\n",
+    ],
+)
+def test_a_remark_names_no_series(text):
+    assert pairs(parse(text)) == [(0.5, 0.6), (50, 50.2)]
+
+
 def test_each_series_has_the_uncertainty_that_follows_it():
     dataset = parse(
         "Standard (°C),As found (°C),u (K),As left (°C),u (K)\n10,10.2,0.03,10,0.04\n20,20.2,0.03,20,0.04\n"

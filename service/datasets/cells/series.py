@@ -1,13 +1,18 @@
 """The series that a heading, a cell or a section's title names."""
 
+import re
 from functools import lru_cache
 from typing import NamedTuple
 
 from service.datasets.cells import vocabulary as words
+from service.datasets.cells.headings import is_all_known
 from service.schemas.datasets import State
 from service.schemas.fits import Direction
 
 SERIES_WORDS = (words.AS_FOUND, words.AS_LEFT, words.UP, words.DOWN)
+
+_UNMISTAKABLE = re.compile(r"\bas ?(?:found|left|received|returned)\b|adjust|justage|justier|ajust|abgleich")
+_RESULTS = re.compile(r"\b(?:results?|data|daten|ergebnisse?|resultats?|table|tabelle)\b")
 
 
 class Series(NamedTuple):
@@ -34,8 +39,10 @@ def series_in(subject: str) -> Series:
 
 @lru_cache(maxsize=1024)
 def series_of(text: str) -> Series:
-    """As `series_in`, for text as it was written."""
-    return series_in(words.plain(text.translate(words.ARROWS)))
+    """As `series_in`, for a cell or a title as it was written. “Before lunch” is a remark, and names none."""
+    subject = words.plain(text.translate(words.ARROWS))
+    is_remark = not (_UNMISTAKABLE.search(subject) or is_all_known(words.without(subject, _RESULTS)))
+    return Series() if is_remark else series_in(subject)
 
 
 def contrasted(named: list[Series]) -> list[Series]:

@@ -30,6 +30,8 @@ def is_blank(column: Column, row: int) -> bool:
 
 
 class SideReader:
+    """Reads the references of a table, or its readings. Making one enters its columns in the reader's account."""
+
     def __init__(self, reader: Reader, roles: Roles, side: Side, unit: str) -> None:
         self.reader, self.roles, self.side, self.unit = reader, roles, side, unit
         self.values = roles.values[side]
@@ -47,7 +49,8 @@ class SideReader:
             factor: factor.uncertainty and Uncertainties(reader, factor.uncertainty, "1", None)
             for factor in (roles.factors if side == "reading" else ())
         }
-        self._require_one_source()
+        self._resolution = roles.resolution if side == "reading" else None
+        self._refuse_what_conflicts()
         self._note_columns()
 
     def read(self, row: int, series: Series, other: float = 0.0) -> tuple[Json, Measured]:
@@ -66,11 +69,9 @@ class SideReader:
                 quantity.setdefault("components", []).append(self._component(name, column) | stated)
         if self._factors:
             quantity["factors"] = [self._factor(factor, row) for factor in self._factors]
-        if self.side == "reading" and (column := self.roles.resolution):
-            scale = self.reader.change(column, row, column.unit_at(row) or self.unit, self.unit).scale
-            if step := trimmed(self.reader.bare(column, row, 0, "a resolution") * scale):
-                quantity["resolution"] = step
-                measured.lines[column] = step / math.sqrt(12)
+        if self._resolution and (step := self._step(self._resolution, row)):
+            quantity["resolution"] = step
+            measured.lines[self._resolution] = step / math.sqrt(12)  # GUM F.2.2.1
         return quantity, measured
 
     def _value(self, columns: list[Column], row: int, other: float) -> tuple[Json, float, float]:
@@ -111,6 +112,10 @@ class SideReader:
             else:
                 yield line.column, line.name, self._lines[line].at(row, value)
 
+    def _step(self, column: Column, row: int) -> float:
+        scale = self.reader.change(column, row, column.unit_at(row) or self.unit, self.unit).scale
+        return trimmed(self.reader.bare(column, row, 0, "a resolution") * scale)
+
     def _component(self, name: str | None, *columns: Column | None) -> Json:
         name = name or next((each.heading.text for each in columns if each), "") or f"u of the {self.side}"
         is_shared = any(column in self.roles.shared for column in columns)
@@ -126,7 +131,7 @@ class SideReader:
     def _warn_of_blank(self, column: Column, meaning: str) -> None:
         self.reader.warn("cells_blank", f"{column} has blank cells, so those points have {meaning}")
 
-    def _require_one_source(self) -> None:
+    def _refuse_what_conflicts(self) -> None:
         own = [line.column for line in self._lines if line.name is None]
         if self._spreads and (own or self.values.has_repeats):
             rival = (
@@ -157,8 +162,8 @@ class SideReader:
                 reader.note(
                     uncertainties.column, "u_factor", uncertainties.unit, k=uncertainties.k, side=side, name=name
                 )
-        if side == "reading" and (column := self.roles.resolution):
-            reader.note(column, "resolution", column.heading.unit or self.unit, side=side)
+        if self._resolution:
+            reader.note(self._resolution, "resolution", self._resolution.heading.unit or self.unit, side=side)
 
     def _note_line(self, line: Line) -> None:
         read = self._lines[line]

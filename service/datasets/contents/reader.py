@@ -8,6 +8,7 @@ from typing import Any
 
 from service.datasets.cells import vocabulary as words
 from service.datasets.cells.fixed_points import fixed_point
+from service.datasets.cells.numbers import is_number
 from service.datasets.cells.units import OPEN_IN_CAPITALS, unit_of
 from service.datasets.contents.number_reader import NumberReader
 from service.datasets.contents.overloads import BEYOND_ANY_READING, overloads
@@ -85,7 +86,7 @@ class Reader:
     def unit(self, side: Side, columns: Sequence[Column]) -> str:
         """The one unit that all these columns are read in."""
         stated = getattr(self.options, f"{side}_unit")
-        written = {unit for each in columns for unit in each.cell_units or {each.heading.unit} if unit}
+        written = {unit for each in columns for unit in each.cell_units or {each.heading.unit or ""} if unit}
         if stated and self.options.override_units:
             self._as_written.update(columns if len(written) < 2 else ())
             return str(stated)
@@ -165,7 +166,7 @@ class Reader:
     def warn_of_unused(self, columns: Sequence[Column]) -> None:
         """Numbers that were not used are never passed over in silence."""
         unused = [column for column in columns if column.index not in self._readings and not column.hidden]
-        if telling := [column for column in unused if column.is_numeric or column.heading.form]:
+        if telling := [column for column in unused if column.heading.form or any(map(is_number, column.cells))]:
             self.warn("columns_ignored", f"not used: {listed(telling)}")
 
     def account(self, columns: Sequence[Column]) -> dict[str, Any]:

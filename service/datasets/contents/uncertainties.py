@@ -57,8 +57,8 @@ class Uncertainties:
         elif self.column.cell_units - {unit_of(str(stated)) or stated}:
             self.reader.warn("unit_not_used", f"cells of {self.column} show their unit, and are read in that")
         if heading.unit == "%" and not stated and not self.reader.table.grid.shows_formats:
-            advice = f"Set `u_{self.side}_unit=relative` if its cells are only formatted so." if self.side else None
-            self.reader.warn("unit_assumed", f"{self.column} is taken to hold per cent", advice)
+            remedy = f"Set `u_{self.side}_unit=relative` if its cells are only formatted so." if self.side else None
+            self.reader.warn("unit_assumed", f"{self.column} is taken to hold per cent", remedy)
         return str(stated or heading.unit or ("relative" if heading.relative else self.value_unit))
 
     @cached_property

@@ -11,6 +11,7 @@ from service.datasets.cells import vocabulary as words
 from service.datasets.cells.fixed_points import fixed_point
 from service.datasets.cells.headings import Form, Heading, unit_cell
 from service.datasets.cells.numbers import Cell, Spelling, is_number, roughly, spelt, unit_in
+from service.datasets.cells.series import series_in
 from service.datasets.cells.units import base_of, kind_of
 from service.datasets.grid import UNCALCULATED, Unreadable, quoted
 from service.datasets.layout.table import Table
@@ -41,7 +42,9 @@ class Column:
 
     @cached_property
     def is_numeric(self) -> bool:
-        least = min(2, len(self.cells))
+        """A single number is a particular, such as a serial number, unless it begins a series or a repeat."""
+        may_be_short = any(series_in(self.heading.subject)) or self.heading.says(words.REPEAT)
+        least = 1 if may_be_short and self.heading.unit else min(2, len(self.cells))
         numbers = (cell for cell in self.cells if is_number(cell) or cell == UNCALCULATED)
         return len(list(islice(numbers, least))) == least
 

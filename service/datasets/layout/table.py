@@ -173,7 +173,8 @@ def _is_damaged(text: str) -> bool:
     if NO_VALUE.fullmatch(text):
         return True
     is_date = re.fullmatch(r"\d{1,4}[-./]\d\d?[-./]\d{2,4}(?:[ T][\d:]+)?", text)
-    return bool(_STARTS_AS_DATA.match(text)) and is_mostly_digits(text) and not is_date
+    is_channel = re.fullmatch(r"[0-9]+ ?[(\[][^0-9]+[)\]]", text)  # “101 (°C)”
+    return bool(_STARTS_AS_DATA.match(text)) and is_mostly_digits(text) and not (is_date or is_channel)
 
 
 def _first_point(rows: list[Row], numeric: frozenset[int]) -> int:
