@@ -125,3 +125,26 @@ def test_the_scale_is_stated_and_mixing_warns_down_the_chain(api, points, stated
     cited = {"calibration": standard["id"], "reading": signal(1357)}
     assert api.evaluate(standard)["scale"] == measured(api, cited)["scale"] == scale
     assert ("mixed_scales" in codes(measured(api, cited, {"fixed_point": "Zn"}))) == (scale == "thermodynamic")
+
+
+@pytest.mark.parametrize(
+    ("day", "wanted"),
+    [
+        ("2025-02-28", ["reference_not_yet_valid"]),
+        ("2025-03-01", []),
+        ("2026-03-01", []),
+        ("2026-03-02", ["reference_expired"]),
+    ],
+)
+def test_a_standard_is_valid_from_its_day_to_its_last_day(shared_api, day, wanted):
+    standard = shared_api.calibrate(pyrometer(performed_on="2025-03-01", valid_until="2026-03-01"))
+    cited = {"calibration": standard["id"], "reading": signal(1500)}
+    assert codes(measured(shared_api, cited, performed_on=day)) == wanted
+
+
+def test_an_assigned_temperature_is_one_source_in_the_unit_that_cites_it(shared_api):
+    """Woolliams et al. 2016: Co-C is 1597.39 K, with U = 0.13 K."""
+    answer = measured(shared_api, {"fixed_point": "Co-C", "unit": "K"}, {"fixed_point": "Co-C", "unit": "degF"})
+    figures = [figure for each in answer["outputs"] for figure in (each["value"], each["u"])]
+    assert figures == pytest.approx([1597.39, 0.065, 1597.39 * 1.8 - 459.67, 0.065 * 1.8])
+    assert answer["correlation"][0][1] == pytest.approx(1)
