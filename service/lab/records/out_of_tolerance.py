@@ -116,10 +116,12 @@ def _interval(lab: Lab, finding: Mapping[Any, Any]) -> _Interval:
     history, found_on = archive.history(lab, finding["instrument_id"]), finding["performed_on"]
     before = history[: [each.id for each in history].index(finding["record_id"])]
     sound = [each for each in before if not each.withdrawn]
-    previous = ([each for each in sound if each.performed_on != found_on] or sound or [None])[-1]
-    start = before.index(previous) if previous else 0
-    ids, began = [each.id for each in before], previous.performed_on if previous else None
-    return _Interval(previous.id if previous else None, began or found_on, ids[start:], ids[:start])
+    ids = [each.id for each in before]
+    if not sound:
+        return _Interval(None, found_on, ids, [])
+    previous = ([each for each in sound if each.performed_on != found_on] or sound)[-1]
+    start = ids.index(previous.id)
+    return _Interval(previous.id, previous.performed_on or found_on, ids[start:], ids[:start])
 
 
 def _relying(lab: Lab, interval: _Interval) -> list[RecordSummary]:
