@@ -8,7 +8,7 @@ from service.errors import NoSolution
 from service.lab.planning.catalogue import example
 from service.metrology.curves.axes import KELVIN as IN_KELVIN
 from service.metrology.fitting import estimation
-from service.metrology.models.sakuma_hattori import SakumaHattori
+from service.metrology.models.sakuma_hattori import SakumaHattori, searches
 from service.metrology.uncertainty.sources import NewSources
 from service.metrology.uncertainty.structured import Estimates
 from tests.calling import codes, column, doubts
@@ -243,3 +243,11 @@ def test_a_thermopiles_refusals_name_their_cause(shared_api, model, at, named):
 def test_a_band_that_is_copied_in_micrometres_raises_a_doubt(shared_api):
     stated = typed_in(sakuma(), {"A": 0.65, "B": 0.3, "C": 3.6e6}, [1300, 2000], ("K", "nA"))
     assert doubts(shared_api.imported(stated)) == ["implausible_parameters"]
+
+
+@pytest.mark.parametrize(("b", "d"), [(1.2e-3, 1500), (-2.8e-3, -3000), (-3e-4, -400)])
+def test_the_search_finds_schreibers_d_on_either_side_of_the_points(b, d):
+    kelvin = np.linspace(1000, 2000, 7)
+    signals = 100 / np.expm1(C2 * (1 + d / kelvin) / (9e-7 * kelvin + b))
+    a, _, log_c, found = next(searches.schreiber(kelvin, signals, 130, C2))
+    assert (a * 1e7, np.exp(log_c), found) == pytest.approx((9, 100, d), rel=1e-3)

@@ -1,5 +1,7 @@
 """Searches for the parameters of the Sakuma–Hattori equation that need no starting values themselves."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from service.errors import NoSolution
@@ -9,6 +11,7 @@ WAVELENGTHS = np.geomspace(2e-7, 3e-5, 400)  # m: wherever a radiation thermomet
 _EXPONENTS = (1e-3, 300.0)  # the least and the greatest x at the largest signal
 _SECTIONS = 30
 _POLES = np.linspace(-0.995, 0.995, 200)  # half the points' span, over the distance from the pole to their middle
+_MOST_VALLEYS, _ZOOMS, _FINER, _PASSES = 4, 4, 20, 6
 
 
 class SignalFalls(NoSolution):
@@ -61,23 +64,41 @@ def any_wavelength(kelvin: Matrix, signal: Matrix, c2: float) -> Matrix:
         return line(best)[1]
 
 
-def schreiber(kelvin: Vector, signal: Vector, c: float, c2: float) -> Vector:
-    """(A, B − AD, ln C, D) of Schreiber's form, from the C of a simpler one.
+def schreiber(kelvin: Vector, signal: Vector, c: float, c2: float) -> Iterator[Vector]:
+    """(A, B − AD, ln C, D) at each local optimum of Schreiber's form, the best first, from the C of a simpler form.
 
-    c₂/x = A T + (B − AD) T/(T + D), so given D the rest is linear, to first order in ln C. D is searched for wherever
-    the pole at T = −D lies outside the points, on either side: no descent could pass from one side to the other.
+    c₂/x = A T + (B − AD) T/(T + D), so given D the rest is all but linear. The misfit has several valleys, too narrow
+    and curved for a descent to follow. So D is scanned wherever the pole at T = −D lies outside the points, on either
+    side, and again more finely about each valley.
     """
-    middle, half = (kelvin.max() + kelvin.min()) / 2, np.ptp(kelvin) / 2
-    d = half / _POLES - middle
-    x = np.log1p(c / signal)
-    weights = x * x / c2 / -np.expm1(-x)  # ∂ ln S / ∂(c₂/x)
-    columns = np.stack(np.broadcast_arrays(weights * kelvin, weights * kelvin / (kelvin + d[:, None]), 1.0), axis=-1)
-    scales, target = np.linalg.norm(columns, axis=1), weights * c2 / x
-    solutions = np.linalg.pinv(columns / scales[:, None]) @ target / scales
-    misfit = np.linalg.norm((columns @ solutions[..., None])[..., 0] - target, axis=1)
-    best = int(np.argmin(np.where(solutions[:, 0] > 0, misfit, np.inf)))
-    a, reduced_b, step = solutions[best]
-    return np.array([a, reduced_b, np.log(c) + step, d[best]])
+    misfit = _given_d(_POLES, kelvin, signal, c, c2)[0]
+    valleys = 1 + np.flatnonzero((misfit[1:-1] < misfit[:-2]) & (misfit[1:-1] < misfit[2:]))
+    for valley in sorted(valleys, key=misfit.__getitem__)[:_MOST_VALLEYS]:
+        poles, best = _POLES, valley
+        for _ in range(_ZOOMS):
+            poles = np.linspace(poles[best - 1], poles[best + 1], _FINER)
+            finer, unknowns = _given_d(poles, kelvin, signal, c, c2)
+            best = 1 + np.argmin(finer[1:-1])
+        yield unknowns[best]
+
+
+@np.errstate(all="ignore")
+def _given_d(poles: Vector, kelvin: Vector, signal: Vector, c: float, c2: float) -> tuple[Vector, Matrix]:
+    """For each of these `_POLES`, the least misfit in ln S and its unknowns; an infinite misfit where A ≤ 0."""
+    d = np.ptp(kelvin) / 2 / poles - (kelvin.max() + kelvin.min()) / 2
+    terms = np.stack(np.broadcast_arrays(kelvin, kelvin / (kelvin + d[:, None])), axis=-1)
+    log_c = np.full((len(d), 1), np.log(c))
+    for _ in range(_PASSES):  # each is linear in the change of ln C
+        x = np.log1p(np.exp(log_c) / signal)
+        weights = x * x / c2 / -np.expm1(-x)  # ∂ ln S / ∂(c₂/x)
+        columns = np.concatenate([terms * weights[..., None], np.ones((*x.shape, 1))], axis=-1)
+        scales, target = np.linalg.norm(columns, axis=1), (weights * c2 / x)[..., None]
+        solutions = (np.linalg.pinv(np.nan_to_num(columns / scales[:, None])) @ target)[..., 0] / scales
+        log_c += np.clip(solutions[:, 2:], -1, 1)
+    predicted = log_c - np.log(np.expm1(c2 / (terms @ solutions[:, :2, None])[..., 0]))
+    misfit = np.linalg.norm(np.log(signal) - predicted, axis=1)
+    usable = (solutions[:, 0] > 0) & np.isfinite(misfit)
+    return np.where(usable, misfit, np.inf), np.column_stack([solutions[:, :2], log_c, d])
 
 
 def best_shape(shapes: Matrix, signal: Vector, with_offset: bool) -> tuple[int, float, float]:

@@ -1,8 +1,9 @@
 """Where a fit of the Sakuma–Hattori equation starts: each form begins from the solution of the next simpler one."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -79,13 +80,16 @@ def _schreiber(form: Form, problem: Problem) -> Start:
     guesses = [near | {"D": -near["D"] / near["B"]}]  # equal to first order in D/T, and far off if B is near zero
     guesses += [plain | {"D": share * kelvin.min()} for share in _SCHREIBER_GUESSES]
     starts = [_ordered(problem, guess | {"B - AD": guess["B"]}) for guess in guesses]
-    with suppress(NoSolution):
-        found = solve(Setup(problem, starts), np.ones(len(kelvin)))
-        if not has_pole(problem.residual.parameters(found, problem.held), kelvin):
-            return _named(problem, found)
-    if form.is_shifted:  # the search needs a signal that has a logarithm
-        raise no_schreiber("not_converged")
-    return _named(problem, searches.schreiber(kelvin, problem.reading, np.exp(near["ln C"]), form.c2))
+    attempts: Iterable[list[Vector]] = [starts]
+    if not form.is_shifted:  # the search needs a signal that has a logarithm
+        searched = searches.schreiber(kelvin, problem.reading, np.exp(near["ln C"]), form.c2)
+        attempts = chain(attempts, ([start] for start in searched))
+    for attempt in attempts:
+        with suppress(NoSolution):
+            found = solve(Setup(problem, attempt), np.ones(len(kelvin)))
+            if not has_pole(problem.residual.parameters(found, problem.held), kelvin):
+                return _named(problem, found)
+    raise no_schreiber("not_converged")
 
 
 def _best_band(form: Form, kelvin: Vector, signal: Vector, given: dict[str, float]) -> Start:
@@ -102,7 +106,7 @@ def _best_band(form: Form, kelvin: Vector, signal: Vector, given: dict[str, floa
 def no_schreiber(code: str) -> NoSolution:
     """The refusal of points that have no optimum in Schreiber's form."""
     message = (
-        "these points cannot fix D in Schreiber's form: the fit has no optimum without a pole among them. Use the "
+        "these points cannot fix D in Schreiber's form: no optimum determines it without a pole among them. Use the "
         "variant `inverse-t`, which is the same to first order in D/T, or `standard`"
     )
     return NoSolution(message, code=code, pointer="/model/variant")
