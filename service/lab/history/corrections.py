@@ -12,11 +12,15 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from service.lab import units
 from service.lab.context import Lab
 from service.lab.records import archive, documents, results
 from service.lab.records.archive import Record
 from service.lab.records.results import Calibrated, Measured
 from service.metrology.fitting.pooling import FEW_DOF
+from service.metrology.models.sakuma_hattori import has_pole
 from service.schemas.calibrations import Calibration
 from service.schemas.history import KnownCorrection
 from service.spellings import standard_spelling
@@ -97,6 +101,13 @@ def _has_a_point_just_below_zero(stored: Stored) -> bool:
     return 263.15 <= result.model.axes.to_kelvin(result.curve.range[0]) < 273.15  # −10 °C to 0 °C
 
 
+def _has_a_pole(stored: Stored) -> bool:
+    if stored.fitted is None or not stored.is_fit() or "schreiber" not in stored.stated("variant"):
+        return False
+    kelvin = units.conversion(stored.fitted.units.reference, "K")(np.array(stored.fitted.range))
+    return has_pole(np.array([each.value for each in stored.fitted.parameters]), kelvin)
+
+
 def _has_a_misread_unit(stored: Stored) -> bool:
     return any(standard_spelling(unit) != unit or _MISREAD.fullmatch(unit) for unit in stored.units())
 
@@ -106,8 +117,8 @@ def _is_a_foreign_dcc(stored: Stored) -> bool:
 
 
 def _certifies_a_misread_unit(stored: Stored) -> bool:
-    units = [*stored.request.get("units", {}).values(), *_values(list(stored.certificates), ["unit"])]
-    return any(map(_MISREAD.fullmatch, units))
+    stated = [*stored.request.get("units", {}).values(), *_values(list(stored.certificates), ["unit"])]
+    return any(map(_MISREAD.fullmatch, stated))
 
 
 def _multiplies_two_numbers(stored: Stored) -> bool:
@@ -152,6 +163,12 @@ CORRECTIONS = (
         2,
         _has_a_point_just_below_zero,
         "A point between −10 °C and 0 °C switched on the coefficient C, which such a point cannot fix.",
+    ),
+    _Row(
+        "schreiber_pole",
+        2,
+        _has_a_pole,
+        "Schreiber's form was fitted with a pole among the points, near which the curve and its u are far out.",
     ),
     _Row(
         "unit_misread",

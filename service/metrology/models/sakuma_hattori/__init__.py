@@ -5,5 +5,6 @@
 
 from service.metrology.models.sakuma_hattori.equation import VARIANTS, ResidualIn, Variant
 from service.metrology.models.sakuma_hattori.model import SakumaHattori
+from service.metrology.models.sakuma_hattori.starts import has_pole
 
-__all__ = ["VARIANTS", "ResidualIn", "SakumaHattori", "Variant"]
+__all__ = ["VARIANTS", "ResidualIn", "SakumaHattori", "Variant", "has_pole"]
