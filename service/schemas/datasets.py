@@ -37,23 +37,23 @@ class FileOptions(Request):
     reading_column: Name | None = None
     """Several, as `2,3,4`, are repeated readings or the series that their headings name."""
     u_reference_column: Name | None = None
-    """0 for none. Several, as `2,3,4`, are the lines of a budget."""
+    """The reference's uncertainties: 0 for none, or several, as `2,3,4`, for a budget."""
     u_reading_column: Name | None = None
-    """Likewise, for the reading."""
+    """The reading's uncertainties: 0 for none, or several for a budget."""
     factor_column: Name | None = None
     """What the reading is divided by, such as an emissivity; 0 for none. There may be several."""
     shared: Annotated[list[Name], Field(max_length=100)] = []
     """Columns of uncertainties or factors that are one source for all points."""
     label_column: Name | None = None
-    """0 for none."""
+    """The names of the points; 0 for none."""
     u_reference_unit: Unit | None = None
-    """Such as `mK`, `%`, `ppm` or `relative`."""
+    """The unit of the reference's uncertainties, such as `mK`, `%`, `ppm` or `relative`."""
     u_reading_unit: Unit | None = None
-    """Likewise, for the reading."""
+    """The unit of the reading's uncertainties, such as `mK`, `%`, `ppm` or `relative`."""
     u_reference_k: Factor | None = None
-    """The coverage factor of that column: 1 for standard uncertainties."""
+    """The coverage factor of the reference's uncertainties: 1 for standard ones."""
     u_reading_k: Factor | None = None
-    """Likewise, for the reading."""
+    """The coverage factor of the reading's uncertainties: 1 for standard ones."""
     heading_row: Annotated[int, Field(ge=0)] | None = None
     """The line whose numbers are headings, such as channels; 0 if the first line of numbers is a point."""
     hidden: Literal["use", "skip"] | None = None
@@ -69,30 +69,30 @@ class FileOptions(Request):
     reference, and their last as the reading.
     """
     sheet: Name | None = None
-    """Of a workbook; by default the only one that shows a table."""
+    """The workbook's sheet; by default the only one that shows a table."""
     encoding: Name | None = None
-    """Of a text file, such as `utf-8` or `cp1252`."""
+    """The encoding of a text file, such as `utf-8` or `cp1252`."""
     separator: Separator | None = None
-    """Between the cells of a text file."""
+    """What stands between the cells of a text file."""
     decimal: DecimalMark | None = None
     """The decimal mark of numbers that are written as text."""
 
 
 class ColumnReading(Answer):
     number: int
-    """From 1."""
+    """Its place in the table, from 1."""
     heading: str | None
     """As the file has it, with all heading rows joined."""
     role: Role
     """Several columns are the `reading` where they hold series or repeats."""
     unit: str | None = None
-    """That its numbers were read in."""
+    """The unit that its numbers were read in."""
     k: float | None = None
     """What an uncertainty column was divided by; null where each row has its own."""
     side: Side | None = None
     """Whose component, factor or resolution it is, or which side an error or a correction gives."""
     name: str | None = None
-    """Of a component or a factor, as budgets show it."""
+    """The name of a component or a factor, as budgets show it."""
     direction: Direction | None = None
     """The series that it belongs to, going up or down."""
     state: State | None = None
@@ -133,7 +133,7 @@ class Dataset(FilePoints):
     rows: list[int]
     """The line or row of the file that each point came from. One line may give a point of each series."""
     as_found_rows: list[int] = []
-    """Likewise, for the points of `as_found`."""
+    """The line or row of the file that each point of `as_found` came from."""
     columns: list[ColumnReading]
     """How each was read."""
     left_out: list[LeftOut]

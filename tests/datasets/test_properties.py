@@ -21,12 +21,10 @@ STATES = [("as found", "as left"), ("Before adjustment", "After adjustment"), ("
 
 numbers = st.floats(-1e9, 1e9).map(lambda value: float(f"{value:.7g}"))
 dialects = st.sampled_from([(",", "."), (";", ","), ("\t", "."), ("\t", ",")])
+errors = st.integers(-4000, 4000)
 tables = st.lists(
-    st.tuples(st.integers(-800_000, 900_000), st.integers(-5000, 5000)),
-    min_size=3,
-    max_size=9,
-    unique_by=lambda row: row[0],
-).map(lambda rows: [(t / 1e4, (t + error) / 1e4) for t, error in rows])
+    st.tuples(st.integers(-80, 90), errors, errors), min_size=3, max_size=9, unique_by=lambda row: row[0]
+).map(lambda rows: [((10_000 * t + a) / 1e4, (10_000 * t + a + b) / 1e4) for t, a, b in rows])
 footers = st.lists(
     st.sampled_from([(function, label) for function, labels in STATISTICS.items() for label in [*labels, ""]]),
     min_size=1,

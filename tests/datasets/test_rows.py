@@ -44,6 +44,7 @@ def test_a_row_that_may_be_either_stays_and_is_named(text):
     "text",
     [
         HEAD + "0,0\n10,10\n20,20\n30,30\n",
+        HEAD + "0,0\n10,10\n20,20\n\n30,30",
         HEAD + BODY + "10.01,10.12\n",
         "t (°C),R (Ω)\n0,100\n50.02,119.41\n100.01,138.51\n",
         "t (°C),W\n0,1\n231.928,1.8926\n419.527,2.5686\n",
@@ -54,7 +55,7 @@ def test_a_row_that_may_be_either_stays_and_is_named(text):
 )
 def test_ordinary_points_raise_no_alarm(text):
     dataset = parse(text)
-    assert len(dataset["points"]) == text.count("\n") - 1
+    assert len(dataset["points"]) == len(list(filter(None, text.split("\n")))) - 1
     assert dataset["warnings"] == []
 
 

@@ -38,7 +38,7 @@ def judge(rows: list[Row], numeric: frozenset[int], keep: Collection[int]) -> di
     rest = [row for row in rows if row.number not in named]
     if not rest:
         return {}
-    verdicts = _footers(rest, keep, max(named, default=0))
+    verdicts = _footers(rest, keep)
     body = _Body([row for row in rest if row.number not in verdicts])
     for number, row in named.items():  # a balance's greatest load is called “Max” too
         may_be_point = len(numeric - row.numeric) == 0 and all(map(_is_extreme, filter(_is_statistic, _labels(row))))
@@ -136,15 +136,11 @@ def _shape(cell: Cell) -> str:
     return "9" if is_number(cell) else re.sub("[0-9]+", "9", re.sub(r"[^\W\d]+", "a", str(cell)))
 
 
-def _footers(rows: list[Row], keep: Collection[int], last_named: int) -> dict[int, Verdict]:
-    """The longest run of last rows of which none is a plain point, each judged against the rows above the run.
-
-    `last_named` is the number of the last row that is labelled as a statistic.
-    """
+def _footers(rows: list[Row], keep: Collection[int]) -> dict[int, Verdict]:
+    """The longest run of last rows of which none is a plain point, each judged against the rows above the run."""
     for start in range(max(len(rows) - _MOST_FOOTERS, 2), len(rows)):
         body, run = _Body(rows[:start]), [row for row in rows[start:] if row.number not in keep]
-        end = body.rows[-1].number
-        apart = body.is_unbroken and (rows[start].number > end + 1 or last_named > end)
+        apart = body.is_unbroken and rows[start].number > rows[start - 1].number + 1
         found = list(takewhile(bool, (_evidence(row, body, apart) for row in run)))
         if len(found) < len(run) or set(found) <= {"copy"}:
             continue
@@ -163,11 +159,11 @@ def _evidence(row: Row, body: _Body, apart: bool) -> Verdict | Literal["copy"] |
     label = [index for index in range(min(row.numeric)) if row[index] != ""]
     is_counted = bool(label) and "9" in _shape(row[label[0]])
     computed = body.computed(row)
-    is_telling = bool(computed - _COPIES or (label and not is_counted))
-    if computed and (unlike or (apart and is_telling)):
-        return "summary"
     if computed:
-        by_chance = len(body.rows) < 3 or ((is_counted or not label) and body.is_continued_by(row))
-        return "computed" if is_telling and not by_chance else "copy"
+        is_worded = bool(label) and not is_counted
+        is_telling = is_worded or bool(computed - _COPIES and not body.is_continued_by(row))
+        if unlike or (apart and is_telling):
+            return "summary"
+        return "computed" if is_telling and len(body.rows) > 2 else "copy"
     hints = any(pattern.search(_bare(str(row[index]))) for index in label for pattern in (words.MEAN, words.EXTREME))
     return "stranger" if not is_counted and (hints or unlike.intersection(label) or (apart and label)) else None
