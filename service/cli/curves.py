@@ -59,7 +59,7 @@ def _show_errors(title: str, points: Sequence[FittedPoint], units: Units) -> Non
     if any(error is None for error, _ in errors):
         return
     unit = unit_symbol(units.reference)
-    words = {
+    words: dict[str, list[str]] = {
         "point": [point.label or "" for point in points],
         "series": [point.direction or "" for point in points],
     }

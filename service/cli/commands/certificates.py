@@ -94,9 +94,9 @@ def certificate(
             return
         issued = issuing.issue(lab, calibration, asked)
         say(f"Issued certificate {issued.number}, with the id {issued.id}", json)
-        for state, conformity in (("found", issued.as_found_conformity), ("left", issued.conformity)):
-            if conformity:
-                say(f"Conformity as {state}: {conformity.outcome.replace('_', ' ')}", json)
+        for state, verdict in (("found", issued.as_found_conformity), ("left", issued.conformity)):
+            if verdict:
+                say(f"Conformity as {state}: {verdict.outcome.replace('_', ' ')}", json)
         _write_files(lab, issued.id, output, json)
     report(issued, json)
 

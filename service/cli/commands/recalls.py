@@ -99,7 +99,7 @@ def _dependents(lab: "Lab", record: "RecordSummary") -> "Page[RecordSummary]":
 
 def _title(record: "RecordSummary") -> str:
     subject = f"the calibration of {record.instrument_serial}" if record.instrument_serial else "the measurement"
-    return " ".join(filter(None, (subject, record.name, record.performed_on and f"on {record.performed_on}")))
+    return " ".join(filter(None, (subject, record.name, f"on {record.performed_on}" if record.performed_on else None)))
 
 
 def _show_recall(recall: "Recall") -> None:
