@@ -15,7 +15,6 @@ from service.lab.importing.stated_uncertainty import REPEATS_PLACE, Stated
 from service.lab.inputs.citations import Citations
 from service.metrology.arrays import Indices, Matrix, Vector
 from service.metrology.curves.curve import Curve
-from service.metrology.curves.model import NodeModel
 from service.metrology.models.callendar_van_dusen import PT100
 from service.metrology.uncertainty.sources import DIVISORS, Source
 from service.metrology.uncertainty.structured import Estimates
@@ -86,7 +85,7 @@ def curve_through(points: Points, model: ModelRequest, correlation: Correlation,
         raise InvalidInput("the certificate's table states no uncertainty", code="no_uncertainty")
     request = _request(points, model, correlation, name)
     settings = None
-    if isinstance(request.model.build(units.axes(request.units)), NodeModel):
+    if request.model.build(units.axes(request.units)).interpolates:
         settings = repeats.settings(points.reference.values, points.reading.values, _rough_expanded(points))
         request = _request(Points(*(_merged(side, settings) for side in points)), model, correlation, name)
     fitted = _fitted(request, origin)
@@ -106,7 +105,7 @@ def held_to(imported: Imported, points: Points, origin: str, name: str) -> Impor
     """The curve with no less uncertainty than the points have, and a doubt if it misses one by more than its U."""
     references, stated = points.stated(imported.calibrated.curve)
     imported = stated_uncertainty.at_least(imported, references, stated, origin, name)
-    if isinstance(imported.calibrated.model, NodeModel):  # it passes through them, or between repeats
+    if imported.calibrated.model.interpolates:  # it passes through them, or between repeats
         return imported
     shown = imported.calibrated.curve.at_readings(Estimates.exact(points.reading.values)).references.values
     misses, expanded = np.abs(shown - points.reference.values), stated.expanded[: len(shown)]

@@ -64,6 +64,7 @@ class Model(ABC):
     suits: ClassVar[Suits] = Suits()
     residual_in: ClassVar[str] = "the predicted quantity"
     is_users_own: ClassVar[bool] = False  # its formula was typed into the request
+    interpolates: ClassVar[bool] = False  # the curve passes through every point, so none may come twice
     merges_repeats: ClassVar[bool] = False  # repeated points and up and down series become one point before the fit
 
     axes: Axes
@@ -183,6 +184,8 @@ _TAKEN_BY = {
 @dataclass(frozen=True, kw_only=True)
 class NodeModel(Model):
     """A curve whose parameters are its points themselves, so that nothing is fitted."""
+
+    interpolates = True
 
     @abstractmethod
     def order(self, reading: Vector) -> Indices:
