@@ -10,6 +10,7 @@ from lxml import etree
 
 from service.certificates.dcc.elements import NAMESPACES
 from service.certificates.dcc.units import from_dsi, to_dsi
+from service.errors import InvalidInput
 from tests.calling import codes, column
 from tests.certificates.reading import texts, transferred
 from tests.simulated import ADDRESS, EVERY_MODEL, client_of, outside, pyrometer, signal, sprt
@@ -246,3 +247,9 @@ def test_a_client_with_60_nodes_of_a_standard_with_2000_points_verifies_and_impo
     assert other.post("/v1/certificates/verify", content)["signature"]["status"] == "unsigned"
     table = other.evaluate(other.imported(content), references=column(stored, "reference"))
     assert column(table, "u") == pytest.approx(column(stored, "u"), rel=1e-9)
+
+
+@pytest.mark.parametrize("text", ["", r"\furlong", r"\kelvin and more", r"\metre\tothe{0.5}"])
+def test_a_unit_that_is_not_wholly_understood_is_refused(text):
+    with pytest.raises(InvalidInput, match="not one that calchain can read"):
+        from_dsi(text)

@@ -169,3 +169,11 @@ def test_each_unit_outside_the_si_is_defined(office, proof):
         f"A temperature difference x in delta_degF is {5 / 9!r} x in K.",
         "The unit °F^2, as the laboratory states it.",
     ]
+
+
+def test_labels_and_spreads_are_columns_too(proof, kind):
+    stored = kind("digital")
+    content = proof(stored).dcc
+    assert texts(content, f"{POINTS}{typed('calchain_label')}/dcc:charsXMLList") == ["0_°C 50_°C 100_°C"]
+    hysteresis = numbers(content, f"{POINTS}{typed('calchain_hysteresis')}//si:valueXMLList")
+    assert hysteresis == [[point["hysteresis"] for point in stored["points"]]]

@@ -4,7 +4,7 @@ import GTC
 import pytest
 from GTC import persistence, reporting
 
-from tests.simulated import client_of, pyrometer
+from tests.simulated import client_of, pyrometer, request
 
 
 def test_archives_load_together_where_one_withheld_a_shared_sources_name(api, other):
@@ -22,3 +22,18 @@ def test_archives_load_together_where_one_withheld_a_shared_sources_name(api, ot
 
     names = {archives[0][tag].uid: tag for tag in archives[0].keys() if tag.startswith("source ")}  # noqa: SIM118
     assert any("point 1 reading" in names[line.uid] for line in reporting.budget(first))
+
+
+@pytest.mark.parametrize("name", ["residuals", "observations"])
+def test_gtc_finds_the_same_covariance_and_degrees_of_freedom(office, name):
+    """The sources that come from one scatter are one ensemble, and those of observations are independent."""
+    pairs = [(0, 0.1), (30, 30.12), (60, 60.19), (80, 80.2), (100, 100.27)]
+    asked = request({"type": "polynomial", "degree": 1, "predicts": "reference"}, ("K", "mV"), pairs, None, None)
+    if name == "observations":
+        for point, (_, reading) in zip(asked["points"], pairs, strict=True):
+            point["reading"] = {"observations": [reading - 0.03, reading, reading + 0.03]}
+    stored = office.calibrate(asked)
+    archive = persistence.loads_json(office.http.get(f"/v1/calibrations/{stored['id']}/gtc").text)
+    assert GTC.get_covariance(archive["c0"], archive["c1"]) == pytest.approx(stored["covariance"][0][1])
+    value, [row] = archive["c0"] + archive["c1"] * 20, office.evaluate(stored, readings=[20])["rows"]
+    assert (value.x, value.u, value.df) == pytest.approx((row["reference"], row["u"], row["dof"]))

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
-from service.certificates import rounding
-from service.certificates.symbols import over_unit, unit_symbol
+from service.certificates import pdf, rounding
+from service.certificates.symbols import fine_unit, over_unit, unit_symbol
 from service.errors import InvalidInput, LimitExceeded
 from service.metrology.thermometry import its90
 from tests.certificates.kinds import indicator, platinum, platinum_ohms, thermometer
@@ -203,6 +203,7 @@ def test_repeated_points_and_series_give_their_spreads(office, proof):
 def test_points_without_an_uncertainty_send_the_reader_to_the_table(office, proof):
     made = proof(office.calibrate(EVERY_MODEL["polynomial"]))
     assert made.points[0] == "Reference / °F | Reading / °F | Correction / °F"
+    assert made.points[2] == "20 | 20.0617 | −0.0617"  # to the digits of the table's uncertainty
     assert (made.content["points_have_u"], made.content["needs_table"]) == (False, True)
 
 
@@ -270,3 +271,27 @@ def test_an_sprt_has_w_and_u_at_each_fixed_point(office, proof, ratio):
     zinc = 2 * 3e-4 * math.hypot(1, 2.5687 * 3.989 / 3.495 * ratio)  # the slopes of W at water and zinc, per kK
     assert (rows[2][-3], rows[4][-3]) == pytest.approx((0 if ratio else 6e-4, zinc), rel=0.04)
     assert ("measures the triple point of water again" in made.content["fixed_points"]["meaning"]) == ratio
+
+
+def test_millikelvin_are_for_small_differences_of_temperature():
+    assert fine_unit("degC", 0.019)(0.0123) == pytest.approx(12.3)
+    assert [fine_unit(*each).symbol for each in (("K", 0.019), ("K", 0.02), ("degF", 0.001))] == ["mK", "K", "°F"]
+
+
+def test_a_small_coefficient_has_an_exponent_in_place_of_zeros_to_count(office, proof):
+    _, own = proof(platinum(office)).content["readout"]["tables"]
+    assert ["e" in line.split(" | ")[1] for line in lines(own)[1:]] == [False, False, True, True]
+    [subranges] = proof(office.calibrate(sprt())).content["readout"]["tables"]
+    assert lines(subranges)[2].startswith("a4 | −1.2")
+
+
+@pytest.mark.parametrize(
+    ("name", "plots"),
+    [
+        ("one point", set()),
+        ("digital", {"uncertainty.svg", "as found.svg", "as left.svg"}),
+        ("pyrometer", {"uncertainty.svg", "residuals.svg"}),
+    ],
+)
+def test_the_full_form_plots_only_what_there_is_to_see(proof, kind, name, plots):
+    assert set(pdf.manuscript(proof(kind(name), form="full").view).images) == plots
