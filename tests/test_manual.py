@@ -58,6 +58,12 @@ def test_the_command_line_page(run, tmp_path):
     assert (tmp_path / "draft.pdf").exists()
 
 
+@pytest.mark.skipif(not shutil.which("jq"), reason="needs jq")
+def test_the_certificates_page(run, server, tmp_path):
+    assert f'"{run("certificates.md", server)[-1]}"' in PAGES["certificates.md"]
+    assert (tmp_path / "certificate.pdf").read_bytes().startswith(b"%PDF")
+
+
 def test_the_operations_page(run):
     assert run("operations.md")[-1].startswith("1 entries agree")
     assert set(re.findall(rf"\| `{PREFIX}(\w+)`", PAGES["operations.md"])) == {
