@@ -65,6 +65,14 @@ def test_up_and_down_are_points_and_never_an_uncertainty(text):
     assert {key for point in dataset["points"] for side in ("reference", "reading") for key in point[side]} == {"value"}
 
 
+def test_up_is_the_uncertainty_of_p_only_where_it_is_small_and_alone():
+    assert parse("p (bar),up (bar),I (mA)\n10,0.01,8\n20,0.01,12\n")["points"][0]["reference"] == {
+        "value": 10,
+        "u": 0.01,
+    }
+    assert "could be any of" in refusal("p (bar),up (bar),I (mA)\n10,10.1,8\n20,20.1,12\n")
+
+
 def test_a_series_may_lack_its_turning_point():
     dataset = parse(HYSTERESIS)
     assert dataset["rows"] == [2, 3, 4, 2, 3]

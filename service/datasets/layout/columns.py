@@ -133,7 +133,8 @@ def read_columns(table: Table) -> list[Column]:
     ]
     columns = [with_units(each, columns[each.index + 1 : each.index + 2]) for each in watched(columns)]
     columns = [_with_plus_minus(each, columns[each.index - 1] if each.index else None) for each in watched(columns)]
-    return [_as_voltage(_as_deviation(column, columns), columns) for column in watched(columns)]
+    columns = [_as_uncertainty_of_p(_as_deviation(column, columns), columns) for column in watched(columns)]
+    return [_as_voltage(column, columns) for column in columns]
 
 
 def with_units(column: Column, following: Sequence[Column]) -> Column:
@@ -180,6 +181,16 @@ def _as_deviation(column: Column, columns: list[Column]) -> Column:
     ]
     if any(column.largest < _SMALL * each.largest for each in siblings):
         return column.reheaded(form="deviation", subject=base)
+    return column
+
+
+def _as_uncertainty_of_p(column: Column, columns: list[Column]) -> Column:
+    """“up” is u(p) only where it is small beside “p”, and no column says “down”."""
+    heading = column.heading
+    if heading.subject != "up" or any(each.heading.says(words.DOWN) for each in columns):
+        return column
+    if any(each.heading.subject == "p" and column.largest < _SMALL * each.largest for each in columns):
+        return column.reheaded(form="standard" if heading.text.startswith("u") else "expanded", subject="p")
     return column
 
 
