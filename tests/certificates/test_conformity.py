@@ -170,6 +170,8 @@ def test_as_found_and_as_left_each_have_their_verdict(proof, kind):
         assert [-row[3] for row in figures(lines(run["points"]))] == pytest.approx(errors, abs=5.1e-4)
         assert numbers(made.dcc, f"{place}{typed('basic_measurementError')}/*/si:valueXMLList") == [errors]
     assert texts(made.dcc, "//dcc:conformityXMLList") == ["pass fail fail", "pass pass pass"]
+    statements = texts(made.dcc, "//dcc:statement[dcc:conformity]//dcc:content")
+    assert [each[:14] for each in statements] == ["As left: Pass ", "As found: Fail"]
     overall = (f"{typed(each)}/dcc:conformity" for each in ("calchain_conformityAsFound", "basic_conformity"))
     assert [texts(made.dcc, path) for path in overall] == [["fail"], ["pass"]]
 
@@ -191,3 +193,12 @@ def test_what_cannot_be_judged_is_refused(office, proof, name, rule, code):
 def test_limits_that_leave_no_tolerance_at_a_point_are_refused(proof, simple):
     with pytest.raises(InvalidInput, match=r"error at point 1.*no tolerance interval"):
         proof(simple, conformity={"tolerance": {"proportional": 0.01}})
+
+
+def test_a_class_with_a_knee_is_stated_as_its_standard_has_it(office, proof):
+    asked = indicator([(1200, 11.951)], ("degC", "mV"), (0.3, 0.002))
+    stored = office.calibrate(asked | {"model": {"type": "thermocouple", "letter": "S", "powers": [0]}})
+    made = proof(stored, conformity={"class": "1"})
+    assert "±1 °C up to 1100 °C, and ±(1 °C + 0.003 (t − 1100 °C)) above" in plain(made.content["rule"])
+    assert of(made, "tolerance_upper") == pytest.approx([1.3])
+    assert made.content["runs"][0]["verdict"] == "Pass at the calibration point"

@@ -295,3 +295,20 @@ def test_a_small_coefficient_has_an_exponent_in_place_of_zeros_to_count(office, 
 )
 def test_the_full_form_plots_only_what_there_is_to_see(proof, kind, name, plots):
     assert set(pdf.manuscript(proof(kind(name), form="full").view).images) == plots
+
+
+def test_a_large_covariance_is_listed_by_the_elements_that_are_not_zero(office, proof):
+    made = proof(office.calibrate(indicator([(t, t + 0.1) for t in range(7)], u=(0.03, 0.04))), annex=True)
+    [listed] = made.content["equation"]["covariance"]
+    stated = [float(f"{whole}{fraction}e{power}".replace("−", "-")) for whole, fraction, power in cells(listed)]
+    assert made.content["equation"]["is_sparse"]
+    assert stated == [9e-4] * 7 + [1.6e-3] * 7
+
+
+def test_a_responsivity_is_printed_whole(office, proof):
+    table = proof(office.calibrate(EVERY_MODEL["planck-integral"]), annex=True).content["equation"]["responsivity"]
+    assert sorted(float(str(each)) for each in cells(table)) == [0, 0, 1, 1, 640, 645, 655, 660]
+
+
+def cells(table):
+    return [cell for column in table if column["kind"] == "numbers" for cell in column["cells"]]

@@ -211,3 +211,9 @@ def test_a_warning_about_a_standard_names_it_in_words_for_print(office, proof):
     [note] = made.content["notes"] + [finding for finding, _ in made.content["doubts"]]
     assert note.startswith("The calibration of Working standard, serial number W-1")
     assert "−50" in note and "deg" not in note
+
+
+def test_a_cited_measurement_is_in_the_chain_but_is_no_standard(proof, kind):
+    made = proof(kind("citing a measurement"))
+    assert [each["title"] for each in made.content["chain"]] == ["Measurement: Gradient"]
+    assert made.content["traceability"] == ["No reference standard is stated for this calibration."]
