@@ -3,27 +3,29 @@
 import re
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 
 from benchmarks.serving import service
-from benchmarks.timing import Row, duration, rounded
-from tests.simulated import pyrometer
+from benchmarks.timing import Row, duration
+from tests.simulated import pyrometer, request
 
-CERTIFICATES, CERTIFIED_POINTS = 6, 1000
-
-
-def family(pid):
-    """A process and all its descendants."""
-    children = [child for task in Path(f"/proc/{pid}/task").glob("*/children") for child in task.read_text().split()]
-    return [pid, *(each for child in children for each in family(child))]
+CERTIFIED_POINTS = (1000, 1000, 1000, 1000, 2000, 2000)
+SAMPLE_SECONDS = 0.05
 
 
-def megabytes(server, field):
-    """VmRSS is the present size of a process, and VmHWM its peak."""
-    statuses = [Path(f"/proc/{pid}/status").read_text() for pid in family(server.process.pid)]
-    return sum(int(size) for status in statuses for size in re.findall(rf"{field}:\s*(\d+)", status)) * 1024 / 1e6
+def megabytes(pid, field):
+    """Of a process and those that it has started. VmRSS is the present size, and VmHWM the peak."""
+    total = 0.0
+    with suppress(OSError):  # it may end meanwhile
+        found = re.search(rf"{field}:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())
+        total = int(found[1]) * 1024 / 1e6 if found else 0.0
+        for thread in Path(f"/proc/{pid}/task").iterdir():
+            total += sum(megabytes(child, field) for child in (thread / "children").read_text().split())
+    return total
 
 
 def with_shared_gain(count):
@@ -44,22 +46,29 @@ def largest():
             start = time.perf_counter()
             api.calibrate(asked)
             seconds = time.perf_counter() - start
-            yield Row(name, f"A peak of {megabytes(server, 'VmHWM'):.0f} MB, in {duration(seconds)}")
+            yield Row(name, f"A peak of {megabytes(server.process.pid, 'VmHWM'):.0f} MB, in {duration(seconds)}")
+
+
+def thermometer(count):
+    pairs = [(t, round(t + 0.1 + 0.02 * np.sin(7 * t), 3)) for t in np.linspace(0, 500, count).round(3).tolist()]
+    return request({"type": "polynomial", "degree": 2, "predicts": "correction"}, ("degC", "degC"), pairs, 0.01, 0.01)
 
 
 def certificates():
-    sizes = []
-    with service() as (server, api, _):
-        for _ in range(CERTIFICATES):
-            api.issue(api.calibrate(with_shared_gain(CERTIFIED_POINTS)))
-            sizes.append(megabytes(server, "VmRSS"))
-    half = sizes[CERTIFICATES // 2 - 1]
-    yield Row(
-        f"What is left after {CERTIFICATES} certificates of {rounded(CERTIFIED_POINTS)} points",
-        f"{sizes[-1]:.0f} MB",
-        f"After {CERTIFICATES // 2}: {half:.0f} MB",
-        f"{rounded(sizes[-1] / half)} times as much",
-    )
+    """Each has a row for every point twice: among the points, and among the decisions."""
+    kept, peak = [], 0.0
+    with service() as (server, api, _), ThreadPoolExecutor(1) as pool:
+        for count in CERTIFIED_POINTS:
+            calibration = api.calibrate(thermometer(count))
+            issuing = pool.submit(api.issue, calibration, conformity={"tolerance": {"constant": 1}})
+            while not issuing.done():
+                peak = max(peak, megabytes(server.process.pid, "VmRSS"))
+                time.sleep(SAMPLE_SECONDS)
+            issuing.result()
+            kept.append(megabytes(server.process.pid, "VmRSS"))
+    sizes = ", ".join(f"{each:.0f}" for each in kept)
+    yield Row("Four certificates of 1 000 points, then two of 2 000: what is kept after each", f"{sizes} MB")
+    yield Row("The same: the most at any time, with the typesetter", f"{peak:.0f} MB")
 
 
 JOBS = [largest, certificates] if sys.platform == "linux" else []

@@ -116,14 +116,17 @@ def _moderated(variances: Vector, dof: Vector, shapes: Matrix, priors: Vector) -
     ratio = dof * levelled / (d * level)
     density = dof / 2 * np.log(ratio) - (dof + d) / 2 * np.log1p(ratio) - betaln(dof / 2, d / 2)  # of ln F
     evidence = density.sum(axis=2, keepdims=True) - np.log(level_dof) / 2  # the level integrated out, after Laplace
-    posterior = np.exp(evidence - evidence.max()) * priors[kept, None, None] * _LIKENESS_PRIOR[:, None]
+    prior = priors[kept, None, None] * _LIKENESS_PRIOR[:, None]
 
-    def expected(values: Array) -> Vector:
-        mean: Vector = (posterior * values).sum(axis=(0, 1)) / posterior.sum()
+    def expected(values: Array, evidence: Array = evidence) -> Vector:
+        posterior = prior * np.exp(evidence - evidence.max(axis=(0, 1)))
+        mean: Vector = (posterior * values).sum(axis=(0, 1)) / posterior.sum(axis=(0, 1))
         return mean
 
+    # A point has no say in the shape that weights it, or an s that is small by chance would also count for more.
+    log_trend = expected(np.log(shape * level), evidence - density)
     log_moderated = np.log(shape * (d * level + dof * levelled) / (d + dof))
     centre = expected(log_moderated)
     # The logarithm of a variance with ν degrees of freedom has a variance of about 2/ν.
     spread = expected((log_moderated - centre) ** 2 + 2 / (d + dof) + 2 / level_dof * (d / (d + dof)) ** 2)
-    return _Variances(largest * np.exp(expected(np.log(shape * level))), largest * np.exp(centre), 2 / spread)
+    return _Variances(largest * np.exp(log_trend), largest * np.exp(centre), 2 / spread)

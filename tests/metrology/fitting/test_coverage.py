@@ -12,7 +12,7 @@ TRIALS = 100  # in a round
 @pytest.mark.parametrize(
     "cell",
     [
-        Cell("3 repeats, even", "wls", "polynomial"),
+        Cell("3 repeats, even", "wls", "expression"),
         Cell("3 repeats, uneven", "gls", "sakuma-hattori"),
         Cell("cited", "gls", LONG_LINE),
         Cell("residuals", "ols", IN_TEMPERATURE),
