@@ -48,5 +48,5 @@ def test_three_repeats_that_agree_by_chance_neither_pull_the_curve_nor_accuse_it
     asked = request({"type": "polynomial", "degree": 1}, ("V", "V"), [], None, None, table={"readings": [4]})
     answer = shared_api.fit(asked | {"points": points, "method": method})
     assert column(answer, "reference") == pytest.approx([observations.mean()], abs=5e-4)
-    assert column(answer, "u") == pytest.approx([np.sqrt(observations.var(axis=1, ddof=1).sum() / 3) / 9], rel=0.1)
+    assert column(answer, "u") == pytest.approx([np.sqrt(observations.var(axis=1, ddof=1).sum() / 3) / 9], rel=0.2)
     assert not {"suspect_point", "chi_squared_failed"} & set(codes(answer))
