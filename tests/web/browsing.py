@@ -15,7 +15,7 @@ SCREENSHOTS = os.environ.get("CALCHAIN_TEST_SCREENSHOTS")  # a folder for a pict
 DESK, PHONE = {"width": 1280, "height": 800}, {"width": 400, "height": 800}
 PATIENCE_MS = 60_000
 
-_UNSETTLED = "[aria-busy], .picture:empty"
+_UNSETTLED = "main[aria-busy], .live[aria-busy], .picture:empty"
 _OUT_OF_REACH = """() => [...document.querySelectorAll("button, .button")]
     .filter((each) => each.checkVisibility() && each.getBoundingClientRect().right > innerWidth)
     .map((each) => each.textContent)"""
@@ -23,6 +23,11 @@ _PASTE = """(cell, text) => {
     const clipboardData = new DataTransfer();
     clipboardData.setData("text", text);
     cell.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true, cancelable: true }));
+}"""
+_DROP = """(element, text) => {
+    const dataTransfer = new DataTransfer();
+    dataTransfer.items.add(new File([text], "readings.csv"));
+    element.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
 }"""
 
 expect.set_options(timeout=PATIENCE_MS)
@@ -80,6 +85,9 @@ class User:
     def paste(self, label, rows):
         """As cells that were copied from a spreadsheet."""
         self.control(label).evaluate(_PASTE, "\n".join("\t".join(map(str, row)) for row in rows))
+
+    def drop(self, label, file):
+        self.control(label).evaluate(_DROP, file.read_text("utf-8"))
 
     def add(self, button, fields):
         """An entry of a list, such as a line of a budget."""

@@ -21,7 +21,9 @@ def test_from_an_empty_database_to_a_recall(user):
         math.hypot(standard_and_resolution, 0.02 / math.sqrt(3), 0.004), abs=1e-3
     )
 
-    week.calibrate_an_infrared_thermometer(user, look)
+    _, source, expected, *_ = week.calibrate_an_infrared_thermometer(user, look)[2]
+    assert float(source) == pytest.approx(200 - 0.015 - 0.025 / 4, abs=0.006)  # with the standard's correction
+    assert 205 < float(expected) < 207  # a setting of 0.95 reads a blackbody high
     user.sign_in(keys["technician"])
     week.calibrate_a_digital_thermometer(user, look)
     shown, read = week.AS_LEFT[0]
@@ -52,6 +54,9 @@ def test_from_an_empty_database_to_a_recall(user):
     user.menu("Home")
     assert [line[0] for line in user.rows("Certificates")] == ["C-000003", "C-000002"]
     look("home")
+
+    again = week.replace_a_recalled_certificate(user, look, "C-000003")
+    assert float(again[0][3]) == pytest.approx(read - (shown + 0.008 - 0.05), abs=1e-3)
 
     user.search("po-d-77")
     look("search")

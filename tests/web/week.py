@@ -121,10 +121,11 @@ def calibrate_an_infrared_thermometer(user, look):
     user.unfold("Conditions of the day")
     user.fill({"Surroundings / °C": "22.5"})
     user.press("Compute")
-    expect(user.region("Points")).to_contain_text("Expected")
+    points = user.rows("Points")
     look("calibrate-infrared")
     user.press("Save the calibration")
     user.sees("The calibration is saved.")
+    return points
 
 
 def submit_a_certificate(user, look, serial, email):
@@ -175,7 +176,7 @@ def withdraw_the_standard(user, look):
     user.sees("The certificate is imported.")
     user.follow("REF-1")
     look("instrument")
-    user.region("History").get_by_role("link").last.click()
+    user.region("History").get_by_role("row").filter(has_not_text="T-014a").get_by_role("link").click()
     user.follow("Withdraw …")
     user.fill({"Replacement": 1, "Reason": "The institute corrected its certificate."})
     impact = user.rows("Impact")
@@ -185,3 +186,22 @@ def withdraw_the_standard(user, look):
     user.sees("The calibration is withdrawn.")
     look("recall")
     return impact
+
+
+def replace_a_recalled_certificate(user, look, number):
+    user.search(number)
+    user.follow(number)
+    look("certificate-recalled")
+    user.follow("store a sound calibration")
+    user.press("Compute")
+    user.press("Save the calibration")
+    user.sees("The calibration is saved.")
+    points = user.rows("Points")
+    user.search(number)
+    user.follow(number)
+    user.follow("Amend")
+    user.fill({"Reason for the amendment": "The standard’s certificate was corrected."})
+    user.sees("The results were replaced")
+    user.press("Submit for approval")
+    user.sees("The draft is submitted for approval.")
+    return points

@@ -27,6 +27,7 @@ async function show() {
   main.inert = false;
   document.title = `${main.querySelector("h1").textContent} – calchain`;
   markMenu(path);
+  if (path !== "/search") search.reset();
   if (mine > 1) main.focus({ preventScroll: true });
   scrollTo(0, 0);
 }
@@ -53,7 +54,7 @@ function showFrame(isKnown) {
     key.set(null);
     reload();
   };
-  fill(document.getElementById("caller"), isKnown && caller.key_id && [`${caller.name}, ${caller.role} `, button("Sign out", signOut, { kind: "small" })]);
+  fill(document.getElementById("caller"), isKnown && caller.key_id && [`Signed in as ${caller.name} (${caller.role}) `, button("Sign out", signOut, { kind: "small" })]);
 }
 
 function markMenu(path) {

@@ -32,3 +32,6 @@ export const capitalised = (text) => text.replace(/^[a-z](?=[a-z ’'])/, (first
 export const labelOf = (name) => LABELS[name] ?? capitalised(name.replaceAll("_", " "));
 
 export const titleOf = (record) => record.name ?? record.instrument_name ?? record.instrument_serial ?? "Measurement";
+
+// A radiation thermometer's reference is not the source's temperature, but what a perfect instrument would show.
+export const referenceTitle = ({ radiation }) => (radiation ? "Expected" : "Reference");

@@ -25,7 +25,7 @@ function lineControls(line, results) {
   const readSide = () => ({ of: read(applies).split(" ")[0], factor: isFactor() || undefined });
   const size = uncertaintyControls(line, { without: ["from_residuals"], results });
   const isTyped = () => !size.is("measurement");
-  const controls = h("div", { class: "contents" }, field("name", "Name", { value: line.name, required: true, size: "medium" }),
+  const controls = h("div", { class: "contents" }, field("name", "Name", { value: line.name, required: true, size: "elastic" }),
     bind(h("div", { class: "contents" }, applies), { keys: ["of", "factor"], read: readSide }), size);
   const labels = (typed) => typed.split(";").map((label) => label.trim()).filter(Boolean);
   controls.append(

@@ -23,7 +23,8 @@ export function limitsEditor() {
 
   function drawPlot() {
     const { start, end } = limits[shown.input.value] ?? {};
-    const span = start < end ? [start - MARGIN * (end - start), end + MARGIN * (end - start)] : [log.times[0], log.times.at(-1)];
+    const [first, last, margin] = [log.times[0], log.times.at(-1), MARGIN * (end - start)];
+    const span = start < end ? [Math.max(first, start - margin), Math.min(last, end + margin)] : [first, last];
     const onMove = (i, side, time) => edit(() => (fields[i][side].input.value = limits[i][side] = time));
     fill(plot, logPlot(log, span, limits, onMove));
   }

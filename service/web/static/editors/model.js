@@ -10,7 +10,7 @@ import { list } from "../forms/list.js";
 import { prose } from "../forms/messages.js";
 import { kept, quantity } from "../forms/quantities.js";
 
-const FEW_FIELDS = 3; // a model with no more than this shows them all
+const FEW_FIELDS = 3; // a model with no more than this also shows those that have a default
 
 // `propose(units)` puts the models that suit those units first, and takes the likeliest until the user has chosen.
 // With `unchosen`, the text of a first option, the choice may be left to the service.
@@ -28,7 +28,7 @@ export function modelEditor(stated, { models, measurements }, { unchosen } = {})
     if (!model) return void fill(own);
     const values = stated?.type === shown ? stated : {};
     const control = (each) => controlFor(each, values[each.name], measurements);
-    const isPlain = (each) => each.required || model.fields.length <= FEW_FIELDS;
+    const isPlain = (each) => each.required || (model.fields.length <= FEW_FIELDS && each.default != null);
     const others = model.fields.filter((each) => !isPlain(each));
     fill(own, faint(prose(model.description)), row(model.fields.filter(isPlain).map(control)),
       others.length > 0 && fold("More about this equation", { open: others.some((each) => each.name in values) }, row(others.map(control))));

@@ -3,7 +3,7 @@
 import { faint, h, part, row, shownWhen } from "../core/dom.js";
 import { over, parseNumbers, parseSpread, symbol } from "../core/numbers.js";
 import { bind, changed, Fault, group, locate, read, Unfilled } from "../forms/binding.js";
-import { check, choice } from "../forms/controls.js";
+import { check, choice, takesFiles } from "../forms/controls.js";
 import { fileReader } from "../forms/file.js";
 import { grid } from "../forms/grid.js";
 import { citation } from "../forms/quantities.js";
@@ -18,9 +18,10 @@ const EMPTY_ROWS = 3;
 
 // `follow(plan)` tells it what is measured. A plan has a procedure's `points`, `standards` and `units`, the unit
 // `shown` by its standards, and `ownUncertainties` where a point may state its reading's u.
+// `example` has readings to start from.
 export function readingsEditor({ results, fixedPoints }, { example, onRead = () => {} } = {}) {
   let plan = {};
-  const adjusted = example?.as_found ? "both" : example?.adjusted === false ? "none" : "";
+  const adjusted = example?.as_found ? "both" : { false: "none", true: "left" }[example?.adjusted];
   const adjustment = choice(undefined, "Adjustment", ADJUSTMENTS, { value: adjusted, size: "medium" });
   const source = choice(undefined, "The readings are", [["typed", "typed here"], ["file", "in a file or a table"],
     results.length > 0 && ["stored", "stored results, such as plateaus"]], { size: "medium" });
@@ -36,14 +37,15 @@ export function readingsEditor({ results, fixedPoints }, { example, onRead = () 
     onRead(dataset);
   }
 
-  const useFile = (reader) => (text) => {
+  const asFile = (handOver) => (content) => {
     source.input.value = "file";
     changed(source.input);
-    reader.paste(text);
+    handOver(content);
   };
   const series = (name, first, file) => {
     const reader = fileReader(file, { content: "points", keys: ["points", "as_found"], usualUnits: () => unitsOf(plan), onRead: heard, take: (dataset) => fromFile(dataset, plan) });
-    const typed = grid("points", { label: name, toItem: (cells) => typedPoint(cells, plan), onTable: useFile(reader) });
+    const typed = grid("points", { label: name, toItem: (cells) => typedPoint(cells, plan), onTable: asFile(reader.paste) });
+    takesFiles(typed, asFile(reader.drop));
     typed.follow([], first?.map(rowOf) ?? []);
     let isExample = Boolean(first);
     const follow = () => {
@@ -79,7 +81,7 @@ export function readingsEditor({ results, fixedPoints }, { example, onRead = () 
   element.append(
     h("div", { class: "series" }, shownWhen(element, needsFound, foundPart),
       h("div", {}, shownWhen(element, needsFound, h("h3", {}, "As left")), left.view)),
-    shownWhen(source, isTyped, faint("Columns can be pasted from a spreadsheet. Repeated readings go into one cell, with semicolons between them.",
+    shownWhen(source, isTyped, faint("Cells can be pasted from a spreadsheet, and a file can be dropped on the table. Repeated readings go into one cell, with semicolons between them.",
       shownWhen(element, () => !hasStandard(plan), h("span", {}, " A reference can be a fixed point, such as Zn.")))),
     shownWhen(element, () => !isTyped() && plan.points?.some((point) => point.reference != null), faint("Where the procedure gives a point’s reference, that of the file is not used.")));
   return Object.assign(element, {
@@ -122,8 +124,8 @@ function plannedRows({ points = [] }, upAndDown) {
   return upAndDown ? [...rows("up"), ...rows("down").reverse()] : rows();
 }
 
-const rowOf = ({ label, direction, standard_reading: shown, reading }) =>
-  ({ label, direction, reference: shown?.toString(), reading: String(reading) });
+const rowOf = ({ label, direction, standard_reading: shown, reference = shown, u_reference: u, reading }) =>
+  ({ label, direction, reference: reference?.toString(), u_reference: u?.toString(), reading: String(reading) });
 
 function typedPoint({ reference, u_reference, reading, u_reading, cited, ...others }, plan) {
   const quantity = (values, spread) => {

@@ -84,7 +84,7 @@ export function furtherSettings(stated, { services }, ...more) {
   ];
 }
 
-export const datesEditor = ({ performedOn = day(), validity } = {}) => [
+export const datesEditor = ({ performedOn = day(), validUntil, validity } = {}) => [
   date("performed_on", "Performed on", { value: performedOn, past: true, required: true }),
-  date("valid_until", "Valid until", { hint: validity }),
+  date("valid_until", "Valid until", { value: validUntil, hint: validity }),
 ];

@@ -2,16 +2,20 @@
 
 import { get } from "../core/api.js";
 import { faint, h, shownWhen } from "../core/dom.js";
-import { bind, read } from "../forms/binding.js";
+import { symbol } from "../core/numbers.js";
+import { bind, changed, read } from "../forms/binding.js";
 import { choice, field, number } from "../forms/controls.js";
 import { list } from "../forms/list.js";
 import { kept } from "../forms/quantities.js";
 
 const SHOWS = [
-  ["reading", "its own reading"],
-  ["indicated", "a readout with its coefficients"],
+  ["reading", "its own reading, to be corrected"],
+  ["indicated", "a readout that holds its coefficients"],
   ["ratio", "an SPRT’s ratio W"],
 ];
+const DEGREES = ["°C", "K", "°F"];
+
+const areDegrees = (...units) => units.every((unit) => DEGREES.includes(symbol(unit)));
 
 export const instrumentName = (each) => [each.serial, each.name].filter(Boolean).join(" · ");
 export const standardOptions = (standards) => standards.map((each) => [each.id, instrumentName(each)]);
@@ -39,11 +43,17 @@ export function standardsEditor(stated = [], standards) {
     const options = [["", "choose …"], ...standardOptions(standards), lapsed];
     const instrument = choice("instrument_id", "Standard", options, { value: id, required: true, size: "medium" });
     const name = field("name", "Called", { value: standard.name, required: true });
-    instrument.addEventListener("input", () => {
+    const shows = showsChoice(standard.shows);
+    instrument.addEventListener("input", async () => {
       const chosen = standards.find((each) => each.id === instrument.input.value);
       name.input.value ||= chosen?.name ?? chosen?.serial ?? "";
+      // One that shows degrees by itself still needs its corrections, which a readout's degrees would not get.
+      const units = await unitsOfStandard(instrument.input.value, standards);
+      if (!units || !areDegrees(units.reading, units.reference) || shows.input.value === "reading") return;
+      shows.input.value = "reading";
+      changed(shows);
     });
-    return [instrument, name, showsChoice(standard.shows), number("resolution", "Its resolution", { value: standard.resolution })];
+    return [instrument, name, shows, number("resolution", "Its resolution", { value: standard.resolution })];
   };
   const items = stated.map(({ serial, manufacturer, ...standard }) => standard); // an example's serial is no real one
   return [

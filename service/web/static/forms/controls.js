@@ -3,7 +3,7 @@
 
 import { fill, h } from "../core/dom.js";
 import { parseNumber, parseNumbers, shifted, symbol } from "../core/numbers.js";
-import { bind, Fault, Unfilled } from "./binding.js";
+import { bind, changed, Fault, Unfilled } from "./binding.js";
 
 let count = 0;
 
@@ -45,8 +45,11 @@ export const numbers = (key, label, { value, ...options } = {}) =>
 export const date = (key, label, { past, ...options } = {}) =>
   field(key, label, { type: "date", max: "9999-12-31", "data-past": past, ...options });
 
-export const unit = (key, label, { value, ...options } = {}) =>
-  field(key, label, { value: symbol(value), list: "units", size: "narrow", autocapitalize: "off", ...options });
+// A unit is shown by its symbol. While that is untouched it keeps its stored spelling, so that it is no change.
+export function unit(key, label, { value, ...options } = {}) {
+  const parse = (typed) => (typed === symbol(value) ? value : typed);
+  return field(key, label, { value: symbol(value), parse, list: "units", size: "narrow", autocapitalize: "off", ...options });
+}
 
 // Each option is a text, [value, text], or {group, options}. A `value` that is not among them is offered too.
 export function choice(key, label, options, { value, ...others } = {}) {
@@ -83,8 +86,14 @@ export function fileField(key, label, options) {
 }
 
 // A file that is dropped on the zone goes to its file field.
-export function dropZone(chooser, ...children) {
-  const zone = h("div", { class: "drop" }, children);
+export const dropZone = (chooser, ...children) => takesFiles(h("div", { class: "drop" }, children), (files) => choose(chooser, files));
+
+export function choose(chooser, files) {
+  chooser.input.files = files;
+  changed(chooser.input);
+}
+
+export function takesFiles(zone, onFiles) {
   zone.addEventListener("dragover", (event) => {
     event.preventDefault();
     zone.classList.add("over");
@@ -94,8 +103,7 @@ export function dropZone(chooser, ...children) {
     zone.classList.remove("over");
     if (!event.dataTransfer.files.length) return;
     event.preventDefault();
-    chooser.input.files = event.dataTransfer.files;
-    chooser.input.dispatchEvent(new Event("input", { bubbles: true }));
+    onFiles(event.dataTransfer.files);
   });
   return zone;
 }

@@ -5,7 +5,7 @@ import { faint, fill, fold, h, row } from "../core/dom.js";
 import { symbol } from "../core/numbers.js";
 import { datasetView } from "../results/dataset.js";
 import { bind, changed, Fault, readWithin, Unfilled } from "./binding.js";
-import { check, choice, dropZone, field, fileField, longText, number, numbers, unit } from "./controls.js";
+import { check, choice, choose, dropZone, field, fileField, longText, number, numbers, unit } from "./controls.js";
 import { failure, note, notices, unmark } from "./messages.js";
 
 const PAUSE_MS = 400;
@@ -32,7 +32,7 @@ export function fileReader(label, { content, keys, take, usualUnits = () => ({})
   const parseWith = async (body, query) => ({ ...(await post("/datasets/parse", body, query)), source: { body, query } });
 
   async function parse(body) {
-    const query = { ...readWithin(options), content };
+    const query = { content: content === "points" ? undefined : content, ...readWithin(options) };
     try {
       return await parseWith(body, query);
     } catch (error) {
@@ -56,6 +56,7 @@ export function fileReader(label, { content, keys, take, usualUnits = () => ({})
     try {
       const found = await parse(body);
       if (mine !== turn) return;
+      if (found.content !== content) throw new Error(`This table was read as a ${found.content}, and not as ${content}. If that is wrong, set \`content=points\``);
       dataset = found;
       fill(output, found.assumed && note(found.assumed), notices(found.warnings, options), datasetView(found, SIDES[content]));
       onRead(found);
@@ -87,6 +88,7 @@ export function fileReader(label, { content, keys, take, usualUnits = () => ({})
 
   return Object.assign(bind(element, { keys, label, read }), {
     current: () => dataset,
+    drop: (files) => choose(chooser, files),
     paste(text) {
       pasted.input.value = text;
       changed(pasted.input);
@@ -98,7 +100,7 @@ function readingOptions(content) {
   const [first, last] = SIDES[content];
   const automatic = ["", "automatic"];
   const column = (role, name) => field(`${role}_column`, `${name}: column`, { placeholder: "automatic" });
-  const optional = [column("u_reference", "u of the reference"), column("u_reading", "u of the reading"), column("label", "Label")];
+  const optional = [column("u_reference", "u of the reference"), column("u_reading", "u of the reading"), column("label", "Label"), column("factor", "Factor")];
   const element = fold("Correct how it is read", {},
     row(unit("reference_unit", `${first}: unit`, { size: "" }), unit("reading_unit", `${last}: unit`, { size: "" }),
       check("override_units", "Override the file’s units")),
@@ -108,8 +110,9 @@ function readingOptions(content) {
       unit(`u_${side}_unit`, `u of the ${side}: unit`, { size: "" }), number(`u_${side}_k`, `u of the ${side}: k`, { size: "" })])),
     row(choice("decimal", "Decimal mark", [automatic, "point", "comma"]),
       choice("separator", "Separator", [automatic, "comma", "semicolon", "tab", "pipe", "space"]),
-      numbers("skip", "Skip these lines", { placeholder: "such as 1; 14" }), number("heading_row", "Line of the headings", { size: "", placeholder: "0 for none" })),
+      numbers("skip", "Skip these lines", { placeholder: "such as 1; 14" }), numbers("keep", "Keep these lines", { placeholder: "" }), number("heading_row", "Line of the headings", { size: "", placeholder: "0 for none" })),
     row(field("sheet", "Sheet"), choice("hidden", "Hidden rows and columns", [automatic, ["use", "use them"], ["skip", "leave them out"]]), field("encoding", "Encoding"),
+      content === "points" && choice("content", "It holds", [automatic, "points"]),
       content === "points" && numbers("shared", "Columns shared by all points", { placeholder: "such as 4; 5", size: "medium" })));
 
   element.reset = () => {

@@ -5,8 +5,14 @@ import { capitalised, labelOf } from "../core/words.js";
 import { fullLabel, inputOf, labelOfControl, locate, reveal, search } from "./binding.js";
 
 const ID = "[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}";
-const QUOTED_OR_ID = new RegExp(`(\`[^\`]+\`|${ID})`);
-const FIELD = /^([a-z][\w.]*)(?:(?:: |=)([\w-]+))?$/;
+const FIELD = /^([a-z][\w.]*)(?:(?:: |=)(\S+))?$/;
+const ROUTE = "(?:GET|PUT) /v1/[\\w/-]+";
+const VIEWS_OF_ROUTES = {
+  "/laboratory": ["/laboratory", "Laboratory"],
+  "/laboratory/scope": ["/laboratory/scope", "Scope"],
+  "/instruments/out-of-tolerance": ["/", "Home"],
+};
+const MENTION = new RegExp(`(\`[^\`]+\`|${ID}|${ROUTE})`);
 const RECALLS = ["withdrawn", "upstream_withdrawn"];
 
 export const note = (text, kind = "") => h("p", { class: `note ${kind}` }, text);
@@ -65,21 +71,23 @@ const placeInWords = (fault) =>
 const stop = (text) => (/[.?!]$/.test(text) ? "" : ".");
 export const sentence = (text, form) => [prose(capitalised(text), form), stop(text)];
 
-// The service quotes fields in backticks, and records by their ids.
+// The service quotes fields in backticks, records by their ids, and a few of its own routes.
 export const prose = (text, form) =>
-  text.split(QUOTED_OR_ID).map((piece, i, pieces) => {
+  text.split(MENTION).map((piece, i, pieces) => {
     if (i % 2 === 0) return piece;
     if (piece.startsWith("`")) return quotedField(piece.slice(1, -1), form);
+    const view = VIEWS_OF_ROUTES[piece.split("/v1")[1]];
+    if (view) return link(...view);
     const kind = /(calibration|measurement) $/i.exec(pieces[i - 1])?.[1].toLowerCase();
     return kind ? link(`/${kind}s/${piece}`, piece.slice(0, 8)) : piece;
   });
 
 function quotedField(quoted, form) {
-  const [, path, value] = FIELD.exec(quoted) ?? [];
+  const [, path, value] = FIELD.exec(quoted.replace(/(: |=)true$/, "")) ?? [];
   if (!path) return h("code", {}, quoted);
   const name = path.split(".").at(-1);
   const control = form && search(form, name);
-  const option = (within, chosen) => within?.querySelector(`option[value="${chosen}"]`)?.text;
+  const option = (within, chosen) => within?.querySelector(`option[value="${CSS.escape(chosen)}"]`)?.text;
   if (!control || !labelOfControl(control)) {
     return `“${option(form, name) ?? labelOf(name)}${value ? `: ${value}` : ""}”`;
   }

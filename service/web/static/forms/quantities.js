@@ -38,7 +38,7 @@ export function uncertaintyControls(stated, { without = [], results = [], label 
   const percent = stated.u_rel == null ? undefined : shifted(stated.u_rel, 2);
   const figure = number(undefined, label, { value: stated.u ?? stated.expanded ?? stated.half_width ?? percent, required: true });
   const k = number(undefined, "k", { value: stated.k ?? 2, required: true, size: "tiny" });
-  const formula = field(undefined, "Formula; x is the reference", { value: stated.expression, required: true, placeholder: "0.02 + 4e-4*abs(x)", class: "code" });
+  const formula = field(undefined, "u at the reference x", { value: stated.expression, required: true, placeholder: "0.02 + 4e-4*abs(x)", class: "code" });
   const cited = stated.measurement && `${stated.measurement} ${stated.output}`;
   const result = choice(undefined, "Stored result", [["", "choose …"], ...results], { value: cited, required: true });
 

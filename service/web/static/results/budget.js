@@ -13,7 +13,7 @@ const NEGLIGIBLE_SHARE = 1e-6; // a contribution below a thousandth of u rounds 
 export function budgetTable({ budget, u, k, expanded }, unit, own) {
   const titles = new Map();
   const origin = (id) => {
-    if (!titles.has(id)) titles.set(id, get(`/records/${id}`).then(titleOf, () => "another laboratory"));
+    if (!titles.has(id)) titles.set(id, get(`/records/${id}`).then(titleOf, () => "from outside this laboratory"));
     const place = h("small", { class: "below" });
     titles.get(id).then((title) => fill(place, title));
     return place;

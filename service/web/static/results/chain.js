@@ -40,7 +40,7 @@ function node({ record, x, y }, isThis) {
   const lines = [
     [titleOf(record), "name"],
     [[record.instrument_serial, record.performed_on].filter(Boolean).join(" · ")],
-    standing ? [standing, "alarm"] : [record.certificate_number ?? (record.imported ? "imported" : record.kind)],
+    standing ? [standing, "alarm"] : [record.certificate_number ?? record.imported_number ?? (record.imported ? "imported" : record.kind)],
   ];
   return svg("a", { href: `#${recordPath(record)}` },
     svg("g", { class: `${isThis ? "this" : ""} ${record.withdrawn ? "withdrawn" : ""}`, transform: `translate(${x},${y})` },

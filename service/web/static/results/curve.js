@@ -3,16 +3,16 @@
 import { badge, faint, fill, fold, h, pair, part } from "../core/dom.js";
 import { asDisplayed, counted, exact, matching, over, symbol, uncertainty } from "../core/numbers.js";
 import { table } from "../core/table.js";
-import { labelOf } from "../core/words.js";
+import { labelOf, referenceTitle } from "../core/words.js";
 import { failure } from "../forms/messages.js";
 import { budgetView } from "./budget.js";
 
 const MOST_CORRELATIONS = 14;
 
-export function uncertaintyTable(rows, units) {
+export function uncertaintyTable(rows, { units, radiation }) {
   const unit = units.reference;
   return table("Uncertainty table", rows, [
-    [over("Reference", unit), (row) => matching(row.reference, row.u), true],
+    [over(referenceTitle({ radiation }), unit), (row) => matching(row.reference, row.u), true],
     [over("Reading", units.reading), (row) => matching(row.reading, row.u / Math.abs(row.slope)), true],
     [over("u", unit), (row) => uncertainty(row.u), true],
     ["k", (row) => row.k.toFixed(2), true],
@@ -32,7 +32,7 @@ export function curveView(answer, { plot = () => null, budgets = answer.table.ro
     found && part("Points as found", pointTable("Points as found", found.points, answer)),
     points.length > 0 && part(found ? "Points as left" : "Points", pointTable("Points", points, answer, fit?.dof > 0)),
     pair(
-      part("Uncertainty in use", picture(plot("uncertainty"), "u across the range"), uncertaintyTable(answer.table.rows, units)),
+      part("Uncertainty in use", picture(plot("uncertainty"), "u across the range"), uncertaintyTable(answer.table.rows, answer)),
       budgets[0].budget && part("Budget", budgetView(budgets, units.reference, { own: answer.id }))),
     faint("Figures are rounded here to two digits of their uncertainty. The stored record keeps every digit."),
     fold(`Equation: ${answer.model.title}`, { open: fit?.dof > 0 || points[0]?.error == null }, equationView(answer, residuals)),

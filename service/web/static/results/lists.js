@@ -53,11 +53,12 @@ export const recordListing = (label, records) =>
     ["Record", (each) => link(recordPath(each), titleOf(each))],
     records.some((each) => each.instrument_serial) && ["Serial number", (each) => each.instrument_serial],
     ["Performed on", (each) => each.performed_on],
-    records.some((each) => each.certificate_id) && ["Certificate", certificateOf],
+    records.some(certificateOf) && ["Certificate", certificateOf],
     records.some(recordBadges) && ["State", recordBadges],
   ]);
 
-export const certificateOf = ({ certificate_id: id, certificate_number: number }) => (id ? link(`/certificates/${id}`, number) : number);
+export const certificateOf = ({ certificate_id: id, certificate_number: number, imported_number: imported }) =>
+  id ? link(`/certificates/${id}`, number) : number ?? imported;
 export const certificateBadge = (certificate) => badge(...STATUSES[certificate.status]);
 
 export const downloads = ({ id, number }, kind = "small") =>

@@ -9,7 +9,7 @@ import { verdictsView } from "./verdicts.js";
 export const changeList = (changes) => changes.length > 0 && part("What the amendment changes", h("ul", {}, changes.map((each) => h("li", {}, each))));
 
 // Given the `form` of the certificate, each omission leads to the control that supplies it.
-export function reviewView(review, unit, form) {
+export function reviewView(review, calibration, form) {
   const omission = (each) => {
     const control = form && each.pointer && controlOf(each, form);
     return h("li", {}, prose(each.what, form), control && [" ", pointTo(control, "Supply it")]);
@@ -24,7 +24,7 @@ export function reviewView(review, unit, form) {
     refusals,
     notices(review.warnings.filter((each) => each.code !== "incomplete"), form),
     changeList(review.changes),
-    verdictsView(review, unit),
+    verdictsView(review, calibration),
   ];
 }
 

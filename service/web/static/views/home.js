@@ -1,6 +1,6 @@
 // What needs attention: drafts, recalls, doubts, and instruments that are due.
 
-import { get, getIfAny, post } from "../core/api.js";
+import { everything, get, getIfAny, post } from "../core/api.js";
 import { actions, badge, faint, fill, h, heading, link, linkButton, row, section } from "../core/dom.js";
 import { go, recordPath } from "../core/navigation.js";
 import { day } from "../core/numbers.js";
@@ -35,7 +35,7 @@ export async function homeView() {
     matter("Recalled certificates", "/certificates", { status: "recalled" }, certificateListing),
     matter("Calibrations in doubt", "/calibrations", { doubtful: true, recalled: false }, doubtListing),
     isStaff && matter("Measurements in doubt", "/measurements", { doubtful: true, recalled: false }, doubtListing),
-    isStaff && matter("Found out of tolerance", "/instruments/out-of-tolerance", {}, findingListing),
+    isStaff && outOfTolerance(),
   ]);
   return [
     heading("What needs attention", laboratory?.name, may("technician") && [linkButton("/import", "Import a standard"), linkButton("/new", "New calibration", "primary")]),
@@ -62,6 +62,12 @@ async function returnedDrafts() {
     if (!issued || new Date(issued.issued_at) < new Date(draft.decided_at)) open.push(draft);
   }
   return open.length > 0 && section("Drafts that were returned", draftListing(open, "Returned drafts"));
+}
+
+// A finding needs attention until a later calibration has found the instrument within its tolerance.
+async function outOfTolerance() {
+  const findings = (await everything("/instruments/out-of-tolerance")).filter(({ instrument }) => instrument.out_of_tolerance && !instrument.retired_at);
+  return findings.length > 0 && section("Found out of tolerance", findingListing(findings));
 }
 
 async function dueSection() {

@@ -29,6 +29,7 @@ export async function calibrationView({ id }) {
   return [
     heading(`${titleOf(record)}: calibration of ${answer.performed_on}`, about(answer, record),
       standingButtons(record),
+      may("technician") && answer.procedure && linkButton(`/new?again=${id}`, "Enter it again", record.upstream_withdrawn ? "primary" : ""),
       isCertifiable && linkButton(`${path}/certificate`, "Prepare a certificate", certificates.isEmpty ? "primary" : "")),
     notices(answer.warnings),
     drafts && !drafts.isEmpty && section("Awaiting approval", drafts),

@@ -13,14 +13,18 @@ import { done, failure, notices } from "../../forms/messages.js";
 import { curveView } from "../../results/curve.js";
 import { plotsOf, runTrial } from "../../results/trial.js";
 import { verdictsView } from "../../results/verdicts.js";
+import { entriesOf } from "./repeating.js";
 import { underProcedure } from "./under-procedure.js";
 import { withoutProcedure } from "./without-procedure.js";
 
 const NONE = "none";
 
-export async function newCalibrationView({ procedure: procedureId, instrument: instrumentId }) {
-  const [choices, procedures, instruments] = await Promise.all([loadChoices(), everything("/procedures"), everything("/instruments", { retired: false })]);
-  const named = procedures.map((each) => [each.id, each.name]).sort(([, a], [, b]) => a.localeCompare(b));
+// It may be given the id of a `procedure`, of an `instrument`, or of a calibration to enter `again`.
+export async function newCalibrationView({ procedure, instrument, again }) {
+  const [choices, procedures, instruments, earlier] = await Promise.all([loadChoices(), everything("/procedures"), everything("/instruments", { retired: false }), again && entriesOf(again)]);
+  const [procedureId, instrumentId] = earlier ? [earlier.procedure.id, earlier.instrument_id] : [procedure, instrument];
+  if (earlier?.procedure.superseded) procedures.push(earlier.procedure);
+  const named = procedures.map((each) => [each.id, each.superseded ? `${each.name}, version ${each.version}` : each.name]).sort(([, a], [, b]) => a.localeCompare(b));
   const chooser = choice(undefined, "Procedure", [procedures.length > 0 && ["", "choose …"], ...named, [NONE, "Without a procedure"]], { value: procedureId, size: "medium" });
   const [picked, described] = may("technician") ? instrumentPicker(instruments, { value: instrumentId }) : [];
   const filing = h("div", {}, row(chooser, picked), described);
@@ -36,15 +40,15 @@ export async function newCalibrationView({ procedure: procedureId, instrument: i
     }
     [shown, hasEntries] = [chosen, false];
     if (!chosen) return void fill(work, faint("A procedure holds the equation, the standards and the budget. ", link("/procedures", "See the procedures")));
-    const procedure = procedures.find((each) => each.id === chosen);
-    const job = await (procedure ? underProcedure(procedure, choices) : withoutProcedure(choices));
+    const followed = procedures.find((each) => each.id === chosen);
+    const job = await (followed ? underProcedure(followed, choices, chosen === procedureId ? earlier : undefined) : withoutProcedure(choices));
     if (shown === chosen) fill(work, jobForm(job, filing, whole));
   }
 
   chooser.addEventListener("input", () => showWork().catch((error) => fill(work, failure(error))));
   work.addEventListener("input", () => (hasEntries = true));
   await showWork();
-  return [heading("New calibration"), whole];
+  return [heading("New calibration", earlier && ["It starts from the entries of ", link(`/calibrations/${again}`, "an earlier one"), ", and cites the standards that are now in force for that day."]), whole];
 }
 
 // A job has its `controls` and its `readings` among them. It can `split` the form's values into a definition and the
@@ -62,7 +66,7 @@ function jobForm(job, filing, whole) {
     }
     return section("Result",
       notices(trial.warnings, view.form),
-      verdictsView(trial, trial.units.reference),
+      verdictsView(trial, trial),
       curveView(trial, { plot: plotsOf(trial) }),
       may("technician") && h("div", { class: "closing" },
         actions(button("Save the calibration", save, { kind: "primary", form: whole })),

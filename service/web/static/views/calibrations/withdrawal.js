@@ -12,7 +12,7 @@ import { done, failure } from "../../forms/messages.js";
 import { impactView } from "../../results/impact.js";
 import { recordListing } from "../../results/lists.js";
 
-const nameOf = (record) => [`${titleOf(record)}: ${record.kind}`, record.performed_on].filter(Boolean).join(" of ");
+const nameOf = (record) => [`${titleOf(record)}: ${record.kind}`, record.performed_on].filter(Boolean).join(" of ") + (record.imported_number ? ` (${record.imported_number})` : "");
 
 export async function withdrawalView({ id }) {
   const record = await get(`/records/${id}`);
@@ -23,7 +23,7 @@ export async function withdrawalView({ id }) {
     everything(record.instrument_id ? `/instruments/${record.instrument_id}/calibrations` : "/measurements"),
   ]);
   const isCandidate = (each) => each.id !== id && !each.withdrawn && !each.upstream_withdrawn && !dependents.some((one) => one.id === each.id);
-  const offered = siblings.filter(isCandidate).map((each) => [each.id, [each.name, each.performed_on, each.certificate_number, `stored ${day(each.stored_at)}`].filter(Boolean).join(" · ")]);
+  const offered = siblings.filter(isCandidate).map((each) => [each.id, [each.name, each.performed_on, each.certificate_number ?? each.imported_number, `stored ${day(each.stored_at)}`].filter(Boolean).join(" · ")]);
   const replacement = choice("replaced_by", "Replacement", [["", "none"], ...offered], { size: "wide", hint: `A corrected ${record.kind} must be stored first. Choosing it shows how far each result would move.` });
   const shifts = h("div");
   replacement.addEventListener("input", async () => {
@@ -66,7 +66,7 @@ export async function recallView({ id }) {
   const replacement = recall.replaced_by && link(recordPath({ id: recall.replaced_by, kind: record.kind }), "its replacement");
   return [
     heading("Recall", link(path, nameOf(record))),
-    h("p", {}, `Withdrawn on ${day(recall.withdrawn_at)} by ${recall.withdrawn_by}: “${recall.reason}”`, replacement && [". See ", replacement, "."]),
+    h("p", {}, `Withdrawn on ${day(recall.withdrawn_at)} by ${recall.withdrawn_by}: “${recall.reason}”`, replacement && [" See ", replacement, "."]),
     section("Whom to notify", recall.customers.length ? customerListing(recall.customers) : faint("No customer holds a result that rests on it.")),
     recall.certificates.length > 0 && section("Certificates to replace", recalledListing(recall.certificates)),
     dependents.length > 0 && section("How far the results move", await impactView(path, dependents).catch(failure)),

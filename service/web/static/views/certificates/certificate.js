@@ -16,12 +16,12 @@ export async function certificateView({ id }) {
   const mayAmend = may("technician") && !certificate.replaced_by;
   const basis = mayAmend && (await basisOfAmendment(certificate));
   const other = (each) => each && [link(`/certificates/${each.id}`, each.number), `: ${each.reason}`];
-  const verdicts = verdictsView(certificate, calibration.units.reference);
+  const verdicts = verdictsView(certificate, calibration);
   return [
     heading(`Certificate ${certificate.number}`, certificateBadge(certificate),
       basis && linkButton(`/calibrations/${basis}/certificate?amend=${id}`, "Amend"), downloads(certificate, "primary")),
     notices(certificate.warnings),
-    mayAmend && !basis && faint("To replace it, first ", link(`/new?instrument=${instrument.id}`, "store a sound calibration"), " of the instrument."),
+    mayAmend && !basis && faint("To replace it, first ", link(calibration.procedure ? `/new?again=${calibration.id}` : `/new?instrument=${instrument.id}`, "store a sound calibration"), " of the instrument."),
     facts(
       ["Instrument", link(`/instruments/${instrument.id}`, instrumentName(instrument))],
       ["Calibration", link(`/calibrations/${calibration.id}`, calibration.performed_on)],

@@ -20,7 +20,7 @@ export async function draftView({ id }) {
   const [calibration, policies] = await Promise.all([get(path), get("/laboratory/policies")]);
   const isOpen = status === "submitted";
   const review = isOpen && may("technician")
-    ? await post(`${path}/certificates/review`, request).then((found) => reviewView(found, calibration.units.reference), failure)
+    ? await post(`${path}/certificates/review`, request).then((found) => reviewView(found, calibration), failure)
     : notices(draft.warnings);
   const decided = draft.decided_at && `${day(draft.decided_at)} by ${draft.decided_by}`;
   return [

@@ -34,7 +34,7 @@ export async function preparationView({ id, amend, draft }) {
     const emptied = Object.fromEntries(inherited.map((name) => [name, EMPTIED[name] ?? null]));
     const body = { ...emptied, ...values, ambient: { ...NO_AMBIENT, ...values.ambient } };
     const found = await post(`${path}/certificates/review`, body);
-    return [reviewView(found, calibration.units.reference, view.form), decisions(id, body, policies, view.form)];
+    return [reviewView(found, calibration, view.form), decisions(id, body, policies, view.form)];
   }
 
   const view = liveForm(review, { eager: true }, controls(start, calibration, replaced), h("h2", {}, "Before it is issued"));

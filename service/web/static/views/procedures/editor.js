@@ -6,6 +6,7 @@ import { go } from "../../core/navigation.js";
 import { day, matching, over, symbol, uncertainty } from "../../core/numbers.js";
 import { may } from "../../core/session.js";
 import { table } from "../../core/table.js";
+import { referenceTitle } from "../../core/words.js";
 import { budgetEditor } from "../../editors/budget.js";
 import { methodControls, presentationControls } from "../../editors/certificate.js";
 import { modelEditor } from "../../editors/model.js";
@@ -94,11 +95,11 @@ function idealReadings({ points = [], standards = [], units }, shown) {
   return isDirect && ideal.length > 0 && ideal.every((point) => Number.isFinite(point.reading)) && { points: ideal };
 }
 
-function effectView({ table: { rows }, units }, chosenRow) {
+function effectView({ table: { rows }, units, radiation }, chosenRow) {
   const unit = units.reference;
   return pair(
     part("Uncertainty", table("Effect of the budget", rows, [
-      [over("Reference", unit), (each) => matching(each.reference, each.u), true],
+      [over(referenceTitle({ radiation }), unit), (each) => matching(each.reference, each.u), true],
       [over("u", unit), (each) => uncertainty(each.u), true],
       ["k", (each) => each.k.toFixed(2), true],
       [over("U", unit), (each) => uncertainty(each.expanded), true],

@@ -13,7 +13,7 @@ export async function proceduresView() {
     get("/procedures/examples"),
   ]);
   const card = ({ definition: { name, description } }) =>
-    h("li", {}, link(`/procedures/new?${new URLSearchParams({ example: name })}`, name), h("p", {}, description.split(" An example")[0]));
+    h("li", {}, link(`/procedures/new?${new URLSearchParams({ example: name })}`, name), h("p", {}, description));
   return [
     heading("Procedures", "A procedure holds all that stays the same from one calibration of a kind to the next.", linkButton("/procedures/new", "New procedure", "primary")),
     stored,

@@ -34,7 +34,7 @@ export function driftForm(path) {
 }
 
 export function comparisonForm(history) {
-  const options = history.map((each) => [each.id, [each.performed_on, each.certificate_number].filter(Boolean).join(" · ")]);
+  const options = history.map((each) => [each.id, [each.performed_on, each.certificate_number ?? each.imported_number].filter(Boolean).join(" · ")]);
   async function compare({ first, other }) {
     const { rows, unit, warnings } = await get(`/calibrations/${first}/comparison`, { other });
     const columns = [

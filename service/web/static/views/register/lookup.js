@@ -14,7 +14,7 @@ export function lookupForm(path, latest) {
     const found = await get(`${path}/uncertainty`, { [given]: values, ...conditions });
     return [
       notices(found.warnings, view.form),
-      uncertaintyTable(found.rows, found.units),
+      uncertaintyTable(found.rows, { ...latest, units: found.units }),
       faint("From ", link(`/calibrations/${found.calibration_id}`, "the calibration in force"), " on that day."),
     ];
   };
