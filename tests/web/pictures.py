@@ -39,7 +39,9 @@ def photograph(user, file, first, last):
     drawing = ImageDraw.Draw(picture)
     drawing.text((view.width - MARGIN, view.height + 4), "Simulated data", "#565e6b", anchor="ra", font_size=12)
     drawing.rectangle((0, 0, picture.width - 1, picture.height - 1), outline="#d5dae1")
-    picture.quantize(method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(FOLDER / f"{file}.png", optimize=True)
+    picture.quantize(method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(
+        FOLDER / f"{file}.png", optimize=True
+    )
 
 
 def go_through_the_tutorial(user):

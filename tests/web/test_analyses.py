@@ -81,3 +81,40 @@ def test_the_other_analyses_and_a_stored_result_in_a_budget(user, api):
     user.follow("Pyrometer at fixed points")
     user.add("Add a line", {"Name": "Drop", "Distribution": "A stored result", "Stored result": "correction: Cavity"})
     expect(user.region("Budget")).to_contain_text("Cavity")
+
+
+def test_plans_give_what_the_api_gives(user, api):
+    owned = [("Ag", 0.02), ("Cu", 0.02), ("Co-C", 0.05), ("Pt-C", 0.1), ("Re-C", 0.2)]
+    plan = {
+        "units": {"reference": "K", "reading": "nA"},
+        "wavelength": 6.5e-7,
+        "points": [{"label": name, "reference": {"fixed_point": name, "u": u}} for name, u in owned],
+    }
+    model = {"type": "sakuma-hattori"}
+
+    def start(path):
+        user.open(path)
+        user.fill({"Reference unit": "K", "Reading unit": "nA", "Pyrometer’s wavelength / nm": "650"})
+        user.paste("Points, row 1, Value or fixed point", owned)
+        user.fill({"Equation": "Sakuma–Hattori equation"})
+
+    start("/plans/fixed-points")
+    user.fill({"Number of points to use": "3"})
+    user.press("Compute")
+    best = api.post("/v1/plans/fixed-points", plan | {"model": model, "size": 3})["subsets"][0]
+    assert user.rows("Best subsets")[0][0] == ", ".join(best["labels"])
+    user.look("plan-points")
+
+    start("/plans/schemes")
+    user.press("Compute")
+    (scheme,) = api.post("/v1/plans/schemes", plan | {"schemes": [{"model": model}]})["schemes"]
+    assert float(user.rows("Equations compared")[0][1]) == pytest.approx(scheme["worst_u"], abs=0.005)
+    user.look("plan-schemes")
+
+    user.open("/plans/responsivity")
+    user.fill({"Or paste the table": "Wavelength / nm,Responsivity\n640,0\n645,1\n655,1\n660,0"})
+    user.fill({"Range of temperatures": "1200; 2800", "Temperatures of the fixed points": "1235; 1358; 2011; 2748"})
+    user.sees("4 rows were read.")
+    user.press("Compute")
+    user.sees("650.000 nm")
+    user.look("plan-responsivity")

@@ -3,6 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
+from service.schemas.certificates import CertificateRequest
 from tests.simulated import ADDRESS, LABORATORY, ROOT, pyrometer, signal
 from tests.web.week import days_ago
 
@@ -80,7 +81,11 @@ def test_the_page_asks_whether_references_are_common_and_questions_a_future_date
     user.fill({"Performed on": days_ago(1)})
     request = api.get(f"/v1/calibrations/{save(user, 'D-1')}/request")
     assert (request["performed_on"], request["reference_correlation"]) == (days_ago(1), "full")
-    assert request["points"][2] == {"label": "hot", "reference": {"value": 100, "u": 0.01}, "reading": {"value": 100.11}}
+    assert request["points"][2] == {
+        "label": "hot",
+        "reference": {"value": 100, "u": 0.01},
+        "reading": {"value": 100.11},
+    }
 
 
 def test_a_result_cannot_be_saved_once_its_inputs_have_changed(user):
@@ -177,7 +182,7 @@ def test_an_amendment_keeps_what_is_left_and_drops_what_is_emptied(user, api):
     user.press("Issue")
     user.confirm("Issue the certificate")
     user.sees("Certificate C-000002 has been issued.")
-    was, now = (api.get(f"/v1/certificates/{id}/request") for id in (old["id"], user.page.url.rpartition("/")[2]))
-    assert {name for name in was | now if was.get(name) != now.get(name)} == {"ambient", "order_number", "replaces"}
-    assert (now["order_number"], now["ambient"]["humidity"]) == (None, None)
-    assert now["ambient"]["temperature"] == was["ambient"]["temperature"]
+    requests = (api.get(f"/v1/certificates/{id}/request") for id in (old["id"], user.page.url.rpartition("/")[2]))
+    was, now = (CertificateRequest.model_validate(each).model_dump() for each in requests)
+    was["ambient"]["humidity"] = was["order_number"] = now["replaces"] = None
+    assert now == was

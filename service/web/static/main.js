@@ -9,6 +9,8 @@ import { failure } from "./forms/messages.js";
 import { routeOf } from "./routes.js";
 import { signInView } from "./views/sign-in.js";
 
+const MENU_OF = { import: "instruments", calibrations: "instruments", drafts: "certificates", measurements: "analyses", plans: "analyses" };
+
 const main = document.querySelector("main");
 const menu = document.querySelector("header nav");
 const search = document.querySelector("header form");
@@ -58,7 +60,8 @@ function showFrame(isKnown) {
 }
 
 function markMenu(path) {
-  const section = `#/${path.split("/")[1]}`;
+  const [, first] = path.split("/");
+  const section = `#/${MENU_OF[first] ?? first}`;
   for (const item of menu.children) item.ariaCurrent = item.hash === section ? "page" : null;
 }
 

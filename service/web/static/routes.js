@@ -2,6 +2,7 @@
 
 import { analysesView, measurementView } from "./views/analyses/measurements.js";
 import { analysisView } from "./views/analyses/analysis.js";
+import { planView } from "./views/analyses/plans.js";
 import { calibrationView } from "./views/calibrations/calibration.js";
 import { importView } from "./views/calibrations/import.js";
 import { newCalibrationView } from "./views/calibrations/new.js";
@@ -41,6 +42,7 @@ const ROUTES = [
   ["/procedures/:id/edit", procedureEditorView, "reader"],
   ["/analyses", analysesView, "reader"],
   ["/analyses/:kind", analysisView, "reader"],
+  ["/plans/:kind", planView, "reader"],
   ["/measurements/:id", measurementView, "reader"],
   ["/laboratory", laboratoryView],
   ["/laboratory/:tab", laboratoryView, "reader"],

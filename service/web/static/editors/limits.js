@@ -13,7 +13,7 @@ export function limitsEditor() {
   const element = h("div", { hidden: true });
   const shown = choice(undefined, "Show", []);
   const [plot, entries] = [h("div"), h("div", { class: "list" })];
-  let [log, limits, isMoved, fields] = [null, [], false, []];
+  let [log, limits, isMoved, fields, width] = [null, [], false, [], 0];
 
   function edit(change) {
     change();
@@ -22,11 +22,13 @@ export function limitsEditor() {
   }
 
   function drawPlot() {
+    width = plot.clientWidth;
+    if (!width) return;
     const { start, end } = limits[shown.input.value] ?? {};
     const [first, last, margin] = [log.times[0], log.times.at(-1), MARGIN * (end - start)];
     const span = start < end ? [Math.max(first, start - margin), Math.min(last, end + margin)] : [first, last];
     const onMove = (i, side, time) => edit(() => (fields[i][side].input.value = limits[i][side] = time));
-    fill(plot, logPlot(log, span, limits, onMove));
+    fill(plot, logPlot(log, { span, width, limits, onMove }));
   }
 
   function limitField(limit, i, side) {
@@ -73,6 +75,7 @@ export function limitsEditor() {
     event.stopPropagation(); // another view of the log is no new input
     drawPlot();
   });
+  new ResizeObserver(() => plot.clientWidth !== width && requestAnimationFrame(drawPlot)).observe(plot);
   fill(element, h("h3", {}, "Limits"), faint("Drag a limit on the plot, move it with the arrow keys, or type it."), row(shown), plot, entries,
     actions(h("button", { type: "button", class: "add", onclick: add }, "Add a plateau"), h("button", { type: "button", class: "small", onclick: findAgain }, "Find the limits again")));
 

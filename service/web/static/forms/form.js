@@ -35,6 +35,7 @@ export function button(text, action, { kind = "", form, ...attributes } = {}) {
 export function form(action, ...children) {
   const output = h("div", { "aria-live": "polite" });
   const element = h("form", { novalidate: true }, children);
+  element.addEventListener("input", () => unmark(element));
   element.addEventListener("submit", (event) => {
     event.preventDefault();
     run(event.submitter, output, () => action(readWithin(element) ?? {}, event.submitter?.value), element);

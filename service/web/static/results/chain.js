@@ -5,14 +5,18 @@ import { h, svg } from "../core/dom.js";
 import { recordPath } from "../core/navigation.js";
 import { titleOf } from "../core/words.js";
 
-const [WIDTH, HEIGHT, ACROSS, DOWN] = [250, 70, 286, 88];
+const [WIDTH, HEIGHT, ACROSS, DOWN] = [236, 70, 276, 82];
+const MOST_FITTED_COLUMNS = 5; // a longer chain scrolls, so that its text stays legible
+const LONGEST_TEXT = 33;
 
 export async function chainView(id, kind = "calibration") {
   const records = [...await everything(`${recordPath({ id, kind })}/chain`), await get(`/records/${id}`)];
   const places = new Map();
   const filled = [];
-  for (const record of records) { // each comes after those that it cites
-    const depth = Math.max(-1, ...record.cites.map((cited) => places.get(cited)?.depth ?? -1)) + 1;
+  const steps = stepsFromLast(records);
+  const longest = Math.max(...steps.values());
+  for (const record of records) {
+    const depth = longest - steps.get(record.id);
     filled[depth] = (filled[depth] ?? 0) + 1;
     places.set(record.id, { record, depth, x: 2 + depth * ACROSS, y: 2 + (filled[depth] - 1) * DOWN });
   }
@@ -21,13 +25,22 @@ export async function chainView(id, kind = "calibration") {
   const size = { width: (filled.length - 1) * ACROSS + WIDTH + 4, height: Math.max(...filled) * DOWN + 8 };
   const viewBox = `0 0 ${size.width} ${size.height}`;
   return h("div", { class: "scroll" },
-    svg("svg", { class: `chain ${filled.length <= 5 ? "fitted" : ""}`, ...size, viewBox, role: "group", "aria-label": "Traceability chain" },
+    svg("svg", { class: `chain ${filled.length <= MOST_FITTED_COLUMNS ? "fitted" : ""}`, ...size, viewBox, role: "group", "aria-label": "Traceability chain" },
       links, [...places.values()].map((place) => node(place, place.record.id === id))));
+}
+
+// The longest way from the last record to each, so that a record stands next to the first that cites it.
+function stepsFromLast(records) {
+  const steps = new Map(records.map(({ id }) => [id, 0]));
+  for (const { id, cites } of records.toReversed()) { // each comes after those that it cites
+    for (const cited of cites.filter((each) => steps.has(each))) steps.set(cited, Math.max(steps.get(cited), steps.get(id) + 1));
+  }
+  return steps;
 }
 
 function edge(from, to) {
   const [x1, y1, x2, y2] = [from.x + WIDTH, from.y + HEIGHT / 2, to.x, to.y + HEIGHT / 2];
-  const below = from.y + HEIGHT + 9; // a link that skips a column passes under the records in it
+  const below = from.y + HEIGHT + 6; // a link that skips a column passes under the records in it
   const route = to.depth - from.depth === 1 ? `C${x1 + 20},${y1} ${x2 - 20},${y2} ${x2},${y2}`
     : `H${x1 + 12} V${below} H${x2 - 20} V${y2} H${x2}`;
   const recalled = from.record.withdrawn || from.record.upstream_withdrawn;
@@ -35,7 +48,7 @@ function edge(from, to) {
 }
 
 function node({ record, x, y }, isThis) {
-  const short = (text) => (text.length > 30 ? `${text.slice(0, 29)}…` : text);
+  const short = (text) => (text.length > LONGEST_TEXT ? `${text.slice(0, LONGEST_TEXT - 1)}…` : text);
   const standing = record.withdrawn ? "Withdrawn" : record.upstream_withdrawn ? "Rests on a withdrawn record" : null;
   const lines = [
     [titleOf(record), "name"],

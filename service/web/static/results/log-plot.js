@@ -4,14 +4,12 @@ import { svg } from "../core/dom.js";
 import { exact, over } from "../core/numbers.js";
 
 const [HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [300, 72, 16, 24, 40];
-const [WIDEST, PAGE_MARGINS] = [1100, 32];
 const GRIP = 24; // the width within which a handle can be taken
 const PIXELS_PER_TICK = 110;
 const KEY_STEPS = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1, PageDown: -10, PageUp: 10 };
 
 // `onMove(i, side, time)` hears that the `start` or the `end` of `limits[i]` was moved to the time of a sample.
-export function logPlot({ times, values, unit }, [from, to], limits, onMove) {
-  const width = Math.min(WIDEST, document.documentElement.clientWidth - PAGE_MARGINS);
+export function logPlot({ times, values, unit }, { span: [from, to], width, limits, onMove }) {
   const x = scale(from, to, LEFT, width - RIGHT);
   const outline = envelope(times, values, x, from, to);
   const levels = outline.map(([, value]) => value);

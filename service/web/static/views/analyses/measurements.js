@@ -10,12 +10,14 @@ import { paged, recordListing } from "../../results/lists.js";
 import { measurementResult } from "../../results/measurement.js";
 import { recomputeButton, standingButtons, usesSection } from "../../results/record.js";
 import { ANALYSES } from "./kinds.js";
+import { PLANS } from "./plans.js";
 
 export async function analysesView() {
-  const card = ([kind, { title, about }]) => h("li", {}, link(`/analyses/${kind}`, title), h("p", {}, about));
+  const cards = (path, kinds) => h("ul", { class: "cards" }, Object.entries(kinds).map(([kind, { title, about }]) => h("li", {}, link(`${path}/${kind}`, title), h("p", {}, about))));
   return [
     heading("Analyses", "A stored result can be a reading or a line of a budget. It is then one source in every calibration that uses it."),
-    h("ul", { class: "cards" }, Object.entries(ANALYSES).map(card)),
+    cards("/analyses", ANALYSES),
+    section("Before you measure", cards("/plans", PLANS)),
     section("Stored results", await paged("/measurements", {}, (records) => recordListing("Stored results", records), "There are none yet.")),
   ];
 }

@@ -25,6 +25,7 @@ export function driftForm(path) {
       ...steps,
       [over("Per year", unit), (each) => change(each.trend?.rate), true],
       tolerance && ["Tolerance reached", (each) => each.trend?.tolerance_reached_on ?? "not foreseen", true],
+      tolerance && ["At the earliest", (each) => each.trend?.earliest_on ?? "not foreseen", true],
     ];
     return [notices(warnings, view.form), table("Drift", rows, columns), faint(`The error’s change from each calibration to the next. ${LEGEND}`)];
   }
