@@ -88,6 +88,25 @@ def test_the_page_asks_whether_references_are_common_and_questions_a_future_date
     }
 
 
+def test_a_common_uncertainty_of_repeated_references_is_not_averaged_and_is_kept_in_a_procedure(user, api):
+    user.open("/new")
+    user.fill({"Reference unit": "°C", "Reading unit": "°C", "Equation": "Polynomial", "Degree": "1"})
+    for i, t in enumerate(range(0, 100, 20), 1):
+        cells = {"Reference / °C": f"{t}.001; {t}.003", "u of the reference": "0.5", "Reading / °C": f"{t}.1"}
+        user.fill({f"Readings, row {i}, {heading}": text for heading, text in cells.items()})
+    user.press("Compute")
+    expect(user.alert).to_contain_text("The references’ uncertainty is")
+    user.fill(COMMON)
+    assert {line[2] for line in user.rows("Uncertainty table")} == {"0.50"}
+
+    user.unfold("Keep this equation and budget as a procedure")
+    user.fill({"Name of the procedure": "Straight line"})
+    user.press("Save as a procedure")
+    user.sees("is saved")
+    (procedure,) = api.get("/v1/procedures")["items"]
+    assert (procedure["definition"]["model"]["degree"], procedure["definition"]["reference_correlation"]) == (1, "full")
+
+
 def test_a_result_cannot_be_saved_once_its_inputs_have_changed(user):
     type_an_indicator(user)
     user.fill(COMMON)

@@ -9,7 +9,13 @@ import { failure } from "./forms/messages.js";
 import { routeOf } from "./routes.js";
 import { signInView } from "./views/sign-in.js";
 
-const MENU_OF = { import: "instruments", calibrations: "instruments", drafts: "certificates", measurements: "analyses", plans: "analyses" };
+const MENU_OF = {
+  import: "instruments",
+  calibrations: "instruments",
+  drafts: "certificates",
+  measurements: "analyses",
+  plans: "analyses",
+};
 
 const main = document.querySelector("main");
 const menu = document.querySelector("header nav");
@@ -39,7 +45,8 @@ async function render(path, query) {
   showFrame(true);
   const route = routeOf(path);
   if (!route) return [heading("There is no such page"), faint("The address may have been cut short.")];
-  if (!may(route.role)) return [heading("This needs another key"), faint(`It takes the role ${route.role}, and yours is ${caller.role}.`)];
+  if (!may(route.role))
+    return [heading("This needs another key"), faint(`It takes the role ${route.role}, and yours is ${caller.role}.`)];
   return route.view({ ...query, ...route.parts });
 }
 
@@ -56,7 +63,14 @@ function showFrame(isKnown) {
     key.set(null);
     reload();
   };
-  fill(document.getElementById("caller"), isKnown && caller.key_id && [`Signed in as ${caller.name} (${caller.role}) `, button("Sign out", signOut, { kind: "small" })]);
+  fill(
+    document.getElementById("caller"),
+    isKnown &&
+      caller.key_id && [
+        `Signed in as ${caller.name} (${caller.role}) `,
+        button("Sign out", signOut, { kind: "small" }),
+      ],
+  );
 }
 
 function markMenu(path) {
@@ -73,7 +87,8 @@ async function guardLeaving(event) {
   if (await mayLeave()) go(link.getAttribute("href").slice(1));
 }
 
-const mayLeave = async () => !hasUnsavedWork || confirmed("What you have entered here is not saved.", "Leave without saving");
+const mayLeave = async () =>
+  !hasUnsavedWork || confirmed("What you have entered here is not saved.", "Leave without saving");
 
 search.addEventListener("submit", async (event) => {
   event.preventDefault();

@@ -3,7 +3,7 @@
 const LARGEST_PAGE = 1000;
 
 // A problem document (RFC 9457). Each of its `faults` has a `message`, and a `pointer` or a `parameter`.
-export class Refusal extends Error {
+class Refusal extends Error {
   constructor({ detail, status, code, errors = [] }) {
     super(detail);
     Object.assign(this, { status, code, faults: errors });

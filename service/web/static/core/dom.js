@@ -35,12 +35,19 @@ export const dotted = (...items) => items.filter(Boolean).flatMap((item, i) => (
 export const heading = (title, about, ...buttons) =>
   h("div", { class: "heading" }, h("div", {}, h("h1", {}, title), about && faint(about)), actions(buttons));
 
+// The buttons that end a piece of work, and what the user should know before pressing one.
+export const closing = (buttons, remark) => h("div", { class: "closing" }, actions(buttons), remark && faint(remark));
+
 export const fold = (title, { open = false }, ...children) =>
   h("details", { open: Boolean(open) }, h("summary", {}, title), h("div", {}, children));
 
 // Pairs of a term and its value. Those without a value are left out.
 export const facts = (...pairs) =>
-  h("dl", {}, pairs.filter(([, value]) => value).map(([term, value]) => [h("dt", {}, term), h("dd", {}, value)]));
+  h(
+    "dl",
+    {},
+    pairs.filter(([, value]) => value).map(([term, value]) => [h("dt", {}, term), h("dd", {}, value)]),
+  );
 
 // Shows `element` only while `condition()` holds, which is asked again after each input within `source`.
 export function shownWhen(source, condition, element) {

@@ -62,7 +62,11 @@ export const uncertainty = (u) => matching(u, u);
 export const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
 export const symbol = (unit) =>
-  (unit ?? "").replace(/deg([CF])/g, "°$1").replace(/[Oo]hm|\u2126/, "Ω").replace(/^[uμ](?=[VAm]$)/, "µ").replaceAll("*", "·");
+  (unit ?? "")
+    .replace(/deg([CF])/g, "°$1")
+    .replace(/[Oo]hm|\u2126/, "Ω")
+    .replace(/^[uμ](?=[VAm]$)/, "µ")
+    .replaceAll("*", "·");
 export const over = (name, unit) => (unit && unit !== "1" ? `${name} / ${symbol(unit)}` : name);
 
 // The day on the user's own calendar, as YYYY-MM-DD.

@@ -7,8 +7,12 @@ const MOST_ROWS = 500;
 // A table of figures, which scrolls sideways where it does not fit.
 export function table(label, items, columns) {
   const region = { class: "scroll", tabindex: 0, role: "region", "aria-label": label };
-  return h("div", region, build(items.slice(0, MOST_ROWS), columns),
-    items.length > MOST_ROWS && faint(`The first ${MOST_ROWS} of ${items.length} rows are shown.`));
+  return h(
+    "div",
+    region,
+    build(items.slice(0, MOST_ROWS), columns),
+    items.length > MOST_ROWS && faint(`The first ${MOST_ROWS} of ${items.length} rows are shown.`),
+  );
 }
 
 // A table of things to open. On a narrow screen each row becomes a card, so that its buttons stay in reach.
@@ -23,6 +27,14 @@ function build(items, columns) {
       const value = content(item, i);
       return h("td", { class: numeric && "number", "data-heading": heading }, value && h("div", {}, value));
     });
-  return h("table", {}, h("thead", {}, h("tr", {}, shown.map(head))),
-    h("tbody", {}, items.map((item, i) => h("tr", {}, cells(item, i)))));
+  return h(
+    "table",
+    {},
+    h("thead", {}, h("tr", {}, shown.map(head))),
+    h(
+      "tbody",
+      {},
+      items.map((item, i) => h("tr", {}, cells(item, i))),
+    ),
+  );
 }

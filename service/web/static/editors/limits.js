@@ -32,7 +32,11 @@ export function limitsEditor() {
   }
 
   function limitField(limit, i, side) {
-    const control = field(undefined, `Plateau ${i + 1}: ${side} / s`, { value: limit[side], parse: parseNumber, required: true });
+    const control = field(undefined, `Plateau ${i + 1}: ${side} / s`, {
+      value: limit[side],
+      parse: parseNumber,
+      required: true,
+    });
     control.addEventListener("input", () => (isMoved = true));
     control.addEventListener("change", () => {
       const typed = Number(control.input.value.replace(",", "."));
@@ -44,8 +48,22 @@ export function limitsEditor() {
 
   function draw() {
     fields = limits.map((limit, i) => ({ start: limitField(limit, i, "start"), end: limitField(limit, i, "end") }));
-    const remove = (i) => h("button", { type: "button", class: "remove", "aria-label": `Leave plateau ${i + 1} out`, title: "Leave it out", onclick: () => rearrange(limits.toSpliced(i, 1)) }, "×");
-    fill(entries, fields.map(({ start, end }, i) => h("div", { class: "entry" }, row(start, end), remove(i))));
+    const remove = (i) =>
+      h(
+        "button",
+        {
+          type: "button",
+          class: "remove",
+          "aria-label": `Leave plateau ${i + 1} out`,
+          title: "Leave it out",
+          onclick: () => rearrange(limits.toSpliced(i, 1)),
+        },
+        "×",
+      );
+    fill(
+      entries,
+      fields.map(({ start, end }, i) => h("div", { class: "entry" }, row(start, end), remove(i))),
+    );
     shown.offer([[WHOLE, "the whole log"], ...limits.map((_, i) => [i, `plateau ${i + 1}`])]);
     drawPlot();
   }
@@ -76,21 +94,35 @@ export function limitsEditor() {
     drawPlot();
   });
   new ResizeObserver(() => plot.clientWidth !== width && requestAnimationFrame(drawPlot)).observe(plot);
-  fill(element, h("h3", {}, "Limits"), faint("Drag a limit on the plot, move it with the arrow keys, or type it."), row(shown), plot, entries,
-    actions(h("button", { type: "button", class: "add", onclick: add }, "Add a plateau"), h("button", { type: "button", class: "small", onclick: findAgain }, "Find the limits again")));
+  fill(
+    element,
+    h("h3", {}, "Limits"),
+    faint("Drag a limit on the plot, move it with the arrow keys, or type it."),
+    row(shown),
+    plot,
+    entries,
+    actions(
+      h("button", { type: "button", class: "add", onclick: add }, "Add a plateau"),
+      h("button", { type: "button", class: "small", onclick: findAgain }, "Find the limits again"),
+    ),
+  );
 
-  const readLimits = () => (isMoved && fields.length ? fields.map(({ start, end }) => ({ start: read(start), end: read(end) })) : undefined);
-  return Object.assign(bind(element, { key: "limits", label: "Limits", read: readLimits, child: (i) => fields[i]?.start }), {
-    forget,
-    showLog(raw) {
-      log = raw;
-      element.hidden = false;
-      forget();
+  const readLimits = () =>
+    isMoved && fields.length ? fields.map(({ start, end }) => ({ start: read(start), end: read(end) })) : undefined;
+  return Object.assign(
+    bind(element, { key: "limits", label: "Limits", read: readLimits, child: (i) => fields[i]?.start }),
+    {
+      forget,
+      showLog(raw) {
+        log = raw;
+        element.hidden = false;
+        forget();
+      },
+      showFound(cycles) {
+        if (isMoved && limits.length) return;
+        [limits, isMoved] = [cycles.map(({ start, end }) => ({ start, end })), false];
+        draw();
+      },
     },
-    showFound(cycles) {
-      if (isMoved && limits.length) return;
-      [limits, isMoved] = [cycles.map(({ start, end }) => ({ start, end })), false];
-      draw();
-    },
-  });
+  );
 }

@@ -17,7 +17,11 @@ const FEW_FIELDS = 3; // a model with no more than this also shows those that ha
 export function modelEditor(stated, { models, measurements }, { unchosen } = {}) {
   const options = (entries) => entries.map((entry) => [entry.type, entry.title]);
   const none = ["", unchosen ?? "choose …"];
-  const type = choice("type", "Equation", [none, ...options(models)], { value: stated?.type, required: !unchosen, size: "wide" });
+  const type = choice("type", "Equation", [none, ...options(models)], {
+    value: stated?.type,
+    required: !unchosen,
+    size: "wide",
+  });
   const own = h("div");
   let [isChosen, shown, turn] = [Boolean(stated || unchosen), null, 0];
 
@@ -30,8 +34,17 @@ export function modelEditor(stated, { models, measurements }, { unchosen } = {})
     const control = (each) => controlFor(each, values[each.name], measurements);
     const isPlain = (each) => each.required || (model.fields.length <= FEW_FIELDS && each.default != null);
     const others = model.fields.filter((each) => !isPlain(each));
-    fill(own, faint(prose(model.description)), row(model.fields.filter(isPlain).map(control)),
-      others.length > 0 && fold("More about this equation", { open: others.some((each) => each.name in values) }, row(others.map(control))));
+    fill(
+      own,
+      faint(prose(model.description)),
+      row(model.fields.filter(isPlain).map(control)),
+      others.length > 0 &&
+        fold(
+          "More about this equation",
+          { open: others.some((each) => each.name in values) },
+          row(others.map(control)),
+        ),
+    );
   }
 
   async function propose({ reference, reading }) {
@@ -41,8 +54,10 @@ export function modelEditor(stated, { models, measurements }, { unchosen } = {})
     const { items: suited } = await get("/models", { reference, reading }).catch(() => ({ items: [] }));
     if (mine !== turn || !suited.length) return;
     const others = models.filter((entry) => !suited.some((each) => each.type === entry.type));
-    type.offer([none, { group: "For these units", options: options(suited) }, { group: "Others", options: options(others) }],
-      isChosen ? type.input.value : suited[0].type);
+    type.offer(
+      [none, { group: "For these units", options: options(suited) }, { group: "Others", options: options(others) }],
+      isChosen ? type.input.value : suited[0].type,
+    );
     if (shown === type.input.value) return;
     showFields();
     changed(own);
@@ -64,12 +79,28 @@ function controlFor(described, value, measurements) {
   const members = (values = {}) => fields.map((each) => controlFor(each, values[each.name], measurements));
 
   if (name === "responsivity") return responsivity(value);
-  if (name === "measurement") return choice(name, "Stored analysis", [["", "none"], ...measurements], { ...options, required: false });
-  if (kind === "object" && items) return list(name, { label, noun: "entry", adding: "Add an entry", items: value ?? [{}], controls: members });
+  if (name === "measurement")
+    return choice(name, "Stored analysis", [["", "none"], ...measurements], { ...options, required: false });
+  if (kind === "object" && items)
+    return list(name, { label, noun: "entry", adding: "Add an entry", items: value ?? [{}], controls: members });
   if (kind === "object") return group(name, { label, class: "contents" }, members(value));
   if (kind === "choice" && items) return severalChoices(described, options);
-  if (kind === "choice") return choice(name, label, [["", usual ?? (required ? "choose …" : "automatic")], ...choices.filter((each) => each !== usual || each === value)], options);
-  if (kind === "flag") return check(name, label, { value: value ?? described.default, usual: described.default ?? false, hint: options.hint });
+  if (kind === "choice")
+    return choice(
+      name,
+      label,
+      [
+        ["", usual ?? (required ? "choose …" : "automatic")],
+        ...choices.filter((each) => each !== usual || each === value),
+      ],
+      options,
+    );
+  if (kind === "flag")
+    return check(name, label, {
+      value: value ?? described.default,
+      usual: described.default ?? false,
+      hint: options.hint,
+    });
   if (kind === "quantity") return quantity(name, label, options);
   if (kind === "text") return field(name, label, options);
   return (items ? numbers : number)(name, label, options);
@@ -79,13 +110,23 @@ function controlFor(described, value, measurements) {
 function severalChoices({ name, choices, items: [least, most] }, { value = [], hint }) {
   const label = labelOf(name);
   const selects = Array.from({ length: Math.min(most, choices.length) }, (_, i) =>
-    choice(undefined, `${label}: ${i + 1}`, [["", i < least ? "choose …" : "none"], ...choices], { value: value[i], required: i < least, hint: i === 0 && hint }));
+    choice(undefined, `${label}: ${i + 1}`, [["", i < least ? "choose …" : "none"], ...choices], {
+      value: value[i],
+      required: i < least,
+      hint: i === 0 && hint,
+    }),
+  );
   const readChosen = () => selects.map(read).filter(Boolean);
   return bind(h("div", { class: "contents" }, selects), { key: name, label, read: readChosen });
 }
 
 function responsivity(value) {
   const take = (dataset) => ({ responsivity: dataset.responsivity });
-  const reader = () => h("div", { class: "field full" }, fileReader("Responsivity file", { content: "responsivity", keys: ["responsivity"], take }));
+  const reader = () =>
+    h(
+      "div",
+      { class: "field full" },
+      fileReader("Responsivity file", { content: "responsivity", keys: ["responsivity"], take }),
+    );
   return value ? kept("responsivity", "Responsivity", value, reader) : reader();
 }

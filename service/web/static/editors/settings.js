@@ -14,7 +14,10 @@ const RECENT_MEASUREMENTS = 100;
 // The lists that the editors choose from.
 export async function loadChoices() {
   const [models, fixedPoints, standards, scope, recent] = await Promise.all([
-    get("/models"), get("/fixed-points"), everything("/instruments/standards"), get("/laboratory/scope"),
+    get("/models"),
+    get("/fixed-points"),
+    everything("/instruments/standards"),
+    get("/laboratory/scope"),
     get("/measurements", { recalled: false, limit: RECENT_MEASUREMENTS }),
   ]);
   const named = (each) => [titleOf(each), each.performed_on].filter(Boolean).join(" · ");
@@ -44,24 +47,38 @@ export function unitsEditor(stated = {}) {
 }
 
 export const correlationChoice = ({ value, unchosen = "not stated" }) =>
-  choice("reference_correlation", "The references’ uncertainty is", [
-    ["", unchosen],
-    ["full", "common to all points"],
-    ["none", "independent at each point"],
-  ], { size: "medium", hint: "It is common where one standard gave all the references.", value });
+  choice(
+    "reference_correlation",
+    "The references’ uncertainty is",
+    [
+      ["", unchosen],
+      ["full", "common to all points"],
+      ["none", "independent at each point"],
+    ],
+    { size: "medium", hint: "It is common where one standard gave all the references.", value },
+  );
 
 export const scaleChoice = (value) =>
   choice("scale", "Temperature scale", [["", "automatic"], "ITS-90", "thermodynamic"], { value });
 
 export function coverageEditor(stated) {
   const given = stated ?? {};
-  return group("coverage", { label: "Coverage", class: "contents" },
-    number("probability", "Coverage probability / %", { value: given.probability, places: -2, placeholder: "95.45", size: "" }),
-    number("k", "Or a fixed k", { value: given.k }));
+  return group(
+    "coverage",
+    { label: "Coverage", class: "contents" },
+    number("probability", "Coverage probability / %", {
+      value: given.probability,
+      places: -2,
+      placeholder: "95.45",
+      size: "",
+    }),
+    number("k", "Or a fixed k", { value: given.k }),
+  );
 }
 
 export function tableEditor(stated) {
-  const references = (value) => numbers("references", "Table at these references", { value, size: "medium", placeholder: "round values" });
+  const references = (value) =>
+    numbers("references", "Table at these references", { value, size: "medium", placeholder: "round values" });
   const editor = (given = {}) => group("table", { base: given, class: "contents" }, references(given.references));
   return stated?.readings || stated?.step ? kept("table", "Table", stated, editor) : editor(stated ?? {});
 }
@@ -70,17 +87,54 @@ export function furtherSettings(stated, { services }, ...more) {
   const cmc = stated.cmc ?? {};
   const trials = stated.monte_carlo ?? {};
   return [
-    fold("Allowances and CMC", { open: stated.allowances?.length || stated.cmc || stated.scope }, allowanceEditor(stated.allowances),
-      row(choice("scope", "Accredited service", [["", "none"], ...services], { value: stated.scope, size: "medium", hint: "It gives the CMC." }),
-        group("cmc", { label: "CMC", base: cmc, class: "contents" },
+    fold(
+      "Allowances and CMC",
+      { open: stated.allowances?.length || stated.cmc || stated.scope },
+      allowanceEditor(stated.allowances),
+      row(
+        choice("scope", "Accredited service", [["", "none"], ...services], {
+          value: stated.scope,
+          size: "medium",
+          hint: "It gives the CMC.",
+        }),
+        group(
+          "cmc",
+          { label: "CMC", base: cmc, class: "contents" },
           number("constant", "Or a CMC (k = 2) of", { value: cmc.constant, size: "" }),
-          number("proportional", "plus % of the reference", { value: cmc.proportional, places: -2, size: "" })))),
-    fold("Estimator, table and coverage", {},
-      row(choice("method", "Estimator", [["", "ordinary"], ["wls", "weighted"], ["gls", "generalised"]], { value: stated.method === "ols" ? "" : stated.method }),
-        choice("uncertainty_from", "Uncertainty from", [["", "automatic"], "inputs", "residuals", "both"], { value: stated.uncertainty_from }),
-        scaleChoice(stated.scale), h("div", { class: "contents" }, more)),
-      row(tableEditor(stated.table), coverageEditor(stated.coverage),
-        group("monte_carlo", { base: trials, class: "contents" }, number("trials", "Monte Carlo trials", { value: trials.trials, placeholder: "none", size: "" })))),
+          number("proportional", "plus % of the reference", { value: cmc.proportional, places: -2, size: "" }),
+        ),
+      ),
+    ),
+    fold(
+      "Estimator, table and coverage",
+      {},
+      row(
+        choice(
+          "method",
+          "Estimator",
+          [
+            ["", "ordinary"],
+            ["wls", "weighted"],
+            ["gls", "generalised"],
+          ],
+          { value: stated.method === "ols" ? "" : stated.method },
+        ),
+        choice("uncertainty_from", "Uncertainty from", [["", "automatic"], "inputs", "residuals", "both"], {
+          value: stated.uncertainty_from,
+        }),
+        scaleChoice(stated.scale),
+        h("div", { class: "contents" }, more),
+      ),
+      row(
+        tableEditor(stated.table),
+        coverageEditor(stated.coverage),
+        group(
+          "monte_carlo",
+          { base: trials, class: "contents" },
+          number("trials", "Monte Carlo trials", { value: trials.trials, placeholder: "none", size: "" }),
+        ),
+      ),
+    ),
   ];
 }
 

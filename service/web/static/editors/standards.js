@@ -29,10 +29,12 @@ export async function unitsOfStandard(id, standards) {
 
 // The unit of what a procedure's standards show, where they agree on one.
 export async function unitShown({ standards: used = [], units }, standards) {
-  const shown = await Promise.all(used.map(async ({ shows, instrument_id: id }) => {
-    if (shows === "indicated") return units.reference;
-    return shows === "ratio" ? "1" : (await unitsOfStandard(id, standards))?.reading;
-  }));
+  const shown = await Promise.all(
+    used.map(async ({ shows, instrument_id: id }) => {
+      if (shows === "indicated") return units.reference;
+      return shows === "ratio" ? "1" : (await unitsOfStandard(id, standards))?.reading;
+    }),
+  );
   return new Set(shown).size === 1 ? shown[0] : undefined;
 }
 
@@ -75,11 +77,15 @@ export function pointsEditor(points, { fixedPoints }) {
 }
 
 function referenceOfPoint(reference, fixedPoints) {
-  const stated = typeof reference === "number" ? { value: reference } : reference ?? {};
+  const stated = typeof reference === "number" ? { value: reference } : (reference ?? {});
   if (Object.keys(stated).some((name) => !["fixed_point", "value", "u"].includes(name))) {
     return kept("reference", "Reference", reference, () => referenceOfPoint(undefined, fixedPoints));
   }
-  const options = [["", "measured each time"], ["value", "a fixed value"], { group: "Fixed points", options: fixedPoints }];
+  const options = [
+    ["", "measured each time"],
+    ["value", "a fixed value"],
+    { group: "Fixed points", options: fixedPoints },
+  ];
   const source = choice(undefined, "Reference", options, { value: "value" in stated ? "value" : stated.fixed_point });
   const value = number(undefined, "Value", { value: stated.value, required: true });
   const u = number(undefined, "u", { value: stated.u });
@@ -87,7 +93,12 @@ function referenceOfPoint(reference, fixedPoints) {
     const chosen = read(source);
     return chosen && { ...(chosen === "value" ? { value: read(value) } : { fixed_point: chosen }), u: read(u) };
   };
-  const element = h("div", { class: "contents" }, source, shownWhen(source, () => source.input.value === "value", value),
-    shownWhen(source, () => source.input.value, u));
+  const element = h(
+    "div",
+    { class: "contents" },
+    source,
+    shownWhen(source, () => source.input.value === "value", value),
+    shownWhen(source, () => source.input.value, u),
+  );
   return bind(element, { key: "reference", label: "Reference", read: readReference });
 }

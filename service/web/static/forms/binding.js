@@ -47,8 +47,10 @@ export function readWithin(container, base = {}) {
   return filled.length ? Object.fromEntries(filled) : undefined;
 }
 
-const members = (container) => [...container.children].flatMap((child) => (bindings.has(child) ? [child] : members(child)));
-const shownMembers = (container) => members(container).filter((member) => !container.contains(member.closest("[hidden]")));
+const members = (container) =>
+  [...container.children].flatMap((child) => (bindings.has(child) ? [child] : members(child)));
+const shownMembers = (container) =>
+  members(container).filter((member) => !container.contains(member.closest("[hidden]")));
 
 function keysOf(element) {
   const { key, keys, alias } = bindings.get(element);

@@ -8,13 +8,22 @@ import { bind, changed, Fault, Unfilled } from "./binding.js";
 let count = 0;
 
 // `parse` turns what was typed into the field's value, or throws an Error that says why it cannot.
-export function field(key, label, { tag = "input", value, required, hint, size = "", parse = String, ...attributes } = {}) {
+export function field(
+  key,
+  label,
+  { tag = "input", value, required, hint, size = "", parse = String, ...attributes } = {},
+) {
   const id = `field-${++count}`;
   const described = { "aria-required": required && "true", "aria-describedby": hint && `${id}-hint` };
   const input = h(tag, { id, autocomplete: "off", ...described, ...attributes });
   if (value != null) input.value = value;
-  const element = h("div", { class: `field ${size}` }, h("label", { for: id }, label), input,
-    hint && h("small", { id: `${id}-hint` }, hint));
+  const element = h(
+    "div",
+    { class: `field ${size}` },
+    h("label", { for: id }, label),
+    input,
+    hint && h("small", { id: `${id}-hint` }, hint),
+  );
   const read = () => readInput(input, element, { required, parse });
   return Object.assign(bind(element, { key, label, read }), { input });
 }
@@ -30,7 +39,8 @@ export function readInput(input, control, { required, parse = String }) {
   }
 }
 
-export const longText = (key, label, options) => field(key, label, { tag: "textarea", rows: 2, size: "full", ...options });
+export const longText = (key, label, options) =>
+  field(key, label, { tag: "textarea", rows: 2, size: "full", ...options });
 
 // With `places`, the field's value is what is typed times 10 to that power: −6 takes µm and gives metres.
 export function number(key, label, { value, places = 0, ...options } = {}) {
@@ -48,7 +58,14 @@ export const date = (key, label, { past, ...options } = {}) =>
 // A unit is shown by its symbol. While that is untouched it keeps its stored spelling, so that it is no change.
 export function unit(key, label, { value, ...options } = {}) {
   const parse = (typed) => (typed === symbol(value) ? value : typed);
-  return field(key, label, { value: symbol(value), parse, list: "units", size: "narrow", autocapitalize: "off", ...options });
+  return field(key, label, {
+    value: symbol(value),
+    parse,
+    list: "units",
+    size: "narrow",
+    autocapitalize: "off",
+    ...options,
+  });
 }
 
 // Each option is a text, [value, text], or {group, options}. A `value` that is not among them is offered too.
@@ -73,8 +90,20 @@ export const optionElements = (options) =>
 // It reads as undefined while it stands at `usual`, the service's default. With `usual: null` it is always stated.
 export function check(key, label, { usual = false, value = usual, hint, ...attributes } = {}) {
   const id = `field-${++count}`;
-  const input = h("input", { id, type: "checkbox", checked: Boolean(value), "aria-describedby": hint && `${id}-hint`, ...attributes });
-  const element = h("div", { class: "check" }, input, h("label", { for: id }, label), hint && h("small", { id: `${id}-hint` }, hint));
+  const input = h("input", {
+    id,
+    type: "checkbox",
+    checked: Boolean(value),
+    "aria-describedby": hint && `${id}-hint`,
+    ...attributes,
+  });
+  const element = h(
+    "div",
+    { class: "check" },
+    input,
+    h("label", { for: id }, label),
+    hint && h("small", { id: `${id}-hint` }, hint),
+  );
   bind(element, { key, label, read: () => (input.checked === usual ? undefined : input.checked) });
   return Object.assign(element, { input });
 }
@@ -86,7 +115,8 @@ export function fileField(key, label, options) {
 }
 
 // A file that is dropped on the zone goes to its file field.
-export const dropZone = (chooser, ...children) => takesFiles(h("div", { class: "drop" }, children), (files) => choose(chooser, files));
+export const dropZone = (chooser, ...children) =>
+  takesFiles(h("div", { class: "drop" }, children), (files) => choose(chooser, files));
 
 export function choose(chooser, files) {
   chooser.input.files = files;

@@ -22,14 +22,21 @@ const SIDES = {
 // `onRead` gets each dataset before the form hears of it. A dataset's `source` is the body and the query that gave it.
 export function fileReader(label, { content, keys, take, usualUnits = () => ({}), onRead = () => {} }) {
   const chooser = fileField(undefined, label, { hint: "CSV, text or a workbook. It can be dropped here." });
-  const pasted = longText(undefined, "Or paste the table", { rows: 3, size: "wide", spellcheck: "false", class: "code" });
+  const pasted = longText(undefined, "Or paste the table", {
+    rows: 3,
+    size: "wide",
+    spellcheck: "false",
+    class: "code",
+  });
   const options = readingOptions(content);
   const output = h("div", { "aria-live": "polite" });
-  const element = h("div", {},
-    dropZone(chooser, row(chooser, pasted)), output, options);
+  const element = h("div", {}, dropZone(chooser, row(chooser, pasted)), output, options);
   let [dataset, turn, timer] = [null, 0, null];
 
-  const parseWith = async (body, query) => ({ ...(await post("/datasets/parse", body, query)), source: { body, query } });
+  const parseWith = async (body, query) => ({
+    ...(await post("/datasets/parse", body, query)),
+    source: { body, query },
+  });
 
   async function parse(body) {
     const query = { content: content === "points" ? undefined : content, ...readWithin(options) };
@@ -56,9 +63,17 @@ export function fileReader(label, { content, keys, take, usualUnits = () => ({})
     try {
       const found = await parse(body);
       if (mine !== turn) return;
-      if (found.content !== content) throw new Error(`This table was read as a ${found.content}, and not as ${content}. If that is wrong, set \`content=points\``);
+      if (found.content !== content)
+        throw new Error(
+          `This table was read as a ${found.content}, and not as ${content}. If that is wrong, set \`content=points\``,
+        );
       dataset = found;
-      fill(output, found.assumed && note(found.assumed), notices(found.warnings, options), datasetView(found, SIDES[content]));
+      fill(
+        output,
+        found.assumed && note(found.assumed),
+        notices(found.warnings, options),
+        datasetView(found, SIDES[content]),
+      );
       onRead(found);
       changed(element);
     } catch (error) {
@@ -100,20 +115,45 @@ function readingOptions(content) {
   const [first, last] = SIDES[content];
   const automatic = ["", "automatic"];
   const column = (role, name) => field(`${role}_column`, `${name}: column`, { placeholder: "automatic" });
-  const optional = [column("u_reference", "u of the reference"), column("u_reading", "u of the reading"), column("label", "Label"), column("factor", "Factor")];
-  const element = fold("Correct how it is read", {},
-    row(unit("reference_unit", `${first}: unit`, { size: "" }), unit("reading_unit", `${last}: unit`, { size: "" }),
-      check("override_units", "Override the file’s units")),
+  const optional = [
+    column("u_reference", "u of the reference"),
+    column("u_reading", "u of the reading"),
+    column("label", "Label"),
+    column("factor", "Factor"),
+  ];
+  const element = fold(
+    "Correct how it is read",
+    {},
+    row(
+      unit("reference_unit", `${first}: unit`, { size: "" }),
+      unit("reading_unit", `${last}: unit`, { size: "" }),
+      check("override_units", "Override the file’s units"),
+    ),
     row(column("reference", first), column("reading", last), content === "points" && optional),
     faint("Name a column by its number or its heading, several as 2,3,4, and none as 0."),
-    content === "points" && row(["reference", "reading"].map((side) => [
-      unit(`u_${side}_unit`, `u of the ${side}: unit`, { size: "" }), number(`u_${side}_k`, `u of the ${side}: k`, { size: "" })])),
-    row(choice("decimal", "Decimal mark", [automatic, "point", "comma"]),
+    content === "points" &&
+      row(
+        ["reference", "reading"].map((side) => [
+          unit(`u_${side}_unit`, `u of the ${side}: unit`, { size: "" }),
+          number(`u_${side}_k`, `u of the ${side}: k`, { size: "" }),
+        ]),
+      ),
+    row(
+      choice("decimal", "Decimal mark", [automatic, "point", "comma"]),
       choice("separator", "Separator", [automatic, "comma", "semicolon", "tab", "pipe", "space"]),
-      numbers("skip", "Skip these lines", { placeholder: "such as 1; 14" }), numbers("keep", "Keep these lines", { placeholder: "" }), number("heading_row", "Line of the headings", { size: "", placeholder: "0 for none" })),
-    row(field("sheet", "Sheet"), choice("hidden", "Hidden rows and columns", [automatic, ["use", "use them"], ["skip", "leave them out"]]), field("encoding", "Encoding"),
+      numbers("skip", "Skip these lines", { placeholder: "such as 1; 14" }),
+      numbers("keep", "Keep these lines", { placeholder: "" }),
+      number("heading_row", "Line of the headings", { size: "", placeholder: "0 for none" }),
+    ),
+    row(
+      field("sheet", "Sheet"),
+      choice("hidden", "Hidden rows and columns", [automatic, ["use", "use them"], ["skip", "leave them out"]]),
+      field("encoding", "Encoding"),
       content === "points" && choice("content", "It holds", [automatic, "points"]),
-      content === "points" && numbers("shared", "Columns shared by all points", { placeholder: "such as 4; 5", size: "medium" })));
+      content === "points" &&
+        numbers("shared", "Columns shared by all points", { placeholder: "such as 4; 5", size: "medium" }),
+    ),
+  );
 
   element.reset = () => {
     for (const input of element.querySelectorAll("input, select")) Object.assign(input, { value: "", checked: false });

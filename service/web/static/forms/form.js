@@ -90,9 +90,14 @@ export function liveForm(compute, { eager = false, isGuarded = true }, ...childr
 // Asks before a step that cannot be undone.
 export function confirmed(question, yes) {
   return new Promise((resolve) => {
-    const answer = (text, value, attributes) => h("button", { onclick: () => dialog.close(value), ...attributes }, text);
-    const dialog = h("dialog", { "aria-labelledby": "question" }, h("p", { id: "question" }, question),
-      actions(answer("Go back", "", { autofocus: true }), answer(yes, "yes", { class: "primary" })));
+    const answer = (text, value, attributes) =>
+      h("button", { onclick: () => dialog.close(value), ...attributes }, text);
+    const dialog = h(
+      "dialog",
+      { "aria-labelledby": "question" },
+      h("p", { id: "question" }, question),
+      actions(answer("Go back", "", { autofocus: true }), answer(yes, "yes", { class: "primary" })),
+    );
     dialog.addEventListener("close", () => {
       dialog.remove();
       resolve(dialog.returnValue === "yes");

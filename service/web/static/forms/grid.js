@@ -5,8 +5,9 @@ import { bind, changed, read, readWithin } from "./binding.js";
 import { optionElements, readInput } from "./controls.js";
 import { note } from "./messages.js";
 
-// `follow(columns)` sets the columns: each has a `key`, a `heading`, and `options` or a `parse`, which may take `names` as well as numbers. A row counts only
-// if it has an entry outside the `preset` columns. `onTable` gets a pasted table that has headings.
+// `follow(columns)` sets the columns: each has a `key`, a `heading`, and `options` or a `parse`, which may take
+// `names` as well as numbers. A row counts only if it has an entry outside the `preset` columns. `onTable` gets a
+// pasted table that has headings.
 export function grid(key, { label, toItem = (cells) => cells, onTable }) {
   const element = h("div", { class: "grid scroll", role: "group", "aria-label": label });
   const body = h("tbody");
@@ -35,7 +36,11 @@ export function grid(key, { label, toItem = (cells) => cells, onTable }) {
   }
 
   function line(texts, i) {
-    const tr = h("tr", {}, columns.map((column, j) => cell(texts, i, column, j)));
+    const tr = h(
+      "tr",
+      {},
+      columns.map((column, j) => cell(texts, i, column, j)),
+    );
     return bind(tr, { label: `row ${i + 1}`, read: () => readWithin(tr) });
   }
 
@@ -46,7 +51,9 @@ export function grid(key, { label, toItem = (cells) => cells, onTable }) {
   }
 
   function draw() {
-    const headings = columns.map((column) => h("th", { scope: "col", class: column.parse && "number" }, column.heading));
+    const headings = columns.map((column) =>
+      h("th", { scope: "col", class: column.parse && "number" }, column.heading),
+    );
     fill(element, h("table", {}, h("thead", {}, h("tr", {}, headings)), fill(body, rows.map(line))));
     keepSpareRow();
   }
@@ -59,7 +66,9 @@ export function grid(key, { label, toItem = (cells) => cells, onTable }) {
     const fits = block.every((texts) => texts.every((each, j) => suits(columns[left + j], each.trim())));
     if (!fits && onTable) return onTable(text);
     if (block.some((texts) => left + texts.length > columns.length)) {
-      return void element.append(note("What was pasted has more columns than fit here, so nothing was taken.", "error"));
+      return void element.append(
+        note("What was pasted has more columns than fit here, so nothing was taken.", "error"),
+      );
     }
     block.forEach((texts, i) => {
       rows[top + i] ??= {};
@@ -89,5 +98,5 @@ function suits(column, text) {
   if (!column) return false;
   if (column.options) return !text || column.options.includes(text);
   if (column.names?.includes(text)) return true;
-  return !column.parse || /^$|^[-+−]?[\d.,]+(e[-+]?\d+)?( ?%)?$/i.test(text) && !/,.*[.,]|\..*,/.test(text);
+  return !column.parse || (/^$|^[-+−]?[\d.,]+(e[-+]?\d+)?( ?%)?$/i.test(text) && !/,.*[.,]|\..*,/.test(text));
 }

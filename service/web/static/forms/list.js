@@ -14,14 +14,24 @@ export function list(key, { label, noun, items = [], fresh = {}, controls, addin
       add.focus();
       changed(element);
     };
-    const entry = h("div", { class: "entry" }, h("div", { class: "fields" }, controls(item)),
-      h("button", { type: "button", class: "remove", "aria-label": `Remove this ${noun}`, title: "Remove", onclick: remove }, "×"));
-    body.append(bind(entry, {
-      get label() {
-        return `${noun} ${[...body.children].indexOf(entry) + 1}`;
-      },
-      read: () => readWithin(entry, item),
-    }));
+    const entry = h(
+      "div",
+      { class: "entry" },
+      h("div", { class: "fields" }, controls(item)),
+      h(
+        "button",
+        { type: "button", class: "remove", "aria-label": `Remove this ${noun}`, title: "Remove", onclick: remove },
+        "×",
+      ),
+    );
+    body.append(
+      bind(entry, {
+        get label() {
+          return `${noun} ${[...body.children].indexOf(entry) + 1}`;
+        },
+        read: () => readWithin(entry, item),
+      }),
+    );
     return entry;
   }
 

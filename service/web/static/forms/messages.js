@@ -25,9 +25,17 @@ export const pointTo = (control, text = fullLabel(control)) =>
 export function notices(warnings, form) {
   const kindOf = ({ code, severity }) => (RECALLS.includes(code) ? "Recall" : severity === "doubt" ? "Doubt" : "Note");
   const shown = (kind) =>
-    warnings.filter((each) => kindOf(each) === kind).map(({ message, advice }) =>
-      h("div", { class: `notice ${kind.toLowerCase()}` }, h("strong", {}, kind), h("p", {}, sentence(message, form)),
-        advice && h("p", { class: "remedy" }, h("b", {}, "What to do: "), sentence(advice, form))));
+    warnings
+      .filter((each) => kindOf(each) === kind)
+      .map(({ message, advice }) =>
+        h(
+          "div",
+          { class: `notice ${kind.toLowerCase()}` },
+          h("strong", {}, kind),
+          h("p", {}, sentence(message, form)),
+          advice && h("p", { class: "remedy" }, h("b", {}, "What to do: "), sentence(advice, form)),
+        ),
+      );
   return ["Recall", "Doubt", "Note"].map(shown);
 }
 
@@ -41,7 +49,11 @@ export function failure(error, form, { focus = false } = {}) {
   const line = (fault) => {
     const named = fault.control && fullLabel(fault.control);
     const place = named ? pointTo(fault.control) : placeInWords(fault);
-    return h("p", {}, place ? [place, ": ", prose(fault.message, form), stop(fault.message)] : sentence(fault.message, form));
+    return h(
+      "p",
+      {},
+      place ? [place, ": ", prose(fault.message, form), stop(fault.message)] : sentence(fault.message, form),
+    );
   };
   return h("div", { class: "note error", role: "alert" }, found.map(line));
 }
@@ -65,8 +77,10 @@ export function controlOf(fault, form) {
 }
 
 const placeInWords = (fault) =>
-  steps(fault).filter((step) => step !== "definition")
-    .map((step) => (/^\d+$/.test(step) ? `no. ${Number(step) + 1}` : labelOf(step))).join(", ");
+  steps(fault)
+    .filter((step) => step !== "definition")
+    .map((step) => (/^\d+$/.test(step) ? `no. ${Number(step) + 1}` : labelOf(step)))
+    .join(", ");
 
 const stop = (text) => (/[.?!]$/.test(text) ? "" : ".");
 export const sentence = (text, form) => [prose(capitalised(text), form), stop(text)];

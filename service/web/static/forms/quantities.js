@@ -18,7 +18,18 @@ const FORMS = {
   from_residuals: "From the scatter of the points",
 };
 const BOUNDED = ["rectangular", "triangular", "arcsine"];
-const KEYS = ["u", "u_rel", "expanded", "k", "half_width", "distribution", "expression", "measurement", "output", "from_residuals"];
+const KEYS = [
+  "u",
+  "u_rel",
+  "expanded",
+  "k",
+  "half_width",
+  "distribution",
+  "expression",
+  "measurement",
+  "output",
+  "from_residuals",
+];
 
 // A stored result is offered as its record's id, a space, and the name of its output.
 export function citation(chosen) {
@@ -28,17 +39,26 @@ export function citation(chosen) {
 
 // A figure with its distribution. `without` are the forms that do not apply, and `results` the stored ones to offer.
 export function uncertaintyControls(stated, { without = [], results = [], label = "Value" }) {
-  const formOf = () => (stated.half_width == null
-    ? Object.keys(FORMS).find((name) => stated[name] != null && stated[name] !== false)
-    : stated.distribution ?? "rectangular");
+  const formOf = () =>
+    stated.half_width == null
+      ? Object.keys(FORMS).find((name) => stated[name] != null && stated[name] !== false)
+      : (stated.distribution ?? "rectangular");
   const first = formOf() ?? "u";
   const offered = Object.entries(FORMS).filter(([name]) => name === first || !without.includes(name));
   const form = choice(undefined, "Distribution", offered, { value: first });
   const is = (...names) => names.includes(form.input.value);
   const percent = stated.u_rel == null ? undefined : shifted(stated.u_rel, 2);
-  const figure = number(undefined, label, { value: stated.u ?? stated.expanded ?? stated.half_width ?? percent, required: true });
+  const figure = number(undefined, label, {
+    value: stated.u ?? stated.expanded ?? stated.half_width ?? percent,
+    required: true,
+  });
   const k = number(undefined, "k", { value: stated.k ?? 2, required: true, size: "tiny" });
-  const formula = field(undefined, "u at the reference x", { value: stated.expression, required: true, placeholder: "0.02 + 4e-4*abs(x)", class: "code" });
+  const formula = field(undefined, "u at the reference x", {
+    value: stated.expression,
+    required: true,
+    placeholder: "0.02 + 4e-4*abs(x)",
+    class: "code",
+  });
   const cited = stated.measurement && `${stated.measurement} ${stated.output}`;
   const result = choice(undefined, "Stored result", [["", "choose …"], ...results], { value: cited, required: true });
 
@@ -53,23 +73,39 @@ export function uncertaintyControls(stated, { without = [], results = [], label 
     return { [name]: read(figure), k: name === "expanded" ? read(k) : undefined, distribution };
   }
 
-  const element = h("div", { class: "contents" }, form,
-    shownWhen(form, () => is("u", "u_rel", "expanded", ...BOUNDED), figure), shownWhen(form, () => is("expanded"), k),
-    shownWhen(form, () => is("expression"), formula), shownWhen(form, () => is("measurement"), result));
+  const element = h(
+    "div",
+    { class: "contents" },
+    form,
+    shownWhen(form, () => is("u", "u_rel", "expanded", ...BOUNDED), figure),
+    shownWhen(form, () => is("expanded"), k),
+    shownWhen(form, () => is("expression"), formula),
+    shownWhen(form, () => is("measurement"), result),
+  );
   return Object.assign(bind(element, { keys: KEYS, read: readStated }), { is });
 }
 
 // A Quantity, as a value with an optional standard uncertainty. `places` is as for a number.
 export function quantity(key, label, { value: stated, places = 0, required, hint, placeholder } = {}) {
-  const parts = typeof stated === "number" ? { value: stated } : stated ?? {};
+  const parts = typeof stated === "number" ? { value: stated } : (stated ?? {});
   if (Object.keys(parts).some((name) => !["value", "u", "u_rel"].includes(name))) {
     return kept(key, label, stated, () => quantity(key, label, { places, required, hint, placeholder }));
   }
   const scaled = (figure) => figure && shifted(figure, -places);
-  const value = field(undefined, label, { value: scaled(parts.value), required, hint, placeholder, parse: parseNumber, size: "" });
+  const value = field(undefined, label, {
+    value: scaled(parts.value),
+    required,
+    hint,
+    placeholder,
+    parse: parseNumber,
+    size: "",
+  });
   const spread = field(undefined, "± u", {
     value: parts.u_rel == null ? scaled(parts.u) : `${shifted(parts.u_rel, 2)} %`,
-    parse: parseSpread, size: "tiny", "aria-label": `u of ${label}`, title: "Its standard uncertainty",
+    parse: parseSpread,
+    size: "tiny",
+    "aria-label": `u of ${label}`,
+    title: "Its standard uncertainty",
   });
 
   function readQuantity() {
@@ -90,13 +126,26 @@ export function kept(key, label, value, replacement) {
     element.replaceWith(control);
     changed(control);
   };
-  const element = h("div", { class: "field wide" }, h("span", { class: "label" }, label),
-    h("span", {}, inWords(value), " ", replacement && h("button", { type: "button", class: "plain", onclick: replace }, "Replace")));
+  const element = h(
+    "div",
+    { class: "field wide" },
+    h("span", { class: "label" }, label),
+    h(
+      "span",
+      {},
+      inWords(value),
+      " ",
+      replacement && h("button", { type: "button", class: "plain", onclick: replace }, "Replace"),
+    ),
+  );
   return bind(element, { key, label, read: () => value });
 }
 
 function inWords(value) {
   if (Array.isArray(value)) return value.length > 8 ? `${value.length} entries` : value.map(inWords).join("; ");
   if (typeof value !== "object") return String(value);
-  return Object.entries(value).filter(([, each]) => each != null).map(([name, each]) => `${labelOf(name)} ${inWords(each)}`).join(", ");
+  return Object.entries(value)
+    .filter(([, each]) => each != null)
+    .map(([name, each]) => `${labelOf(name)} ${inWords(each)}`)
+    .join(", ");
 }

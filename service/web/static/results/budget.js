@@ -13,7 +13,11 @@ const NEGLIGIBLE_SHARE = 1e-6; // a contribution below a thousandth of u rounds 
 export function budgetTable({ budget, u, k, expanded }, unit, own) {
   const titles = new Map();
   const origin = (id) => {
-    if (!titles.has(id)) titles.set(id, get(`/records/${id}`).then(titleOf, () => "from outside this laboratory"));
+    if (!titles.has(id))
+      titles.set(
+        id,
+        get(`/records/${id}`).then(titleOf, () => "from outside this laboratory"),
+      );
     const place = h("small", { class: "below" });
     titles.get(id).then((title) => fill(place, title));
     return place;
@@ -21,11 +25,22 @@ export function budgetTable({ budget, u, k, expanded }, unit, own) {
   const share = (line) => (line.contribution / u) ** 2;
   const withUnit = (figure) => `${uncertainty(figure)} ${unit === "1" ? "" : symbol(unit)}`.trim();
   return [
-    table("Budget", budget.filter((line) => share(line) > NEGLIGIBLE_SHARE), [
-      ["Source", (line) => [line.name, line.origin && line.origin !== own && origin(line.origin)]],
-      [over("u", unit), (line) => matching(line.contribution, u / 10), true],
-      ["Share", (line) => [`${(100 * share(line)).toFixed(1)} % `, h("progress", { value: share(line), "aria-hidden": "true" })], true],
-    ]),
+    table(
+      "Budget",
+      budget.filter((line) => share(line) > NEGLIGIBLE_SHARE),
+      [
+        ["Source", (line) => [line.name, line.origin && line.origin !== own && origin(line.origin)]],
+        [over("u", unit), (line) => matching(line.contribution, u / 10), true],
+        [
+          "Share",
+          (line) => [
+            `${(100 * share(line)).toFixed(1)} % `,
+            h("progress", { value: share(line), "aria-hidden": "true" }),
+          ],
+          true,
+        ],
+      ],
+    ),
     faint(`Together u = ${withUnit(u)}, and U = ${withUnit(expanded)} with k = ${k.toFixed(2)}.`),
   ];
 }
@@ -34,7 +49,9 @@ export function budgetTable({ budget, u, k, expanded }, unit, own) {
 export function budgetView(rows, unit, { own, chosenRow = {} }) {
   const output = h("div");
   const options = rows.map((each, i) => [i, matching(each.reference, each.u)]);
-  const at = choice(undefined, over("At the reference", unit), options, { value: chosenRow.index < rows.length ? chosenRow.index : Math.floor(rows.length / 2) });
+  const at = choice(undefined, over("At the reference", unit), options, {
+    value: chosenRow.index < rows.length ? chosenRow.index : Math.floor(rows.length / 2),
+  });
   const show = () => fill(output, budgetTable(rows[at.input.value], unit, own));
   at.addEventListener("input", () => {
     chosenRow.index = Number(at.input.value);

@@ -32,10 +32,19 @@ export function curveView(answer, { plot = () => null, budgets = answer.table.ro
     found && part("Points as found", pointTable("Points as found", found.points, answer)),
     points.length > 0 && part(found ? "Points as left" : "Points", pointTable("Points", points, answer, fit?.dof > 0)),
     pair(
-      part("Uncertainty in use", picture(plot("uncertainty"), "u across the range"), uncertaintyTable(answer.table.rows, answer)),
-      budgets[0].budget && part("Budget", budgetView(budgets, units.reference, { own: answer.id }))),
+      part(
+        "Uncertainty in use",
+        picture(plot("uncertainty"), "u across the range"),
+        uncertaintyTable(answer.table.rows, answer),
+      ),
+      budgets[0].budget && part("Budget", budgetView(budgets, units.reference, { own: answer.id })),
+    ),
     faint("Figures are rounded here to two digits of their uncertainty. The stored record keeps every digit."),
-    fold(`Equation: ${answer.model.title}`, { open: fit?.dof > 0 || points[0]?.error == null }, equationView(answer, residuals)),
+    fold(
+      `Equation: ${answer.model.title}`,
+      { open: fit?.dof > 0 || points[0]?.error == null },
+      equationView(answer, residuals),
+    ),
   ];
 }
 
@@ -55,12 +64,20 @@ function pointTable(label, points, { units, table: { rows } }, withResiduals) {
   const typical = Math.min(...rows.map((row) => row.u).filter(Boolean));
   const ownDigits = asDisplayed(points.map((point) => point.reading));
   const column = (name, heading, u) =>
-    points.some((point) => point[name] != null) && [over(heading, unit), (point) => matching(point[name], point[u] ?? typical), true];
+    points.some((point) => point[name] != null) && [
+      over(heading, unit),
+      (point) => matching(point[name], point[u] ?? typical),
+      true,
+    ];
   return table(label, points, [
     ["Point", (point, i) => [point.label ?? String(i + 1), point.direction && `, ${point.direction}`]],
     column("source", "Source", "u_reference"),
     column("reference", points[0].source == null ? "Reference" : "Expected", "u_reference"),
-    [over("Reading", units.reading), (point) => ownDigits(point.reading) ?? matching(point.reading, point.u_reading), true],
+    [
+      over("Reading", units.reading),
+      (point) => ownDigits(point.reading) ?? matching(point.reading, point.u_reading),
+      true,
+    ],
     column("error", "Error", "u_error"),
     column("u_error", "u of the error", "u_error"),
     column("deviation", "Deviation", "u_deviation"),
@@ -71,15 +88,37 @@ function pointTable(label, points, { units, table: { rows } }, withResiduals) {
 }
 
 function equationView({ model, fit, points, parameters, readout, correlation }, residuals) {
-  const test = fit?.p_value == null ? "" : ` χ² = ${fit.chi_squared.toPrecision(3)}, with p = ${fit.p_value.toPrecision(2)}.`;
-  const method = fit && `${labelOf(fit.method)} least squares on ${counted(points.length, "point")}, with the uncertainty from ${fit.uncertainty_from}.`;
+  const test =
+    fit?.p_value == null ? "" : ` χ² = ${fit.chi_squared.toPrecision(3)}, with p = ${fit.p_value.toPrecision(2)}.`;
+  const method =
+    fit &&
+    `${labelOf(fit.method)} least squares on ${counted(points.length, "point")}, with the uncertainty from ${fit.uncertainty_from}.`;
   return [
-    model.equations.map((each) => h("p", {}, h("code", {}, each.text), each.note && h("small", { class: "below" }, each.note))),
+    model.equations.map((each) =>
+      h("p", {}, h("code", {}, each.text), each.note && h("small", { class: "below" }, each.note)),
+    ),
     fit && faint(method, test),
     pair(
-      h("div", {}, part("Parameters", parameterTable("Parameters", parameters, (each) => matching(each.value, each.u / 100))),
-        readout && part("For a readout, with every digit", parameterTable("Readout", readout, (each) => exact(each.value)))),
-      h("div", {}, residuals && part("Residuals", residuals), part("Correlation", correlationTable(parameters, correlation)))),
+      h(
+        "div",
+        {},
+        part(
+          "Parameters",
+          parameterTable("Parameters", parameters, (each) => matching(each.value, each.u / 100)),
+        ),
+        readout &&
+          part(
+            "For a readout, with every digit",
+            parameterTable("Readout", readout, (each) => exact(each.value)),
+          ),
+      ),
+      h(
+        "div",
+        {},
+        residuals && part("Residuals", residuals),
+        part("Correlation", correlationTable(parameters, correlation)),
+      ),
+    ),
   ];
 }
 

@@ -11,8 +11,14 @@ import { sentence } from "../forms/messages.js";
 // Without `corrected`, the record's own replacement is taken.
 export async function impactView(path, dependents, corrected) {
   const records = new Map(dependents.map((each) => [each.id, each]));
-  const items = (await everything(`${path}/impact`, { corrected })).map((each) => ({ ...each, worst: worstShift(each) }));
-  const figure = (show) => ({ worst }) => worst && show(worst);
+  const items = (await everything(`${path}/impact`, { corrected })).map((each) => ({
+    ...each,
+    worst: worstShift(each),
+  }));
+  const figure =
+    (show) =>
+    ({ worst }) =>
+      worst && show(worst);
   return [
     listing("Impact", items, [
       ["Record", (each) => link(recordPath(each), titleOf(records.get(each.id) ?? {}))],
@@ -28,7 +34,10 @@ export async function impactView(path, dependents, corrected) {
 
 function worstShift({ rows, outputs, points }) {
   const size = ({ shift, u }) => (shift ? Math.abs(shift) / u : 0);
-  return [...rows, ...outputs, ...(rows.length ? [] : points)].reduce((worst, each) => (worst && size(worst) >= size(each) ? worst : each), null);
+  return [...rows, ...outputs, ...(rows.length ? [] : points)].reduce(
+    (worst, each) => (worst && size(worst) >= size(each) ? worst : each),
+    null,
+  );
 }
 
 function findings({ error, changed_decisions: decisions, worst }) {

@@ -17,7 +17,11 @@ export async function paged(path, query, show, empty) {
   async function load(cursor) {
     const page = await get(path, { ...query, cursor, limit: PAGE });
     items.push(...page.items);
-    fill(element, items.length ? show(items) : faint(empty), page.next && actions(button("Show more", () => load(page.next))));
+    fill(
+      element,
+      items.length ? show(items) : faint(empty),
+      page.next && actions(button("Show more", () => load(page.next))),
+    );
   }
   await load();
   return Object.assign(element, { isEmpty: !items.length });
@@ -58,12 +62,16 @@ export const recordListing = (label, records) =>
   ]);
 
 export const certificateOf = ({ certificate_id: id, certificate_number: number, imported_number: imported }) =>
-  id ? link(`/certificates/${id}`, number) : number ?? imported;
+  id ? link(`/certificates/${id}`, number) : (number ?? imported);
 export const certificateBadge = (certificate) => badge(...STATUSES[certificate.status]);
 
 export const downloads = ({ id, number }, kind = "small") =>
   ["PDF", "DCC"].map((file) =>
-    button(file, async () => download(await send("GET", `/certificates/${id}/${file.toLowerCase()}`)), { kind, "aria-label": `${file} of ${number}` }));
+    button(file, async () => download(await send("GET", `/certificates/${id}/${file.toLowerCase()}`)), {
+      kind,
+      "aria-label": `${file} of ${number}`,
+    }),
+  );
 
 export const certificateListing = (certificates) =>
   listing("Certificates", certificates, [
@@ -77,7 +85,14 @@ export const certificateListing = (certificates) =>
 
 export const draftListing = (drafts, label = "Drafts") =>
   listing(label, drafts, [
-    ["Draft", (each) => link(`/drafts/${each.id}`, `${each.request.replaces ? "Amendment" : "Certificate"} for ${each.instrument_serial}`)],
+    [
+      "Draft",
+      (each) =>
+        link(
+          `/drafts/${each.id}`,
+          `${each.request.replaces ? "Amendment" : "Certificate"} for ${each.instrument_serial}`,
+        ),
+    ],
     ["Customer", (each) => each.request.customer.name],
     ["Submitted", (each) => `${day(each.submitted_at)} by ${each.submitted_by}`],
     drafts.some((each) => each.reason) && ["Returned because", (each) => each.reason],

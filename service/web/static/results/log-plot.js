@@ -16,15 +16,25 @@ export function logPlot({ times, values, unit }, { span: [from, to], width, limi
   const [low, high] = [Math.min(...levels), Math.max(...levels)];
   const y = scale(low, high, HEIGHT - BOTTOM, TOP);
   const label = (text, attributes) => svg("text", attributes, text);
-  const plot = svg("svg", { class: "log", viewBox: `0 0 ${width} ${HEIGHT}`, role: "group", "aria-label": "The log, with the limits of its plateaus" },
+  const plot = svg(
+    "svg",
+    {
+      class: "log",
+      viewBox: `0 0 ${width} ${HEIGHT}`,
+      role: "group",
+      "aria-label": "The log, with the limits of its plateaus",
+    },
     ticks(low, high, 4).map((value) => [
       svg("line", { class: "rule", x1: LEFT, x2: width - RIGHT, y1: y(value), y2: y(value) }),
       label(exact(value), { x: LEFT - 6, y: y(value) + 4, "text-anchor": "end" }),
     ]),
-    ticks(from, to, width / PIXELS_PER_TICK).map((time) => label(exact(time), { x: x(time), y: HEIGHT - BOTTOM + 16, "text-anchor": "middle" })),
+    ticks(from, to, width / PIXELS_PER_TICK).map((time) =>
+      label(exact(time), { x: x(time), y: HEIGHT - BOTTOM + 16, "text-anchor": "middle" }),
+    ),
     label("Time / s", { x: (LEFT + width) / 2, y: HEIGHT - 4, "text-anchor": "middle" }),
     label(over("Value", unit), { x: 0, y: 12 }),
-    svg("polyline", { points: outline.map(([pixel, value]) => `${pixel},${y(value).toFixed(1)}`).join(" ") }));
+    svg("polyline", { points: outline.map(([pixel, value]) => `${pixel},${y(value).toFixed(1)}`).join(" ") }),
+  );
 
   const clamped = (time) => Math.min(to, Math.max(from, time));
   const timeAt = ({ clientX }) => {
@@ -59,15 +69,25 @@ export function logPlot({ times, values, unit }, { span: [from, to], width, limi
         event.preventDefault();
         moveTo(sampleAt(times, limit[side]) + KEY_STEPS[event.key]);
       };
-      const element = svg("g", {
-        class: "handle", role: "slider", tabindex: 0, "data-side": side,
-        "aria-label": `The ${side} of plateau ${i + 1}`, "aria-valuemin": from, "aria-valuemax": to, onkeydown,
-        onpointerdown: (event) => element.setPointerCapture(event.pointerId),
-        onpointermove: (event) => element.hasPointerCapture(event.pointerId) && moveTo(sampleAt(times, timeAt(event))),
-      },
-      svg("rect", { x: -GRIP / 2, y: TOP, width: GRIP, height: HEIGHT - TOP - BOTTOM }),
-      svg("line", { y1: TOP, y2: HEIGHT - BOTTOM }),
-      svg("circle", { cy: TOP, r: 6 }));
+      const element = svg(
+        "g",
+        {
+          class: "handle",
+          role: "slider",
+          tabindex: 0,
+          "data-side": side,
+          "aria-label": `The ${side} of plateau ${i + 1}`,
+          "aria-valuemin": from,
+          "aria-valuemax": to,
+          onkeydown,
+          onpointerdown: (event) => element.setPointerCapture(event.pointerId),
+          onpointermove: (event) =>
+            element.hasPointerCapture(event.pointerId) && moveTo(sampleAt(times, timeAt(event))),
+        },
+        svg("rect", { x: -GRIP / 2, y: TOP, width: GRIP, height: HEIGHT - TOP - BOTTOM }),
+        svg("line", { y1: TOP, y2: HEIGHT - BOTTOM }),
+        svg("circle", { cy: TOP, r: 6 }),
+      );
       return element;
     }
 
@@ -105,5 +125,7 @@ function ticks(low, high, count) {
   const power = 10 ** Math.floor(Math.log10((high - low) / count));
   const step = power * [1, 2, 5, 10].find((each) => (high - low) / (each * power) <= count + 1);
   const first = Math.ceil(low / step);
-  return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, i) => Number(((first + i) * step).toPrecision(12)));
+  return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, i) =>
+    Number(((first + i) * step).toPrecision(12)),
+  );
 }

@@ -10,7 +10,11 @@ import { picture } from "./curve.js";
 // `plot` is the promise of an image, where there is one.
 export function measurementResult({ id, outputs, cycles }, plot) {
   const budget = h("div");
-  const chosen = choice(undefined, "Of the output", outputs.map((each, i) => [i, each.name]));
+  const chosen = choice(
+    undefined,
+    "Of the output",
+    outputs.map((each, i) => [i, each.name]),
+  );
   const showBudget = () => {
     const output = outputs[chosen.input.value];
     fill(budget, budgetTable(output, output.unit, id));
@@ -19,8 +23,14 @@ export function measurementResult({ id, outputs, cycles }, plot) {
   showBudget();
   return [
     pair(
-      h("div", {}, part("Outputs", outputTable(outputs)), cycles && part("Cycles", cycleTable(cycles, outputs[0].unit))),
-      part("Budget", outputs.length > 1 && row(chosen), budget)),
+      h(
+        "div",
+        {},
+        part("Outputs", outputTable(outputs)),
+        cycles && part("Cycles", cycleTable(cycles, outputs[0].unit)),
+      ),
+      part("Budget", outputs.length > 1 && row(chosen), budget),
+    ),
     picture(plot, "Plot of the analysis"),
   ];
 }

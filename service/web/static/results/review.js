@@ -6,7 +6,16 @@ import { button } from "../forms/form.js";
 import { controlOf, done, note, notices, pointTo, prose, sentence } from "../forms/messages.js";
 import { verdictsView } from "./verdicts.js";
 
-export const changeList = (changes) => changes.length > 0 && part("What the amendment changes", h("ul", {}, changes.map((each) => h("li", {}, each))));
+export const changeList = (changes) =>
+  changes.length > 0 &&
+  part(
+    "What the amendment changes",
+    h(
+      "ul",
+      {},
+      changes.map((each) => h("li", {}, each)),
+    ),
+  );
 
 // Given the `form` of the certificate, each omission leads to the control that supplies it.
 export function reviewView(review, calibration, form) {
@@ -14,19 +23,37 @@ export function reviewView(review, calibration, form) {
     const control = form && each.pointer && controlOf(each, form);
     return h("li", {}, prose(each.what, form), control && [" ", pointTo(control, "Supply it")]);
   };
-  const missing = h("div", { class: "notice missing", role: "group", "aria-label": "Still missing" }, h("strong", {}, "Missing"),
-    h("div", {}, "ISO/IEC 17025 also asks for:", h("ul", {}, review.missing.map(omission))));
+  const missing = h(
+    "div",
+    { class: "notice missing", role: "group", "aria-label": "Still missing" },
+    h("strong", {}, "Missing"),
+    h("div", {}, "ISO/IEC 17025 also asks for:", h("ul", {}, review.missing.map(omission))),
+  );
   const refusals = review.refusals.map(({ code, detail }) =>
-    note(code === "incomplete" ? "The laboratory’s policy refuses a certificate that is incomplete."
-      : code === "unacknowledged_doubt" ? "The laboratory’s policy needs a reason for each doubt before the certificate is issued." : sentence(detail, form), "error"));
+    note(
+      code === "incomplete"
+        ? "The laboratory’s policy refuses a certificate that is incomplete."
+        : code === "unacknowledged_doubt"
+          ? "The laboratory’s policy needs a reason for each doubt before the certificate is issued."
+          : sentence(detail, form),
+      "error",
+    ),
+  );
   return [
     review.missing.length ? missing : done("Nothing that ISO/IEC 17025 asks for is missing."),
     refusals,
-    notices(review.warnings.filter((each) => each.code !== "incomplete"), form),
+    notices(
+      review.warnings.filter((each) => each.code !== "incomplete"),
+      form,
+    ),
     changeList(review.changes),
     verdictsView(review, calibration),
   ];
 }
 
 export const previewButton = (calibrationId, body, form) =>
-  button("Preview the PDF", async () => download(await send("POST", `/calibrations/${calibrationId}/certificates/preview`, { body })), { form });
+  button(
+    "Preview the PDF",
+    async () => download(await send("POST", `/calibrations/${calibrationId}/certificates/preview`, { body })),
+    { form },
+  );

@@ -7,7 +7,10 @@ const BROKEN = ["invalid", "revoked"];
 
 export function verificationNote({ valid, detail, signature, status, number, issuer, performed_on: performedOn }) {
   const isAlarming = BROKEN.includes(signature.status) || (status && status !== "in_force");
-  return h("div", { class: `note ${valid ? "done" : isAlarming ? "error" : ""}` },
+  return h(
+    "div",
+    { class: `note ${valid ? "done" : isAlarming ? "error" : ""}` },
     h("p", {}, h("b", {}, dotted(number, issuer, performedOn))),
-    h("p", {}, sentence(detail)));
+    h("p", {}, sentence(detail)),
+  );
 }

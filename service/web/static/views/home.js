@@ -38,8 +38,20 @@ export async function homeView() {
     isStaff && outOfTolerance(),
   ]);
   return [
-    heading("What needs attention", laboratory?.name, may("technician") && [linkButton("/import", "Import a standard"), linkButton("/new", "New calibration", "primary")]),
-    !matters.some(Boolean) && faint(isStaff ? "No draft is waiting, and nothing is recalled or in doubt." : "Nothing of yours is recalled or in doubt."),
+    heading(
+      "What needs attention",
+      laboratory?.name,
+      may("technician") && [
+        linkButton("/import", "Import a standard"),
+        linkButton("/new", "New calibration", "primary"),
+      ],
+    ),
+    !matters.some(Boolean) &&
+      faint(
+        isStaff
+          ? "No draft is waiting, and nothing is recalled or in doubt."
+          : "Nothing of yours is recalled or in doubt.",
+      ),
     matters,
     due,
     recent.items.length > 0 && section("Latest calibrations", recordListing("Latest calibrations", recent.items)),
@@ -66,7 +78,9 @@ async function returnedDrafts() {
 
 // A finding needs attention until a later calibration has found the instrument within its tolerance.
 async function outOfTolerance() {
-  const findings = (await everything("/instruments/out-of-tolerance")).filter(({ instrument }) => instrument.out_of_tolerance && !instrument.retired_at);
+  const findings = (await everything("/instruments/out-of-tolerance")).filter(
+    ({ instrument }) => instrument.out_of_tolerance && !instrument.retired_at,
+  );
   return findings.length > 0 && section("Found out of tolerance", findingListing(findings));
 }
 
@@ -76,7 +90,9 @@ async function dueSection() {
   async function update() {
     const chosen = by.input.value;
     if (!chosen) return void fill(output);
-    const list = await paged("/instruments/due", { by: chosen }, dueListing, `Nothing is due by ${chosen}.`).catch(failure);
+    const list = await paged("/instruments/due", { by: chosen }, dueListing, `Nothing is due by ${chosen}.`).catch(
+      failure,
+    );
     if (chosen === by.input.value) fill(output, list);
   }
   by.addEventListener("input", update);
@@ -105,7 +121,13 @@ const findingListing = (findings) =>
     ["Serial number", (each) => instrumentLink(each.instrument)],
     ["Owner", (each) => each.instrument.owner],
     ["Found on", (each) => link(`/calibrations/${each.calibration_id}`, each.performed_on)],
-    ["Work that relied on it", (each) => (each.cited_by.length ? each.cited_by.map((record) => h("div", {}, link(recordPath(record), titleOf(record)))) : "none here")],
+    [
+      "Work that relied on it",
+      (each) =>
+        each.cited_by.length
+          ? each.cited_by.map((record) => h("div", {}, link(recordPath(record), titleOf(record))))
+          : "none here",
+    ],
   ]);
 
 function welcome(laboratory) {
@@ -114,13 +136,30 @@ function welcome(laboratory) {
   const loadDemo = async () => go(`/instruments/${(await post("/demo")).instrument_id}`);
   return [
     heading("Welcome to calchain", "There are no instruments yet. These steps lead to a first certificate."),
-    h("ol", { class: "cards" },
-      step("/laboratory", "Describe the laboratory", laboratory ? `This is done: ${laboratory.name}.` : "Certificates state its name, its address and its accreditation."),
+    h(
+      "ol",
+      { class: "cards" },
+      step(
+        "/laboratory",
+        "Describe the laboratory",
+        laboratory
+          ? `This is done: ${laboratory.name}.`
+          : "Certificates state its name, its address and its accreditation.",
+      ),
       step("/import", "Import a standard", "Its certificate can be a DCC, a PDF from calchain, or a table on paper."),
       step("/procedures", "Write a procedure", "It holds the budget, so that a calibration needs only its readings."),
-      step("/new", "Calibrate", "Type the readings, paste them, or drop a file. This works without a procedure too.")),
-    may("admin") && section("Or look around first",
-      h("p", {}, "The demo is a simulated chain, from fixed points through two standards to a client’s pyrometer. Its records stay in this database for good."),
-      actions(button("Load the demo", loadDemo))),
+      step("/new", "Calibrate", "Type the readings, paste them, or drop a file. This works without a procedure too."),
+    ),
+    may("admin") &&
+      section(
+        "Or look around first",
+        h(
+          "p",
+          {},
+          "The demo is a simulated chain, from fixed points through two standards to a client’s pyrometer. " +
+            "Its records stay in this database for good.",
+        ),
+        actions(button("Load the demo", loadDemo)),
+      ),
   ];
 }

@@ -19,6 +19,12 @@ export function signInView(error) {
     key.set(secret);
     reload();
   };
-  const secret = field("secret", "Key", { type: "password", size: "wide", required: true, parse, hint: "It is kept in this tab only, until the tab is closed." });
+  const secret = field("secret", "Key", {
+    type: "password",
+    size: "wide",
+    required: true,
+    parse,
+    hint: "It is kept in this tab only, until the tab is closed.",
+  });
   return [heading("Sign in"), refused, form(signIn, row(secret), actions(submit("Sign in")))];
 }

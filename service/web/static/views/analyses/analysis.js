@@ -1,7 +1,7 @@
 // Making an analysis: its result follows its inputs, and is stored only when the user says so.
 
 import { post, send, storing } from "../../core/api.js";
-import { actions, faint, h, heading, row, section } from "../../core/dom.js";
+import { closing, heading, row, section } from "../../core/dom.js";
 import { go } from "../../core/navigation.js";
 import { may } from "../../core/session.js";
 import { datesEditor } from "../../editors/settings.js";
@@ -21,16 +21,26 @@ export function analysisView({ kind }) {
     const answer = await post(path, body, { dry_run: true });
     onResult?.(answer);
     async function save() {
-      if (await datesConfirmed(view.form)) go(`/measurements/${(await store(path, body)).id}`, done("The result is stored."));
+      if (await datesConfirmed(view.form))
+        go(`/measurements/${(await store(path, body)).id}`, done("The result is stored."));
     }
-    return section("Result",
+    return section(
+      "Result",
       notices(answer.warnings, view.form),
       measurementResult(answer, hasPlot && send("POST", `${path}/plot`, { body })),
-      may("technician") && h("div", { class: "closing" },
-        actions(button("Store the result", save, { kind: "primary", form: view.form })),
-        faint("It is kept for good, with its raw data. It can be withdrawn.")));
+      may("technician") &&
+        closing(
+          button("Store the result", save, { kind: "primary", form: view.form }),
+          "It is kept for good, with its raw data. It can be withdrawn.",
+        ),
+    );
   }
 
-  const view = liveForm(analyse, { eager: true }, row(field("name", "Name of the result", { size: "wide", placeholder: "as lists will show it" }), datesEditor()), controls);
+  const view = liveForm(
+    analyse,
+    { eager: true },
+    row(field("name", "Name of the result", { size: "wide", placeholder: "as lists will show it" }), datesEditor()),
+    controls,
+  );
   return [heading(title, about), view];
 }

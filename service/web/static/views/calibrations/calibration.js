@@ -1,8 +1,8 @@
 // A stored calibration, with its chain and its certificates.
 
 import { download, get, post, send } from "../../core/api.js";
-import { actions, dotted, facts, faint, fold, h, heading, link, linkButton, section } from "../../core/dom.js";
-import { day, exact, shifted, symbol } from "../../core/numbers.js";
+import { actions, dotted, facts, fold, heading, link, linkButton, section } from "../../core/dom.js";
+import { exact, shifted, symbol } from "../../core/numbers.js";
 import { may } from "../../core/session.js";
 import { titleOf } from "../../core/words.js";
 import { button } from "../../forms/form.js";
@@ -10,7 +10,7 @@ import { notices } from "../../forms/messages.js";
 import { chainView } from "../../results/chain.js";
 import { curveView } from "../../results/curve.js";
 import { certificateListing, draftListing, paged } from "../../results/lists.js";
-import { recomputeButton, standingButtons, usesSection } from "../../results/record.js";
+import { recomputeButton, standingButtons, storageLine, usesSection } from "../../results/record.js";
 
 const MOST_BUDGETS = 40;
 
@@ -27,20 +27,34 @@ export async function calibrationView({ id }) {
   const isCertifiable = may("technician") && !record.withdrawn && !record.upstream_withdrawn && !answer.imported;
   const saveAs = (kind) => async () => download(await send("GET", `${path}/${kind}`), `${id}.json`);
   return [
-    heading(`${titleOf(record)}: calibration of ${answer.performed_on}`, about(answer, record),
+    heading(
+      `${titleOf(record)}: calibration of ${answer.performed_on}`,
+      about(answer, record),
       standingButtons(record),
-      may("technician") && answer.procedure && linkButton(`/new?again=${id}`, "Enter it again", record.upstream_withdrawn ? "primary" : ""),
-      isCertifiable && linkButton(`${path}/certificate`, "Prepare a certificate", certificates.isEmpty ? "primary" : "")),
+      may("technician") &&
+        answer.procedure &&
+        linkButton(`/new?again=${id}`, "Enter it again", record.upstream_withdrawn ? "primary" : ""),
+      isCertifiable &&
+        linkButton(`${path}/certificate`, "Prepare a certificate", certificates.isEmpty ? "primary" : ""),
+    ),
     notices(answer.warnings),
     drafts && !drafts.isEmpty && section("Awaiting approval", drafts),
     !certificates.isEmpty && section("Certificates", certificates),
-    section("Result",
-      curveView(answer, { plot: (name) => send("GET", `${path}/plots/${name}`), budgets: await rowsWithBudgets(answer) }),
+    section(
+      "Result",
+      curveView(answer, {
+        plot: (name) => send("GET", `${path}/plots/${name}`),
+        budgets: await rowsWithBudgets(answer),
+      }),
       answer.radiation && fold("Radiation settings", {}, radiationFacts(answer)),
-      actions(button("Download the table as CSV", saveAs("csv")), may("reader") && [button("Download for GTC", saveAs("gtc")), recomputeButton(path)])),
+      actions(
+        button("Download the table as CSV", saveAs("csv")),
+        may("reader") && [button("Download for GTC", saveAs("gtc")), recomputeButton(path)],
+      ),
+    ),
     section("Traceability", chain),
     uses,
-    faint(`Stored on ${day(record.stored_at)} by ${record.stored_by}, with calchain ${record.software_version}, as `, h("code", {}, id), "."),
+    storageLine(record),
   ];
 }
 
@@ -52,8 +66,13 @@ function about(answer, record) {
     answer.valid_until && `valid until ${answer.valid_until}`,
     answer.scale,
     followed && (may("reader") ? link(`/procedures/${procedure.id}`, followed) : followed),
-    answer.imported && ["imported", answer.issuer && ` from ${answer.issuer}`, answer.certificate_number && `, ${answer.certificate_number}`],
-    answer.adjusted != null && (answer.adjusted ? "adjusted" : "not adjusted"));
+    answer.imported && [
+      "imported",
+      answer.issuer && ` from ${answer.issuer}`,
+      answer.certificate_number && `, ${answer.certificate_number}`,
+    ],
+    answer.adjusted != null && (answer.adjusted ? "adjusted" : "not adjusted"),
+  );
 }
 
 async function rowsWithBudgets({ id, table: { rows } }) {
@@ -69,11 +88,17 @@ function radiationFacts({ radiation, units }) {
   const degrees = (value) => value != null && `${exact(value)} ${symbol(units.reference)}`;
   const { shortest, longest, wavelength, sigma } = radiation;
   return facts(
-    ["Band", shortest ? `${scaled(shortest, 6)} to ${scaled(longest, 6)} µm` : `${scaled(wavelength, 6)} µm, with σ = ${scaled(sigma, 6)} µm`],
+    [
+      "Band",
+      shortest
+        ? `${scaled(shortest, 6)} to ${scaled(longest, 6)} µm`
+        : `${scaled(wavelength, 6)} µm, with σ = ${scaled(sigma, 6)} µm`,
+    ],
     ["Emissivity setting", radiation.setting],
     ["Emissivity of the source", radiation.emissivity],
     ["Surroundings", degrees(radiation.surroundings)],
     ["Detector", degrees(radiation.detector)],
     ["Distance", millimetres(radiation.distance)],
-    ["Source diameter", millimetres(radiation.source_diameter)]);
+    ["Source diameter", millimetres(radiation.source_diameter)],
+  );
 }

@@ -24,14 +24,22 @@ export async function entriesOf(id) {
 
 // A readout's degrees came from the coefficients that it held then, so they would carry a recalled error along.
 async function requireSoundReadouts(points) {
-  const ids = new Set(points.filter(({ reference }) => reference.indicated).map(({ reference }) => reference.calibration));
+  const ids = new Set(
+    points.filter(({ reference }) => reference.indicated).map(({ reference }) => reference.calibration),
+  );
   const records = await Promise.all([...ids].map((id) => get(`/records/${id}`)));
   if (!records.some((each) => each.withdrawn || each.upstream_withdrawn)) return;
-  throw new Error("The standard was read on a readout that held the coefficients of a recalled calibration, so those readings cannot be used as they are. Start a new calibration, with readings that are corrected or taken again.");
+  throw new Error(
+    "The standard was read on a readout that held the coefficients of a recalled calibration, so those " +
+      "readings cannot be used as they are. Start a new calibration, with readings that are corrected or taken again.",
+  );
 }
 
 const beyondThePage = () =>
-  new Error("This calibration’s readings carry more than can be typed here. Start a new calibration, and read them from their file.");
+  new Error(
+    "This calibration’s readings carry more than can be typed here. " +
+      "Start a new calibration, and read them from their file.",
+  );
 
 function typedPoint({ label, direction, reference, reading }, { points = [], budget = [] }) {
   // The procedure adds its own lines again. Anything else that a value carries would be lost, so it is refused.

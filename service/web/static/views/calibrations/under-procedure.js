@@ -21,8 +21,23 @@ export async function underProcedure({ id, name, version, definition }, choices,
   return {
     readings,
     controls: [
-      row(datesEditor({ performedOn: earlier?.performed_on, validUntil: earlier?.valid_until, validity: months && `If empty: ${counted(months, "month")} later.` })),
-      section("Readings", definition.description && faint(definition.description), readings, fold("Conditions of the day", { open: earlier }, conditionsOfTheDay(definition, earlier, link(`/procedures/${id}`, `version ${version} of the procedure`)))),
+      row(
+        datesEditor({
+          performedOn: earlier?.performed_on,
+          validUntil: earlier?.valid_until,
+          validity: months && `If empty: ${counted(months, "month")} later.`,
+        }),
+      ),
+      section(
+        "Readings",
+        definition.description && faint(definition.description),
+        readings,
+        fold(
+          "Conditions of the day",
+          { open: earlier },
+          conditionsOfTheDay(definition, earlier, link(`/procedures/${id}`, `version ${version} of the procedure`)),
+        ),
+      ),
     ],
     split: (values) => [definition, values],
     store: ({ readings: day, instrument }) => store("/jobs", { ...day, ...instrument, procedure: name, version }),
@@ -34,14 +49,23 @@ function conditionsOfTheDay({ radiation, model, units, resolution }, earlier, pr
     const usual = radiation?.[key] ?? model[key];
     if (usual == null) return null;
     const then = earlier?.radiation?.[key] ?? earlier?.model[key];
-    const control = (value) => number(key, over(label, units.reference), { value, size: "", placeholder: valueOf(usual) });
+    const control = (value) =>
+      number(key, over(label, units.reference), { value, size: "", placeholder: valueOf(usual) });
     if (then == null) return control();
-    return valueOf(then) != null && spreadOf(then) === spreadOf(usual) ? control(valueOf(then)) : kept(key, label, then, control);
+    return valueOf(then) != null && spreadOf(then) === spreadOf(usual)
+      ? control(valueOf(then))
+      : kept(key, label, then, control);
   };
   return [
     faint("What is left empty is as in ", procedureLink, ". A temperature keeps the procedure’s uncertainty."),
-    row(number("resolution", over("Resolution", units.reading), { value: earlier?.resolution, size: "", placeholder: resolution }),
-      group("conditions", { class: "contents" }, Object.entries(CONDITIONS).map(condition))),
+    row(
+      number("resolution", over("Resolution", units.reading), {
+        value: earlier?.resolution,
+        size: "",
+        placeholder: resolution,
+      }),
+      group("conditions", { class: "contents" }, Object.entries(CONDITIONS).map(condition)),
+    ),
   ];
 }
 

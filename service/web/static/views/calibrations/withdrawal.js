@@ -12,7 +12,9 @@ import { done, failure } from "../../forms/messages.js";
 import { impactView } from "../../results/impact.js";
 import { recordListing } from "../../results/lists.js";
 
-const nameOf = (record) => [`${titleOf(record)}: ${record.kind}`, record.performed_on].filter(Boolean).join(" of ") + (record.imported_number ? ` (${record.imported_number})` : "");
+const nameOf = (record) =>
+  [`${titleOf(record)}: ${record.kind}`, record.performed_on].filter(Boolean).join(" of ") +
+  (record.imported_number ? ` (${record.imported_number})` : "");
 
 export async function withdrawalView({ id }) {
   const record = await get(`/records/${id}`);
@@ -22,9 +24,20 @@ export async function withdrawalView({ id }) {
     everything(`${path}/dependents`),
     everything(record.instrument_id ? `/instruments/${record.instrument_id}/calibrations` : "/measurements"),
   ]);
-  const isCandidate = (each) => each.id !== id && !each.withdrawn && !each.upstream_withdrawn && !dependents.some((one) => one.id === each.id);
-  const offered = siblings.filter(isCandidate).map((each) => [each.id, [each.name, each.performed_on, each.certificate_number ?? each.imported_number, `stored ${day(each.stored_at)}`].filter(Boolean).join(" · ")]);
-  const replacement = choice("replaced_by", "Replacement", [["", "none"], ...offered], { size: "wide", hint: `A corrected ${record.kind} must be stored first. Choosing it shows how far each result would move.` });
+  const isCandidate = (each) =>
+    each.id !== id && !each.withdrawn && !each.upstream_withdrawn && !dependents.some((one) => one.id === each.id);
+  const offered = siblings
+    .filter(isCandidate)
+    .map((each) => [
+      each.id,
+      [each.name, each.performed_on, each.certificate_number ?? each.imported_number, `stored ${day(each.stored_at)}`]
+        .filter(Boolean)
+        .join(" · "),
+    ]);
+  const replacement = choice("replaced_by", "Replacement", [["", "none"], ...offered], {
+    size: "wide",
+    hint: `A corrected ${record.kind} must be stored first. Choosing it shows how far each result would move.`,
+  });
   const shifts = h("div");
   replacement.addEventListener("input", async () => {
     const corrected = replacement.input.value;
@@ -41,21 +54,46 @@ export async function withdrawalView({ id }) {
 
   return [
     heading(`Withdraw a ${record.kind}`, link(path, nameOf(record))),
-    h("p", {}, "Lookups stop using it, new work cannot cite it, and all that rests on it is flagged. The record itself stays."),
+    h(
+      "p",
+      {},
+      "Lookups stop using it, new work cannot cite it, and all that rests on it is flagged. The record itself stays.",
+    ),
     section("What this touches", touched(record, dependents)),
-    section("Replacement and reason",
-      form(withdraw, row(replacement), shifts, row(field("reason", "Reason", { required: true, size: "wide" })), actions(submit("Withdraw", { class: "danger" })))),
+    section(
+      "Replacement and reason",
+      form(
+        withdraw,
+        row(replacement),
+        shifts,
+        row(field("reason", "Reason", { required: true, size: "wide" })),
+        actions(submit("Withdraw", { class: "danger" })),
+      ),
+    ),
   ];
 }
 
 function touched(record, dependents) {
   const certified = dependents.filter((each) => each.certificate_id).length;
   return [
-    record.certificate_id && h("p", {}, "Its own certificate ", link(`/certificates/${record.certificate_id}`, record.certificate_number), " will be recalled."),
-    dependents.length === 0 ? faint("No other record rests on it.") : [
-      h("p", {}, `It underlies ${counted(dependents.length, "record")}, ${certified || "none"} of them with a certificate that will be recalled.`),
-      recordListing("What rests on it", dependents),
-    ],
+    record.certificate_id &&
+      h(
+        "p",
+        {},
+        "Its own certificate ",
+        link(`/certificates/${record.certificate_id}`, record.certificate_number),
+        " will be recalled.",
+      ),
+    dependents.length === 0
+      ? faint("No other record rests on it.")
+      : [
+          h(
+            "p",
+            {},
+            `It underlies ${counted(dependents.length, "record")}, ${certified || "none"} of them with a certificate that will be recalled.`,
+          ),
+          recordListing("What rests on it", dependents),
+        ],
   ];
 }
 
@@ -63,11 +101,22 @@ export async function recallView({ id }) {
   const [record, recall] = await Promise.all([get(`/records/${id}`), get(`/records/${id}/recall`)]);
   const path = recordPath(record);
   const dependents = recall.replaced_by ? await everything(`${path}/dependents`) : [];
-  const replacement = recall.replaced_by && link(recordPath({ id: recall.replaced_by, kind: record.kind }), "its replacement");
+  const replacement =
+    recall.replaced_by && link(recordPath({ id: recall.replaced_by, kind: record.kind }), "its replacement");
   return [
     heading("Recall", link(path, nameOf(record))),
-    h("p", {}, `Withdrawn on ${day(recall.withdrawn_at)} by ${recall.withdrawn_by}: “${recall.reason}”`, replacement && [" See ", replacement, "."]),
-    section("Whom to notify", recall.customers.length ? customerListing(recall.customers) : faint("No customer holds a result that rests on it.")),
+    h(
+      "p",
+      {},
+      `Withdrawn on ${day(recall.withdrawn_at)} by ${recall.withdrawn_by}: “${recall.reason}”`,
+      replacement && [" See ", replacement, "."],
+    ),
+    section(
+      "Whom to notify",
+      recall.customers.length
+        ? customerListing(recall.customers)
+        : faint("No customer holds a result that rests on it."),
+    ),
     recall.certificates.length > 0 && section("Certificates to replace", recalledListing(recall.certificates)),
     dependents.length > 0 && section("How far the results move", await impactView(path, dependents).catch(failure)),
   ];
@@ -76,7 +125,11 @@ export async function recallView({ id }) {
 const customerListing = (customers) =>
   listing("Whom to notify", customers, [
     ["Customer", (each) => h("b", {}, each.name)],
-    ["Email", (each) => each.email && h("a", { href: `mailto:${encodeURIComponent(each.email).replace("%40", "@")}` }, each.email)],
+    [
+      "Email",
+      (each) =>
+        each.email && h("a", { href: `mailto:${encodeURIComponent(each.email).replace("%40", "@")}` }, each.email),
+    ],
     ["Phone", (each) => each.phone],
     ["Certificates", (each) => each.certificate_numbers.join(", ") || "none was issued"],
   ]);

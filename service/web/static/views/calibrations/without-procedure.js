@@ -1,18 +1,20 @@
 // A calibration that states everything itself. The service expands it as it does a procedure, and keeps no procedure.
 
-import { storing } from "../../core/api.js";
+import { get, storing } from "../../core/api.js";
 import { fold, h, row, section, shownWhen } from "../../core/dom.js";
 import { symbol } from "../../core/numbers.js";
+import { may } from "../../core/session.js";
 import { budgetEditor } from "../../editors/budget.js";
 import { modelEditor } from "../../editors/model.js";
 import { radiationEditor } from "../../editors/radiation.js";
 import { readingsEditor } from "../../editors/readings.js";
+import { hasOwnUncertainty } from "../../editors/series.js";
 import { correlationChoice, datesEditor, furtherSettings, unitsEditor } from "../../editors/settings.js";
 import { showsChoice, standardOptions, unitShown, unitsOfStandard } from "../../editors/standards.js";
 import { bind, changed, read, Unfilled } from "../../forms/binding.js";
-import { choice, number } from "../../forms/controls.js";
-
-const OWN_UNCERTAINTY = ["u", "u_rel", "expanded", "half_width"];
+import { choice, field, number } from "../../forms/controls.js";
+import { form, submit } from "../../forms/form.js";
+import { done } from "../../forms/messages.js";
 
 export function withoutProcedure(choices) {
   const standard = standardChoice(choices.standards);
@@ -53,11 +55,14 @@ export function withoutProcedure(choices) {
   readings.follow({ units: {}, ownUncertainties: true });
 
   function split({ performed_on, valid_until, points, as_found, adjusted, ...definition }) {
-    const stating = points.filter(({ reference = {} }) => !reference.fixed_point && OWN_UNCERTAINTY.some((name) => reference[name]));
+    const stating = points.filter(hasOwnUncertainty);
     if (stating.length > 1 && !definition.reference_correlation) {
       throw new Unfilled(correlation, "say which it is, since a fit averages only what is independent");
     }
-    return [{ name: "Without a procedure", ...definition }, { performed_on, valid_until, points, as_found, adjusted }];
+    return [
+      { name: "Without a procedure", ...definition },
+      { performed_on, valid_until, points, as_found, adjusted },
+    ];
   }
 
   const post = storing();
@@ -66,17 +71,56 @@ export function withoutProcedure(choices) {
 
   const controls = [
     row(datesEditor()),
-    section("Readings", row(standard, units, number("resolution", "Resolution", { placeholder: "none" })), readings,
-      shownWhen(standard, () => !read(standard), row(correlation))),
-    section("Equation and budget", model, fold("Budget", {}, budgetEditor([], choices.results)), radiationEditor(), furtherSettings({}, choices)),
+    section(
+      "Readings",
+      row(standard, units, number("resolution", "Resolution", { placeholder: "none" })),
+      readings,
+      shownWhen(standard, () => !read(standard), row(correlation)),
+    ),
+    section(
+      "Equation and budget",
+      model,
+      fold("Budget", {}, budgetEditor([], choices.results)),
+      radiationEditor(),
+      furtherSettings({}, choices),
+    ),
   ];
-  return { controls, readings, split, store };
+  return { controls, readings, split, store, offer: offerAsProcedure };
+}
+
+function offerAsProcedure(definition) {
+  const store = storing();
+  async function save({ name }) {
+    const { items } = await get("/procedures", { name });
+    if (items.length > 0) throw new Error("A procedure has this name already. Choose another, or revise that one.");
+    await store("/procedures", { ...definition, name });
+    return done(`The procedure “${name}” is saved. The calibration itself is not saved by this.`);
+  }
+  const name = field("name", "Name of the procedure", { required: true, size: "wide" });
+  return (
+    may("signatory") &&
+    fold(
+      "Keep this equation and budget as a procedure",
+      {},
+      form(save, row(name, submit("Save as a procedure", { class: "" }))),
+    )
+  );
 }
 
 // It reads as a procedure's list of one standard, or of none.
 function standardChoice(standards) {
-  const instrument = choice(undefined, "Standard", [["", "none: references are given"], ...standardOptions(standards)], { size: "medium" });
+  const instrument = choice(
+    undefined,
+    "Standard",
+    [["", "none: references are given"], ...standardOptions(standards)],
+    { size: "medium" },
+  );
   const shows = shownWhen(instrument, () => instrument.input.value, showsChoice());
-  const readStandard = () => read(instrument) && [{ name: "Standard", instrument_id: read(instrument), shows: read(shows) }];
-  return bind(h("div", { class: "contents" }, instrument, shows), { key: "standards", label: "Standard", read: readStandard });
+  const readStandard = () =>
+    read(instrument) && [{ name: "Standard", instrument_id: read(instrument), shows: read(shows) }];
+  return bind(h("div", { class: "contents" }, instrument, shows), {
+    key: "standards",
+    label: "Standard",
+    read: readStandard,
+  });
 }

@@ -12,16 +12,32 @@ import { verdictsView } from "../../results/verdicts.js";
 
 export async function certificateView({ id }) {
   const certificate = await get(`/certificates/${id}`);
-  const [calibration, instrument] = await Promise.all([get(`/calibrations/${certificate.calibration_id}`), get(`/instruments/${certificate.instrument_id}`)]);
+  const [calibration, instrument] = await Promise.all([
+    get(`/calibrations/${certificate.calibration_id}`),
+    get(`/instruments/${certificate.instrument_id}`),
+  ]);
   const mayAmend = may("technician") && !certificate.replaced_by;
   const basis = mayAmend && (await basisOfAmendment(certificate));
   const other = (each) => each && [link(`/certificates/${each.id}`, each.number), `: ${each.reason}`];
   const verdicts = verdictsView(certificate, calibration);
   return [
-    heading(`Certificate ${certificate.number}`, certificateBadge(certificate),
-      basis && linkButton(`/calibrations/${basis}/certificate?amend=${id}`, "Amend"), downloads(certificate, "primary")),
+    heading(
+      `Certificate ${certificate.number}`,
+      certificateBadge(certificate),
+      basis && linkButton(`/calibrations/${basis}/certificate?amend=${id}`, "Amend"),
+      downloads(certificate, "primary"),
+    ),
     notices(certificate.warnings),
-    mayAmend && !basis && faint("To replace it, first ", link(calibration.procedure ? `/new?again=${calibration.id}` : `/new?instrument=${instrument.id}`, "store a sound calibration"), " of the instrument."),
+    mayAmend &&
+      !basis &&
+      faint(
+        "To replace it, first ",
+        link(
+          calibration.procedure ? `/new?again=${calibration.id}` : `/new?instrument=${instrument.id}`,
+          "store a sound calibration",
+        ),
+        " of the instrument.",
+      ),
     facts(
       ["Instrument", link(`/instruments/${instrument.id}`, instrumentName(instrument))],
       ["Calibration", link(`/calibrations/${calibration.id}`, calibration.performed_on)],
@@ -31,7 +47,8 @@ export async function certificateView({ id }) {
       ["Replaces", other(certificate.replaces)],
       ["Replaced by", other(certificate.replaced_by)],
       ["Electronic signature", certificate.signature ?? "none"],
-      ["SHA-256 of the DCC", h("code", {}, certificate.dcc_sha256)]),
+      ["SHA-256 of the DCC", h("code", {}, certificate.dcc_sha256)],
+    ),
     changeList(certificate.changes),
     verdicts && section("Verdicts", verdicts),
   ];
@@ -42,5 +59,7 @@ async function basisOfAmendment({ status, calibration_id: own, instrument_id: in
   if (status !== "recalled") return own;
   const history = await everything(`/instruments/${instrumentId}/calibrations`);
   const storedAt = new Date(history.find((each) => each.id === own).stored_at);
-  return history.find((each) => new Date(each.stored_at) > storedAt && !each.withdrawn && !each.upstream_withdrawn && !each.imported)?.id;
+  return history.find(
+    (each) => new Date(each.stored_at) > storedAt && !each.withdrawn && !each.upstream_withdrawn && !each.imported,
+  )?.id;
 }

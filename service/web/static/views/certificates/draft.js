@@ -11,7 +11,11 @@ import { confirmed, form, submit } from "../../forms/form.js";
 import { done, failure, note, notices } from "../../forms/messages.js";
 import { previewButton, reviewView } from "../../results/review.js";
 
-const STATUSES = { submitted: ["awaiting approval", "wary"], approved: ["approved", "good"], returned: ["returned", "bad"] };
+const STATUSES = {
+  submitted: ["awaiting approval", "wary"],
+  approved: ["approved", "good"],
+  returned: ["returned", "bad"],
+};
 
 export async function draftView({ id }) {
   const draft = await get(`/drafts/${id}`);
@@ -19,42 +23,73 @@ export async function draftView({ id }) {
   const path = `/calibrations/${draft.calibration_id}`;
   const [calibration, policies] = await Promise.all([get(path), get("/laboratory/policies")]);
   const isOpen = status === "submitted";
-  const review = isOpen && may("technician")
-    ? await post(`${path}/certificates/review`, request).then((found) => reviewView(found, calibration), failure)
-    : notices(draft.warnings);
+  const review =
+    isOpen && may("technician")
+      ? await post(`${path}/certificates/review`, request).then((found) => reviewView(found, calibration), failure)
+      : notices(draft.warnings);
   const decided = draft.decided_at && `${day(draft.decided_at)} by ${draft.decided_by}`;
   return [
-    heading(`Draft ${request.replaces ? "amendment" : "certificate"} for ${draft.instrument_serial}`, badge(...STATUSES[status]),
+    heading(
+      `Draft ${request.replaces ? "amendment" : "certificate"} for ${draft.instrument_serial}`,
+      badge(...STATUSES[status]),
       isOpen && may("technician") && previewButton(calibration.id, request),
-      status === "returned" && may("technician") && linkButton(`${path}/certificate?draft=${id}`, "Correct and submit again", "primary"),
-      draft.certificate_id && linkButton(`/certificates/${draft.certificate_id}`, "Open the certificate", "primary")),
+      status === "returned" &&
+        may("technician") &&
+        linkButton(`${path}/certificate?draft=${id}`, "Correct and submit again", "primary"),
+      draft.certificate_id && linkButton(`/certificates/${draft.certificate_id}`, "Open the certificate", "primary"),
+    ),
     facts(
       ["Calibration", link(path, calibration.performed_on)],
       ["Customer", request.customer.name],
       ["Order", request.order_number],
       ["Method", request.method],
-      ["Amendment", request.replaces && [link(`/certificates/${request.replaces.certificate_id}`, "The certificate"), ` is replaced: ${request.replaces.reason}`]],
+      [
+        "Amendment",
+        request.replaces && [
+          link(`/certificates/${request.replaces.certificate_id}`, "The certificate"),
+          ` is replaced: ${request.replaces.reason}`,
+        ],
+      ],
       ["Submitted", `${day(draft.submitted_at)} by ${draft.submitted_by}`],
       [status === "returned" ? "Returned" : "Approved", decided],
-      ["Because", draft.reason]),
+      ["Because", draft.reason],
+    ),
     review,
-    isOpen && may("signatory") && section("Decision", approval(draft, calibration, policies), fold("Return it", {}, returning(draft))),
+    isOpen &&
+      may("signatory") &&
+      section("Decision", approval(draft, calibration, policies), fold("Return it", {}, returning(draft))),
   ];
 }
 
 function approval({ id, request, submitted_by: submitter }, calibration, policies) {
-  if (policies.second_person && submitter === caller.name) return note("You submitted this draft, and the laboratory’s policy needs a second person to approve it.");
+  if (policies.second_person && submitter === caller.name)
+    return note("You submitted this draft, and the laboratory’s policy needs a second person to approve it.");
   const store = storing();
   async function approve(body) {
-    if (!(await confirmed("Approval issues the certificate. It takes the next number, and can only be replaced.", "Issue the certificate"))) return;
+    if (
+      !(await confirmed(
+        "Approval issues the certificate. It takes the next number, and can only be replaced.",
+        "Issue the certificate",
+      ))
+    )
+      return;
     const certificate = await store(`/drafts/${id}/approve`, body);
     go(`/certificates/${certificate.id}`, done(`Certificate ${certificate.number} has been issued.`));
   }
   const signatory = policies.bind_signatory ? caller.name : request.signatory;
-  return form(approve,
+  return form(
+    approve,
     acknowledgementsEditor(calibration.warnings, request.acknowledgements),
-    row(field("signatory", "Signatory", { value: signatory, required: true, readonly: policies.bind_signatory, size: "medium" })),
-    actions(submit("Approve and issue")));
+    row(
+      field("signatory", "Signatory", {
+        value: signatory,
+        required: true,
+        readonly: policies.bind_signatory,
+        size: "medium",
+      }),
+    ),
+    actions(submit("Approve and issue")),
+  );
 }
 
 function returning({ id }) {
@@ -62,5 +97,9 @@ function returning({ id }) {
     await post(`/drafts/${id}/return`, body);
     reload(done("The draft is returned."));
   }
-  return form(sendBack, row(field("reason", "What must be corrected", { required: true, size: "wide" })), actions(submit("Return the draft", { class: "" })));
+  return form(
+    sendBack,
+    row(field("reason", "What must be corrected", { required: true, size: "wide" })),
+    actions(submit("Return the draft", { class: "" })),
+  );
 }

@@ -10,10 +10,23 @@ import { verificationNote } from "../../results/verification.js";
 const STATUSES = [["", "any"], ["in_force", "in force"], "replaced", "recalled"];
 
 export function certificatesView() {
-  const find = (query) => paged("/certificates", query, certificateListing, Object.keys(query).length ? "No certificate matches." : "None has been issued yet.");
-  const view = liveForm(find, { eager: true, isGuarded: false },
-    row(field("search", "Number, customer or order", { type: "search", size: "medium" }), choice("status", "Status", STATUSES),
-      date("issued_from", "Issued from"), date("issued_to", "Issued to")));
+  const find = (query) =>
+    paged(
+      "/certificates",
+      query,
+      certificateListing,
+      Object.keys(query).length ? "No certificate matches." : "None has been issued yet.",
+    );
+  const view = liveForm(
+    find,
+    { eager: true, isGuarded: false },
+    row(
+      field("search", "Number, customer or order", { type: "search", size: "medium" }),
+      choice("status", "Status", STATUSES),
+      date("issued_from", "Issued from"),
+      date("issued_to", "Issued to"),
+    ),
+  );
   return [heading("Certificates", null, linkButton("/certificates/verify", "Verify a file")), view];
 }
 
@@ -30,10 +43,17 @@ export function verificationView() {
         ["Signed by", signer],
         ["Signed at", signedAt],
         ["Time stamp", stamp && `${stamp.at}, by ${stamp.authority}${stamp.trusted ? "" : ", which is not trusted"}`],
-        ["SHA-256 of the DCC", found.dcc_sha256 && h("code", {}, found.dcc_sha256)]),
+        ["SHA-256 of the DCC", found.dcc_sha256 && h("code", {}, found.dcc_sha256)],
+      ),
     ];
   }
   const view = form(verify, dropZone(file, row(file)), actions(submit("Verify")));
   file.addEventListener("input", () => view.output.replaceChildren());
-  return [heading("Verify a certificate", "This checks its signature, whether it was issued here, and whether it still stands."), view];
+  return [
+    heading(
+      "Verify a certificate",
+      "This checks its signature, whether it was issued here, and whether it still stands.",
+    ),
+    view,
+  ];
 }

@@ -1,11 +1,17 @@
 // Every field of a certificate or an amendment, with what is still missing, up to its submission or its issue.
 
 import { everything, get, getIfAny, post, storing, withoutNulls } from "../../core/api.js";
-import { actions, dotted, faint, h, heading, link, row, section } from "../../core/dom.js";
+import { closing, dotted, faint, h, heading, link, row, section } from "../../core/dom.js";
 import { go } from "../../core/navigation.js";
 import { caller, may } from "../../core/session.js";
 import { titleOf } from "../../core/words.js";
-import { acknowledgementsEditor, ambientEditor, methodControls, partyControls, presentationControls } from "../../editors/certificate.js";
+import {
+  acknowledgementsEditor,
+  ambientEditor,
+  methodControls,
+  partyControls,
+  presentationControls,
+} from "../../editors/certificate.js";
 import { group } from "../../forms/binding.js";
 import { date, field, longText } from "../../forms/controls.js";
 import { button, confirmed, datesConfirmed, liveForm } from "../../forms/form.js";
@@ -19,14 +25,37 @@ const NO_AMBIENT = { temperature: null, humidity: null, pressure: null };
 // `amend` is the id of a certificate to replace, and `draft` that of a returned draft to start from.
 export async function preparationView({ id, amend, draft }) {
   const path = `/calibrations/${id}`;
-  const [calibration, record, laboratory, policies] = await Promise.all([get(path), get(`/records/${id}`), getIfAny("/laboratory"), get("/laboratory/policies")]);
-  if (!laboratory) return [heading("New certificate"), note(["A certificate states the laboratory’s particulars. ", link("/laboratory", "Describe the laboratory"), " first."])];
-  const standingText = calibration.procedure ? (await get(`/procedures/${calibration.procedure.id}`)).definition.certificate : {};
-  const earlier = (await everything("/certificates", { instrument_id: calibration.instrument_id })).filter((each) => !each.replaced_by);
+  const [calibration, record, laboratory, policies] = await Promise.all([
+    get(path),
+    get(`/records/${id}`),
+    getIfAny("/laboratory"),
+    get("/laboratory/policies"),
+  ]);
+  if (!laboratory)
+    return [
+      heading("New certificate"),
+      note([
+        "A certificate states the laboratory’s particulars. ",
+        link("/laboratory", "Describe the laboratory"),
+        " first.",
+      ]),
+    ];
+  const standingText = calibration.procedure
+    ? (await get(`/procedures/${calibration.procedure.id}`)).definition.certificate
+    : {};
+  const earlier = (await everything("/certificates", { instrument_id: calibration.instrument_id })).filter(
+    (each) => !each.replaced_by,
+  );
   const returned = draft && (await get(`/drafts/${draft}`));
   const replacedId = amend ?? returned?.request.replaces?.certificate_id;
-  const replaced = replacedId && { ...(await get(`/certificates/${replacedId}`)), request: await get(`/certificates/${replacedId}/request`) };
-  const start = withoutNulls(returned?.request ?? (replaced ? amendmentStart(replaced, id) : { ...standingText, ...(await lastParties(calibration)) }));
+  const replaced = replacedId && {
+    ...(await get(`/certificates/${replacedId}`)),
+    request: await get(`/certificates/${replacedId}/request`),
+  };
+  const start = withoutNulls(
+    returned?.request ??
+      (replaced ? amendmentStart(replaced, id) : { ...standingText, ...(await lastParties(calibration)) }),
+  );
   if (policies.bind_signatory && may("signatory")) start.signatory = caller.name;
   const inherited = Object.keys(withoutNulls({ ...standingText, ...replaced?.request, replaces: null }));
 
@@ -37,12 +66,24 @@ export async function preparationView({ id, amend, draft }) {
     return [reviewView(found, calibration, view.form), decisions(id, body, policies, view.form)];
   }
 
-  const view = liveForm(review, { eager: true }, controls(start, calibration, replaced), h("h2", {}, "Before it is issued"));
+  const view = liveForm(
+    review,
+    { eager: true },
+    controls(start, calibration, replaced),
+    h("h2", {}, "Before it is issued"),
+  );
   return [
-    heading(replaced ? `Amend certificate ${replaced.number}` : "New certificate", link(path, `${titleOf(record)}: calibration of ${calibration.performed_on}`)),
+    heading(
+      replaced ? `Amend certificate ${replaced.number}` : "New certificate",
+      link(path, `${titleOf(record)}: calibration of ${calibration.performed_on}`),
+    ),
     returned?.reason && note(`${returned.decided_by} returned the draft: “${returned.reason}”`),
-    !replaced && earlier.length > 0 && faint("To replace an earlier certificate of this instrument, amend it instead: ",
-      dotted(...earlier.map((each) => link(`${path}/certificate?amend=${each.id}`, each.number)))),
+    !replaced &&
+      earlier.length > 0 &&
+      faint(
+        "To replace an earlier certificate of this instrument, amend it instead: ",
+        dotted(...earlier.map((each) => link(`${path}/certificate?amend=${each.id}`, each.number))),
+      ),
     view,
   ];
 }
@@ -64,19 +105,39 @@ async function lastParties({ instrument_id: instrumentId }) {
 }
 
 const controls = (start, calibration, replaced) => [
-  replaced && group("replaces", { base: { certificate_id: replaced.id } },
-    row(longText("reason", "Reason for the amendment", { value: start.replaces?.reason, required: true, hint: "The new certificate prints this, with what was changed." }))),
-  section("Customer and item",
+  replaced &&
+    group(
+      "replaces",
+      { base: { certificate_id: replaced.id } },
+      row(
+        longText("reason", "Reason for the amendment", {
+          value: start.replaces?.reason,
+          required: true,
+          hint: "The new certificate prints this, with what was changed.",
+        }),
+      ),
+    ),
+  section(
+    "Customer and item",
     group("customer", { label: "Customer" }, partyControls(start.customer, "Customer")),
-    row(field("order_number", "Order number", { value: start.order_number }),
+    row(
+      field("order_number", "Order number", { value: start.order_number }),
       date("received_on", "Received on", { value: start.received_on, past: true }),
       date("started_on", "Work began on", { value: start.started_on, past: true }),
-      field("item_condition", "Condition of the item", { value: start.item_condition, size: "wide", placeholder: "as it came, and any repair" }))),
+      field("item_condition", "Condition of the item", {
+        value: start.item_condition,
+        size: "wide",
+        placeholder: "as it came, and any repair",
+      }),
+    ),
+  ),
   section("Method and conditions", methodControls(start, ambientEditor(start.ambient))),
-  section("Statements",
+  section(
+    "Statements",
     presentationControls(start),
     acknowledgementsEditor(calibration.warnings, start.acknowledgements),
-    row(field("signatory", "Signatory", { value: start.signatory, required: true, size: "medium" }))),
+    row(field("signatory", "Signatory", { value: start.signatory, required: true, size: "medium" })),
+  ),
 ];
 
 function decisions(calibrationId, body, policies, form) {
@@ -88,13 +149,23 @@ function decisions(calibrationId, body, policies, form) {
   }
   async function issue() {
     if (!(await datesConfirmed(form))) return;
-    if (!(await confirmed("An issued certificate takes the next number, and can only be replaced.", "Issue the certificate"))) return;
+    if (
+      !(await confirmed(
+        "An issued certificate takes the next number, and can only be replaced.",
+        "Issue the certificate",
+      ))
+    )
+      return;
     const certificate = await store(`/calibrations/${calibrationId}/certificates`, body);
     go(`/certificates/${certificate.id}`, done(`Certificate ${certificate.number} has been issued.`));
   }
   const mayIssue = may("signatory") && !policies.second_person;
-  return h("div", { class: "closing" },
-    actions(previewButton(calibrationId, body, form), button("Submit for approval", submitDraft, { kind: mayIssue ? "" : "primary", form }),
-      mayIssue && button("Issue", issue, { kind: "primary", form })),
-    faint("A preview and a draft use no number."));
+  return closing(
+    [
+      previewButton(calibrationId, body, form),
+      button("Submit for approval", submitDraft, { kind: mayIssue ? "" : "primary", form }),
+      mayIssue && button("Issue", issue, { kind: "primary", form }),
+    ],
+    "A preview and a draft use no number.",
+  );
 }

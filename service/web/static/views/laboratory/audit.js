@@ -23,7 +23,8 @@ const auditListing = (entries) =>
 
 function subject({ action, subject: id }) {
   const text = labelOf(action.replace(".", " "));
-  if (action.startsWith("record.")) return button(text, async () => go(recordPath(await get(`/records/${id}`))), { kind: "plain" });
+  if (action.startsWith("record."))
+    return button(text, async () => go(recordPath(await get(`/records/${id}`))), { kind: "plain" });
   const [, ...kinds] = LINKED.exec(action) ?? [];
   return kinds.length ? link(`/${kinds.find(Boolean)}s/${id}`, text) : text;
 }

@@ -22,7 +22,11 @@ export async function keysTab() {
   const keys = await everything("/keys");
   const isFirst = !caller.key_id;
   return [
-    isFirst && note("The service has no keys, so it asks nobody for one. From the first key on, every request needs one. That key is an admin’s, and this tab signs in with it."),
+    isFirst &&
+      note(
+        "The service has no keys, so it asks nobody for one. From the first key on, every request needs one. " +
+          "That key is an admin’s, and this tab signs in with it.",
+      ),
     keys.length > 0 && keyListing(keys),
     section("New key", keyForm(isFirst)),
   ];
@@ -31,15 +35,32 @@ export async function keysTab() {
 function keyForm(isFirst) {
   const roles = (isFirst ? ["admin"] : ROLES).map((each) => [each, `${each}: ${ABILITIES[each]}`]);
   const role = choice("role", "Role", roles, { value: isFirst ? "admin" : "technician", size: "wide" });
-  const owner = field("owner", "Owner", { required: true, size: "medium", hint: "Exactly as the instruments have it." });
+  const owner = field("owner", "Owner", {
+    required: true,
+    size: "medium",
+    hint: "Exactly as the instruments have it.",
+  });
   async function create(body) {
     const created = await post("/keys", body);
     if (isFirst) key.set(created.key);
-    reload(h("div", { class: "note done", role: "status" }, h("p", {}, `Copy the key of ${created.name} now. It is shown only this once.`), h("code", { class: "secret" }, created.key)));
+    reload(
+      h(
+        "div",
+        { class: "note done", role: "status" },
+        h("p", {}, `Copy the key of ${created.name} now. It is shown only this once.`),
+        h("code", { class: "secret" }, created.key),
+      ),
+    );
   }
-  return form(create,
-    row(field("name", "Who holds it", { required: true, size: "medium" }), role, shownWhen(role, () => role.input.value === "customer", owner)),
-    actions(submit("Create the key")));
+  return form(
+    create,
+    row(
+      field("name", "Who holds it", { required: true, size: "medium" }),
+      role,
+      shownWhen(role, () => role.input.value === "customer", owner),
+    ),
+    actions(submit("Create the key")),
+  );
 }
 
 function keyListing(keys) {
@@ -53,6 +74,12 @@ function keyListing(keys) {
     ["Held by", (each) => each.name],
     ["Role", (each) => [each.role, each.owner].filter(Boolean).join(", for ")],
     ["Created", (each) => day(each.created_at)],
-    ["State", (each) => (each.revoked_at ? badge(`revoked on ${day(each.revoked_at)}`) : button("Revoke", revoke(each), { kind: "small", "aria-label": `Revoke the key of ${each.name}` }))],
+    [
+      "State",
+      (each) =>
+        each.revoked_at
+          ? badge(`revoked on ${day(each.revoked_at)}`)
+          : button("Revoke", revoke(each), { kind: "small", "aria-label": `Revoke the key of ${each.name}` }),
+    ],
   ]);
 }

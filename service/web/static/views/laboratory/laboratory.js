@@ -18,6 +18,15 @@ const TABS = [
 export async function laboratoryView({ tab }) {
   const tabs = TABS.filter((each) => may(each.role));
   const current = tabs.find((each) => each.name === tab) ?? tabs[0];
-  const item = (each) => h("a", { href: `#/laboratory${each === tabs[0] ? "" : `/${each.name}`}`, "aria-current": each === current && "page" }, each.title);
-  return [heading("Laboratory"), tabs.length > 1 && h("nav", { class: "tabs", "aria-label": "Laboratory" }, tabs.map(item)), await current.content()];
+  const item = (each) =>
+    h(
+      "a",
+      { href: `#/laboratory${each === tabs[0] ? "" : `/${each.name}`}`, "aria-current": each === current && "page" },
+      each.title,
+    );
+  return [
+    heading("Laboratory"),
+    tabs.length > 1 && h("nav", { class: "tabs", "aria-label": "Laboratory" }, tabs.map(item)),
+    await current.content(),
+  ];
 }

@@ -15,12 +15,35 @@ export async function particularsTab() {
   const stated = withoutNulls((await getIfAny("/laboratory")) ?? {});
   const policies = may("admin") && !stated.accreditation && (await get("/laboratory/policies"));
   const { body, number, statement } = stated.accreditation ?? {};
-  const accreditation = group("accreditation", { label: "Accreditation" },
-    row(field("body", "Accreditation body", { value: body, size: "wide" }), field("number", "Accreditation number", { value: number })),
-    fold("Prescribed wording", { open: statement }, row(longText("statement", "The statement that the body prescribes", { value: statement }))));
+  const accreditation = group(
+    "accreditation",
+    { label: "Accreditation" },
+    row(
+      field("body", "Accreditation body", { value: body, size: "wide" }),
+      field("number", "Accreditation number", { value: number }),
+    ),
+    fold(
+      "Prescribed wording",
+      { open: statement },
+      row(longText("statement", "The statement that the body prescribes", { value: statement })),
+    ),
+  );
   const isEntered = () => [...accreditation.querySelectorAll("input")].some((input) => input.value.trim());
-  const offer = policies && shownWhen(accreditation, isEntered, h("div", { class: "offer" },
-    part("Policies for an accredited laboratory", faint("Tick those that calchain should enforce. They can be changed later."), group("policies", {}, policyChecks(policies)))));
+  const offer =
+    policies &&
+    shownWhen(
+      accreditation,
+      isEntered,
+      h(
+        "div",
+        { class: "offer" },
+        part(
+          "Policies for an accredited laboratory",
+          faint("Tick those that calchain should enforce. They can be changed later."),
+          group("policies", {}, policyChecks(policies)),
+        ),
+      ),
+    );
 
   async function save({ logo: file, withoutLogo, policies: chosen, ...particulars }) {
     const logo = file ? await encoded(file) : withoutLogo ? undefined : stated.logo;
@@ -29,15 +52,34 @@ export async function particularsTab() {
     reload(done("Saved. Certificates state these particulars from now on."));
   }
 
-  return settingsForm(save,
+  return settingsForm(
+    save,
     partyControls(stated, "Name", { needsCountry: true }),
     section("Accreditation", accreditation, offer),
-    section("On certificates",
-      row(field("number_prefix", "Prefix of the numbers", { value: stated.number_prefix, placeholder: "C-" }),
-        field("verification_url", "Address for verification", { value: stated.verification_url, size: "wide", hint: "A certificate’s QR code leads there." })),
-      row(stated.logo && h("img", { class: "logo", alt: "The present logo", src: `data:${stated.logo.media_type};base64,${stated.logo.data}` }),
-        fileField("logo", stated.logo ? "A new logo, PNG or JPEG" : "Logo, PNG or JPEG", { accept: "image/png,image/jpeg" }),
-        stated.logo && check("withoutLogo", "Remove the logo"))));
+    section(
+      "On certificates",
+      row(
+        field("number_prefix", "Prefix of the numbers", { value: stated.number_prefix, placeholder: "C-" }),
+        field("verification_url", "Address for verification", {
+          value: stated.verification_url,
+          size: "wide",
+          hint: "A certificate’s QR code leads there.",
+        }),
+      ),
+      row(
+        stated.logo &&
+          h("img", {
+            class: "logo",
+            alt: "The present logo",
+            src: `data:${stated.logo.media_type};base64,${stated.logo.data}`,
+          }),
+        fileField("logo", stated.logo ? "A new logo, PNG or JPEG" : "Logo, PNG or JPEG", {
+          accept: "image/png,image/jpeg",
+        }),
+        stated.logo && check("withoutLogo", "Remove the logo"),
+      ),
+    ),
+  );
 }
 
 async function encoded(file) {

@@ -11,12 +11,20 @@ import { settingsForm } from "./settings-form.js";
 const POLICIES = [
   ["refuse_incomplete", "Refuse an incomplete certificate", "It must state all that ISO/IEC 17025, 7.8 asks for."],
   ["acknowledge_doubts", "Require a reason for each doubt", "The reason is stored, and printed beside the doubt."],
-  ["second_person", "Require a second person", "One person submits a draft, and another approves it. Each needs a key."],
+  [
+    "second_person",
+    "Require a second person",
+    "One person submits a draft, and another approves it. Each needs a key.",
+  ],
   ["bind_signatory", "Bind the signatory’s name to the key", "Nobody can sign under another’s name."],
 ];
 
 export const policyChecks = (policies) =>
-  h("div", { class: "checks" }, POLICIES.map(([key, label, hint]) => check(key, label, { value: policies[key], usual: null, hint })));
+  h(
+    "div",
+    { class: "checks" },
+    POLICIES.map(([key, label, hint]) => check(key, label, { value: policies[key], usual: null, hint })),
+  );
 
 export async function policiesTab() {
   async function save(policies) {
@@ -32,13 +40,29 @@ export async function scopeTab() {
     await put("/laboratory/scope", { services });
     reload(done("Saved. Stored calibrations and issued certificates stay as they are."));
   }
-  return settingsForm(save,
-    faint("The CMC is the least expanded uncertainty (k = 2) that the laboratory may state. Certificates mark results outside these ranges."),
-    list("services", { label: "Services", noun: "service", items: scope.services, fresh: { ranges: [{}] }, controls: serviceControls }));
+  return settingsForm(
+    save,
+    faint(
+      "The CMC is the least expanded uncertainty (k = 2) that the laboratory may state. " +
+        "Certificates mark results outside these ranges.",
+    ),
+    list("services", {
+      label: "Services",
+      noun: "service",
+      items: scope.services,
+      fresh: { ranges: [{}] },
+      controls: serviceControls,
+    }),
+  );
 }
 
 const serviceControls = (service) => [
-  field("name", "Service", { value: service.name, required: true, size: "wide", placeholder: "such as Digital thermometers" }),
+  field("name", "Service", {
+    value: service.name,
+    required: true,
+    size: "wide",
+    placeholder: "such as Digital thermometers",
+  }),
   unit("unit", "Unit", { value: service.unit, required: true }),
   list("ranges", { label: "Ranges", noun: "range", items: service.ranges, controls: rangeControls }),
 ];

@@ -5,4 +5,8 @@ import { may } from "../../core/session.js";
 import { form, submit } from "../../forms/form.js";
 
 export const settingsForm = (save, ...controls) =>
-  form(save, h("fieldset", { disabled: !may("admin") }, controls), may("admin") ? actions(submit("Save")) : faint("Only an admin can change these."));
+  form(
+    save,
+    h("fieldset", { disabled: !may("admin") }, controls),
+    may("admin") ? actions(submit("Save")) : faint("Only an admin can change these."),
+  );

@@ -15,46 +15,85 @@ export async function proceduresView() {
   const card = ({ definition: { name, description } }) =>
     h("li", {}, link(`/procedures/new?${new URLSearchParams({ example: name })}`, name), h("p", {}, description));
   return [
-    heading("Procedures", "A procedure holds all that stays the same from one calibration of a kind to the next.", linkButton("/procedures/new", "New procedure", "primary")),
+    heading(
+      "Procedures",
+      "A procedure holds all that stays the same from one calibration of a kind to the next.",
+      linkButton("/procedures/new", "New procedure", "primary"),
+    ),
     stored,
-    section("Start from an example", faint("Their figures are illustrations, and their readings are simulated."), h("ul", { class: "cards" }, examples.items.map(card))),
+    section(
+      "Start from an example",
+      faint("Their figures are illustrations, and their readings are simulated."),
+      h("ul", { class: "cards" }, examples.items.map(card)),
+    ),
   ];
 }
 
 const procedureListing = (procedures) =>
   listing("Procedures", procedures, [
-    ["Name", (each) => [link(`/procedures/${each.id}`, each.name), each.definition.example && [" ", badge("example", "wary")]]],
+    [
+      "Name",
+      (each) => [link(`/procedures/${each.id}`, each.name), each.definition.example && [" ", badge("example", "wary")]],
+    ],
     ["Version", (each) => String(each.version)],
     ["Stored", (each) => `${day(each.stored_at)} by ${each.stored_by}`],
     ["Use", (each) => linkButton(`/new?procedure=${each.id}`, "Calibrate", "small")],
   ]);
 
 export async function procedureView({ id }) {
-  const { name, version, superseded, stored_at: storedAt, stored_by: storedBy, definition } = await get(`/procedures/${id}`);
+  const {
+    name,
+    version,
+    superseded,
+    stored_at: storedAt,
+    stored_by: storedBy,
+    definition,
+  } = await get(`/procedures/${id}`);
   const [versions, models] = await Promise.all([everything("/procedures", { name }), get("/models")]);
   const { units, standards = [], points = [], budget = [], valid_for_months: months } = definition;
-  const others = versions.filter((each) => each.id !== id).map((each) => link(`/procedures/${each.id}`, `version ${each.version}`));
+  const others = versions
+    .filter((each) => each.id !== id)
+    .map((each) => link(`/procedures/${each.id}`, `version ${each.version}`));
   return [
-    heading(name, [`Version ${version}, stored on ${day(storedAt)} by ${storedBy} `, superseded && badge("superseded", "wary"), definition.example && badge("example", "wary")],
+    heading(
+      name,
+      [
+        `Version ${version}, stored on ${day(storedAt)} by ${storedBy} `,
+        superseded && badge("superseded", "wary"),
+        definition.example && badge("example", "wary"),
+      ],
       linkButton(`/procedures/${id}/edit`, may("signatory") ? "Revise" : "See all settings"),
-      !superseded && linkButton(`/new?procedure=${id}`, "Calibrate", "primary")),
+      !superseded && linkButton(`/new?procedure=${id}`, "Calibrate", "primary"),
+    ),
     definition.description && h("p", {}, definition.description),
     facts(
       ["Equation", models.items.find((each) => each.type === definition.model.type).title],
       ["Units", `references in ${symbol(units.reference)}, readings in ${symbol(units.reading)}`],
-      ["Standards", standards.length > 0 && dotted(...standards.map((each) => link(`/instruments/${each.instrument_id}`, each.name)))],
+      [
+        "Standards",
+        standards.length > 0 &&
+          dotted(...standards.map((each) => link(`/instruments/${each.instrument_id}`, each.name))),
+      ],
       ["Points", points.map((each) => each.label).join(", ")],
       ["Resolution", definition.resolution && `${definition.resolution} ${symbol(units.reading)}`],
       ["Accredited service", definition.scope],
       ["Valid for", months && counted(months, "month")],
       ["Method", definition.certificate?.method],
-      ["Other versions", others.length > 0 && dotted(...others)]),
-    budget.length > 0 && section("Budget", listing("Budget", budget, [
-      ["Name", (line) => line.name],
-      ["Applies to", (line) => `the ${line.of ?? "reference"}${line.factor ? `, as a factor ${line.value ?? ""}` : ""}`],
-      ["Value", (line) => sizeInWords(line, line.factor ? "" : symbol(units[line.of ?? "reference"]))],
-      ["Shared", (line) => (line.shared || line.measurement ? "by all points" : "no")],
-    ])),
+      ["Other versions", others.length > 0 && dotted(...others)],
+    ),
+    budget.length > 0 &&
+      section(
+        "Budget",
+        listing("Budget", budget, [
+          ["Name", (line) => line.name],
+          [
+            "Applies to",
+            (line) => `the ${line.of ?? "reference"}${line.factor ? `, as a factor ${line.value ?? ""}` : ""}`,
+          ],
+          ["Value", (line) => sizeInWords(line, line.factor ? "" : symbol(units[line.of ?? "reference"]))],
+          ["Shared", (line) => (line.shared || line.measurement ? "by all points" : "no")],
+        ]),
+      ),
   ];
 }
 

@@ -19,7 +19,11 @@ function change(difference) {
 export function driftForm(path) {
   async function forecast({ tolerance }) {
     const { rows, unit, warnings } = await get(`${path}/drift`, { tolerance });
-    const steps = rows[0].steps.map((step, i) => [over(`To ${step.performed_on}`, unit), (each) => change(each.steps[i].since_previous), true]);
+    const steps = rows[0].steps.map((step, i) => [
+      over(`To ${step.performed_on}`, unit),
+      (each) => change(each.steps[i].since_previous),
+      true,
+    ]);
     const columns = [
       [over("Reference", unit), (each) => matching(each.reference, 0), true],
       ...steps,
@@ -27,15 +31,25 @@ export function driftForm(path) {
       tolerance && ["Tolerance reached", (each) => each.trend?.tolerance_reached_on ?? "not foreseen", true],
       tolerance && ["At the earliest", (each) => each.trend?.earliest_on ?? "not foreseen", true],
     ];
-    return [notices(warnings, view.form), table("Drift", rows, columns), faint(`The error’s change from each calibration to the next. ${LEGEND}`)];
+    return [
+      notices(warnings, view.form),
+      table("Drift", rows, columns),
+      faint(`The error’s change from each calibration to the next. ${LEGEND}`),
+    ];
   }
-  const view = form(forecast, row(number("tolerance", "Tolerance of the drift", { size: "" }), submit("Forecast", { class: "" })));
+  const view = form(
+    forecast,
+    row(number("tolerance", "Tolerance of the drift", { size: "" }), submit("Forecast", { class: "" })),
+  );
   view.form.dispatchEvent(new Event("submit", { cancelable: true }));
   return view;
 }
 
 export function comparisonForm(history) {
-  const options = history.map((each) => [each.id, [each.performed_on, each.certificate_number ?? each.imported_number].filter(Boolean).join(" · ")]);
+  const options = history.map((each) => [
+    each.id,
+    [each.performed_on, each.certificate_number ?? each.imported_number].filter(Boolean).join(" · "),
+  ]);
   async function compare({ first, other }) {
     const { rows, unit, warnings } = await get(`/calibrations/${first}/comparison`, { other });
     const columns = [
@@ -44,9 +58,18 @@ export function comparisonForm(history) {
       [over("Second − first", unit), (each) => change(each.difference), true],
       ["Eₙ", (each) => each.difference.en?.toFixed(2).replace("-", "−") ?? "–", true],
     ];
-    return [notices(warnings), table("Comparison", rows, columns), faint(`What the two make of the same readings. ${LEGEND}`)];
+    return [
+      notices(warnings),
+      table("Comparison", rows, columns),
+      faint(`What the two make of the same readings. ${LEGEND}`),
+    ];
   }
-  return form(compare,
-    row(choice("first", "First", options, { value: history[1].id, size: "medium" }), choice("other", "Second", options, { size: "medium" })),
-    actions(submit("Compare", { class: "" })));
+  return form(
+    compare,
+    row(
+      choice("first", "First", options, { value: history[1].id, size: "medium" }),
+      choice("other", "Second", options, { size: "medium" }),
+    ),
+    actions(submit("Compare", { class: "" })),
+  );
 }

@@ -25,23 +25,41 @@ export async function correctionView({ id }) {
   const path = `/instruments/${id}`;
   const [instrument, changes] = await Promise.all([get(path), everything(`${path}/changes`)]);
   async function correct({ reason, ...values }) {
-    const altered = FIELDS.map((name) => [name, values[name] ?? null]).filter(([name, value]) => value !== instrument[name]);
+    const altered = FIELDS.map((name) => [name, values[name] ?? null]).filter(
+      ([name, value]) => value !== instrument[name],
+    );
     showSaved(await post(`${path}/correct`, { ...Object.fromEntries(altered), reason }), "The register is corrected.");
   }
   return [
-    heading(`Edit ${instrument.serial}`, ["Issued certificates stay as they are. ", link(path, "Back to the instrument")]),
-    form(correct, row(particulars(instrument)), row(field("reason", "Reason for the change", { required: true, size: "wide" })), actions(submit("Save"))),
+    heading(`Edit ${instrument.serial}`, [
+      "Issued certificates stay as they are. ",
+      link(path, "Back to the instrument"),
+    ]),
+    form(
+      correct,
+      row(particulars(instrument)),
+      row(field("reason", "Reason for the change", { required: true, size: "wide" })),
+      actions(submit("Save")),
+    ),
     retirement(instrument),
     changes.length > 0 && section("Earlier changes", changeListing(changes)),
   ];
 }
 
 function retirement({ id, retired_at: retiredAt }) {
-  const [step, outcome] = retiredAt ? ["reinstate", "The instrument is in use again."] : ["retire", "The instrument is retired."];
+  const [step, outcome] = retiredAt
+    ? ["reinstate", "The instrument is in use again."]
+    : ["retire", "The instrument is retired."];
   const act = async (body) => showSaved(await post(`/instruments/${id}/${step}`, body), outcome);
-  return section(retiredAt ? `Retired on ${day(retiredAt)}` : "Take it out of use",
+  return section(
+    retiredAt ? `Retired on ${day(retiredAt)}` : "Take it out of use",
     faint("A retired instrument is neither due nor offered as a standard. Its records and certificates stay."),
-    form(act, row(field("reason", `Reason to ${step} it`, { required: true, size: "wide" })), actions(submit(labelOf(step), { class: "" }))));
+    form(
+      act,
+      row(field("reason", `Reason to ${step} it`, { required: true, size: "wide" })),
+      actions(submit(labelOf(step), { class: "" })),
+    ),
+  );
 }
 
 function changeListing(changes) {

@@ -7,7 +7,14 @@ import { listing } from "../../core/table.js";
 import { choice } from "../../forms/controls.js";
 import { failure } from "../../forms/messages.js";
 import { chainView } from "../../results/chain.js";
-import { certificateListing, certificateOf, instrumentBadges, instrumentListing, paged, recordBadges } from "../../results/lists.js";
+import {
+  certificateListing,
+  certificateOf,
+  instrumentBadges,
+  instrumentListing,
+  paged,
+  recordBadges,
+} from "../../results/lists.js";
 import { comparisonForm, driftForm } from "./drift.js";
 import { lookupForm } from "./lookup.js";
 
@@ -18,13 +25,30 @@ const SELECTIONS = {
 };
 
 export async function instrumentsView() {
-  const shown = choice(undefined, "Show", [["used", "all that are in use"], may("reader") && ["standards", "our standards in force"], ["retired", "the retired ones"]], { size: "medium" });
+  const shown = choice(
+    undefined,
+    "Show",
+    [
+      ["used", "all that are in use"],
+      may("reader") && ["standards", "our standards in force"],
+      ["retired", "the retired ones"],
+    ],
+    { size: "medium" },
+  );
   const output = h("div");
-  const update = async () => fill(output, await paged(...SELECTIONS[shown.input.value], instrumentListing, "There are none.").catch(failure));
+  const update = async () =>
+    fill(output, await paged(...SELECTIONS[shown.input.value], instrumentListing, "There are none.").catch(failure));
   shown.addEventListener("input", update);
   await update();
   return [
-    heading("Instruments", null, may("technician") && [linkButton("/instruments/new", "Register an instrument"), linkButton("/import", "Import a standard")]),
+    heading(
+      "Instruments",
+      null,
+      may("technician") && [
+        linkButton("/instruments/new", "Register an instrument"),
+        linkButton("/import", "Import a standard"),
+      ],
+    ),
     row(shown),
     output,
   ];
@@ -39,13 +63,21 @@ export async function instrumentView({ id }) {
   ]);
   const kept = history.filter((each) => !each.withdrawn);
   const latest = kept[0] ?? history[0];
-  const about = [dotted(instrument.serial, instrument.manufacturer, instrument.model, instrument.owner ?? "the laboratory’s own"), " ", instrumentBadges(instrument)];
+  const about = [
+    dotted(instrument.serial, instrument.manufacturer, instrument.model, instrument.owner ?? "the laboratory’s own"),
+    " ",
+    instrumentBadges(instrument),
+  ];
   return [
-    heading(instrument.name ?? instrument.serial, about, may("technician") && [
-      linkButton(`${path}/edit`, "Edit"),
-      linkButton(`/import?instrument=${id}`, "Import a certificate"),
-      !instrument.retired_at && linkButton(`/new?instrument=${id}`, "Calibrate", "primary"),
-    ]),
+    heading(
+      instrument.name ?? instrument.serial,
+      about,
+      may("technician") && [
+        linkButton(`${path}/edit`, "Edit"),
+        linkButton(`/import?instrument=${id}`, "Import a certificate"),
+        !instrument.retired_at && linkButton(`/new?instrument=${id}`, "Calibrate", "primary"),
+      ],
+    ),
     section("Calibrations", history.length ? historyListing(history) : faint("It has none yet.")),
     section("Certificates", certificates),
     kept.length > 0 && section("Look up a value", lookupForm(path, await get(`/calibrations/${latest.id}`))),

@@ -18,25 +18,43 @@ export function lookupForm(path, latest) {
       faint("From ", link(`/calibrations/${found.calibration_id}`, "the calibration in force"), " on that day."),
     ];
   };
-  const sides = [["reading", over("readings", latest.units.reading)], ["reference", over("references", latest.units.reference)]];
-  const view = form(lookUp,
-    row(choice("given", "Given", sides), numbers("values", "Values", { size: "medium" }), date("on", "On", { hint: "Today, if it is empty." })),
+  const sides = [
+    ["reading", over("readings", latest.units.reading)],
+    ["reference", over("references", latest.units.reference)],
+  ];
+  const view = form(
+    lookUp,
+    row(
+      choice("given", "Given", sides),
+      numbers("values", "Values", { size: "medium" }),
+      date("on", "On", { hint: "Today, if it is empty." }),
+    ),
     conditionsOfUse(latest),
-    actions(submit("Look up")));
+    actions(submit("Look up")),
+  );
   return view;
 }
 
 function conditionsOfUse({ model, radiation, units }) {
-  const withU = (key, label) => [number(key, label, { size: "" }), number(`u_${key}`, "± u", { size: "tiny", "aria-label": `u of ${label}` })];
+  const withU = (key, label) => [
+    number(key, label, { size: "" }),
+    number(`u_${key}`, "± u", { size: "tiny", "aria-label": `u of ${label}` }),
+  ];
   const temperature = (key, label) => withU(key, over(label, units.reference));
   const takes = (name) => model.takes?.includes(name);
   const conditions = [
     takes("junction") && row(temperature("junction", "Reference junction")),
     takes("detector") && row(temperature("detector", "Detector")),
-    (radiation || takes("target")) && [
+    radiation && [
       faint("With the emissivity of a real surface, the table also gives its true temperature."),
-      row(withU("target_emissivity", "Emissivity of the surface"), temperature("target_surroundings", "Its surroundings")),
-      radiation && row(number("target_setting", "Emissivity setting", { size: "", placeholder: radiation.setting }), temperature("target_detector", "Detector")),
+      row(
+        withU("target_emissivity", "Emissivity of the surface"),
+        temperature("target_surroundings", "Its surroundings"),
+      ),
+      row(
+        number("target_setting", "Emissivity setting", { size: "", placeholder: radiation.setting }),
+        temperature("target_detector", "Detector"),
+      ),
     ],
   ];
   return conditions.some(Boolean) && fold("Conditions of use", {}, conditions);
