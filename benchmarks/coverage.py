@@ -20,7 +20,7 @@ from scipy.stats import qmc
 from benchmarks.experiments import FITTED, METHODS, REPEATS, WAYS, Instrument
 from service.lab.computing import fits
 from service.lab.opening import open_lab
-from service.schemas.fits import FitRequest
+from service.schemas.computing.fits import FitRequest
 from service.settings import Settings
 
 LEAST_COVERAGE = 0.93

@@ -12,9 +12,9 @@ from service.lab.context import Lab, new_id
 from service.lab.records import instruments
 from service.metrology.fitting.fitted_model import FittedModel
 from service.metrology.models import MODELS
-from service.schemas.calibrations import CalibrationRequest
-from service.schemas.fits import FitRequest
-from service.schemas.instruments import InstrumentRequest
+from service.schemas.computing.calibrations import CalibrationRequest
+from service.schemas.computing.fits import FitRequest
+from service.schemas.register.instruments import InstrumentRequest
 
 FITTED = [name for name, model in MODELS.items() if issubclass(model, FittedModel)]
 METHODS = ("ols", "wls", "gls")

@@ -2,7 +2,7 @@
 
 from benchmarks.timing import least_times, longer
 from service.lab.inputs import datasets
-from service.schemas.datasets import FileOptions
+from service.schemas.computing.datasets import FileOptions
 
 ROWS = 2_000
 FEW, MANY = 10, 100

@@ -14,7 +14,7 @@ from service import cli
 from service.api.app import create_app
 from service.lab.administration import keys
 from service.lab.opening import open_lab
-from service.schemas.keys import KeyRequest
+from service.schemas.administration.keys import KeyRequest
 from service.settings import PREFIX, Settings
 from tests.calling import Api
 from tests.serving import serving

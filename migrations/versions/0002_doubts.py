@@ -5,7 +5,7 @@ import json
 import sqlalchemy as sa
 from alembic import op
 
-from service.schemas.stored_warnings import own_doubts
+from service.schemas.register.stored_warnings import own_doubts
 
 revision = "0002"
 down_revision = "0001"

@@ -12,7 +12,7 @@ from service.api.pools import reading
 from service.errors import Forbidden, Unauthorized
 from service.lab.administration import keys
 from service.lab.context import LOCAL, Lab
-from service.schemas.keys import ROLES, Caller, Role
+from service.schemas.administration.keys import ROLES, Caller, Role
 
 RECHECK_SECONDS = 0.5  # how long another process may take to notice a first key, or a revocation
 _FORWARDING = frozenset((b"forwarded", b"via", b"x-real-ip", b"cf-connecting-ip", b"true-client-ip"))

@@ -17,9 +17,9 @@ from starlette.routing import BaseRoute
 from service import __version__
 from service.api import problems, routes
 from service.api.access import Gate
-from service.api.bodies import LARGE_BODIES_AT_ONCE
-from service.api.description import describe
 from service.api.middleware import RequestMiddleware
+from service.api.openapi.description import describe
+from service.api.requests.bodies import LARGE_BODIES_AT_ONCE
 from service.api.routing import GuardedRoute
 from service.lab.opening import open_lab
 from service.settings import Settings
@@ -53,8 +53,9 @@ def create_app(settings: Settings | None = None) -> FastAPI:
 
 def _discover() -> list[BaseRoute]:
     found: list[BaseRoute] = []
-    for module in pkgutil.iter_modules(routes.__path__):
-        found += importlib.import_module(f"{routes.__name__}.{module.name}").router.routes
+    for module in pkgutil.walk_packages(routes.__path__, f"{routes.__name__}."):
+        if not module.ispkg:
+            found += importlib.import_module(module.name).router.routes
     for route in found:
         if _path(route).startswith("/v1") and not isinstance(route, GuardedRoute):
             raise TypeError(f"{_path(route)} must come from a v1_router")

@@ -13,7 +13,7 @@ from fastapi import Response
 from pydantic import BaseModel
 
 from service.errors import Unavailable
-from service.schemas.uncertainty import MonteCarloRequest
+from service.schemas.values.uncertainty import MonteCarloRequest
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")

@@ -10,7 +10,7 @@ from starlette.exceptions import HTTPException
 
 from service import errors
 from service.api.logs import request_id
-from service.api.validation import InvalidFields, invalid_fields
+from service.api.requests.validation import InvalidFields, invalid_fields
 from service.schemas.problems import Fault, Problem
 
 MEDIA_TYPE = "application/problem+json"

@@ -1,4 +1,4 @@
-"""What a route declares, and what is done for it before its function runs. routes/instruments.py shows the use."""
+"""What a route declares, and what is done for it before it runs. routes/register/instruments.py shows the use."""
 
 import hashlib
 import re
@@ -12,16 +12,16 @@ from pydantic import TypeAdapter, ValidationError
 
 from service.api import problems as problem_documents
 from service.api.access import require_role
-from service.api.bodies import CERTIFICATE_FILES, MAX_BODY_BYTES, ReadRequest, json_body, media_type, received
 from service.api.pools import reading
-from service.api.validation import InvalidFields
+from service.api.requests.bodies import CERTIFICATE_FILES, MAX_BODY_BYTES, ReadRequest, json_body, media_type, received
+from service.api.requests.validation import InvalidFields
 from service.errors import CalchainError, NotFound
 from service.lab.context import Lab
 from service.lab.idempotency import AlreadyAnswered, Attempt
-from service.schemas.keys import Role
+from service.schemas.administration.keys import Role
+from service.schemas.certifying.verification import MAX_CERTIFICATE_BYTES
 from service.schemas.paging import MAX_PAGE, Window
 from service.schemas.problems import Fault
-from service.schemas.verification import MAX_CERTIFICATE_BYTES
 
 Handler = Callable[[Request], Coroutine[Any, Any, Response]]
 

@@ -13,9 +13,9 @@ from service.certificates.symbols import Display, Shown, fine_unit, over_unit, u
 from service.errors import InvalidInput, NoSolution
 from service.metrology.arrays import Vector
 from service.metrology.curves.curve import Curve
-from service.schemas.calibrations import Calibration
-from service.schemas.conformity import Conformity
-from service.schemas.fits import FitAnswer
+from service.schemas.certifying.conformity import Conformity
+from service.schemas.computing.calibrations import Calibration
+from service.schemas.computing.fits import FitAnswer
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

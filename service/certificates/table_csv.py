@@ -5,7 +5,7 @@ import io
 import re
 from typing import Any
 
-from service.schemas.tables import Row, Table, Units
+from service.schemas.values.tables import Row, Table, Units
 
 
 def table_csv(table: Table, units: Units) -> str:

@@ -15,15 +15,15 @@ from service.metrology.curves.model import Model
 from service.metrology.uncertainty.budget import coverage_probabilities
 from service.metrology.uncertainty.sources import Source, Uncertain
 from service.schemas.base import Notice
-from service.schemas.calibrations import Calibration
-from service.schemas.certificates import Level, WholeRequest
-from service.schemas.conformity import Conformity, Judged
-from service.schemas.fits import Allowance, FittedPoint
-from service.schemas.instruments import Instrument
-from service.schemas.laboratory import Accreditation, Laboratory
+from service.schemas.certifying.certificates import Level, WholeRequest
+from service.schemas.certifying.conformity import Conformity, Judged
+from service.schemas.certifying.laboratory import Accreditation, Laboratory
+from service.schemas.computing.calibrations import Calibration
+from service.schemas.computing.fits import Allowance, FittedPoint
 from service.schemas.models import AnyModel
-from service.schemas.quantities import Scale
-from service.schemas.tables import Row, Table
+from service.schemas.register.instruments import Instrument
+from service.schemas.values.quantities import Scale
+from service.schemas.values.tables import Row, Table
 
 DRAFT = "DRAFT"  # stands in for the number of a preview
 

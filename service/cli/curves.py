@@ -11,9 +11,9 @@ from service.cli.printing import matching, plain, show_columns, uncertainty
 from service.errors import NotFound
 from service.lab.context import Lab
 from service.lab.records import listing
-from service.schemas.calibrations import Calibration
-from service.schemas.fits import FitAnswer, FittedPoint, Parameter
-from service.schemas.tables import Row, Table, Units
+from service.schemas.computing.calibrations import Calibration
+from service.schemas.computing.fits import FitAnswer, FittedPoint, Parameter
+from service.schemas.values.tables import Row, Table, Units
 
 _MOST_CORRELATIONS = 12
 _MOST_POINTS = 50

@@ -12,7 +12,7 @@ from service.cli.requests import Json, as_options, validated
 from service.errors import CalchainError, InvalidInput
 from service.lab import units
 from service.lab.inputs import datasets
-from service.schemas.datasets import ColumnReading, Dataset, FileOptions
+from service.schemas.computing.datasets import ColumnReading, Dataset, FileOptions
 
 UNIT_OPTIONS = ("reference_unit", "reading_unit")
 READ_OPTIONS = FileOptions.model_fields

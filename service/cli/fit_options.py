@@ -26,7 +26,7 @@ from service.errors import InvalidInput
 
 if TYPE_CHECKING:
     from service.lab.context import Lab
-    from service.schemas.datasets import Dataset
+    from service.schemas.computing.datasets import Dataset
 
 _MODEL, _POINTS = "The equation", "The points"
 _UNCERTAINTIES = {"u", "u_rel", "expanded", "half_width", "components"}

@@ -9,8 +9,8 @@ from service.cli.requests import Json, is_json
 from service.errors import Conflict, InvalidInput, NotFound
 from service.lab.context import Lab
 from service.lab.records import archive, results
-from service.schemas.procedures import ProcedurePoint, ProcedureRequest, ProcedureStandard
-from service.schemas.quantities import QuantityObject
+from service.schemas.values.quantities import QuantityObject
+from service.schemas.workflow.procedures import ProcedurePoint, ProcedureRequest, ProcedureStandard
 
 
 def in_units_of(lab: Lab, procedure: ProcedureRequest, points: PointOptions, day: date) -> PointOptions:

@@ -14,7 +14,7 @@ from service.errors import NotFound
 
 if TYPE_CHECKING:
     from service.lab.context import Lab
-    from service.schemas.instruments import InstrumentRequest
+    from service.schemas.register.instruments import InstrumentRequest
 
 Command = Callable[..., None]
 LAST_VERSION = 10**9  # of a procedure, as in the API
@@ -68,7 +68,7 @@ class InstrumentOptions:
     def named(self, lab: "Lab") -> "str | InstrumentRequest":
         """Its id, or the particulars that it is to be registered with or checked against."""
         from service.lab.records import instruments
-        from service.schemas.instruments import InstrumentRequest
+        from service.schemas.register.instruments import InstrumentRequest
 
         if not self.register:
             try:

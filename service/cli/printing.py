@@ -14,7 +14,7 @@ from rich.table import Column, Table
 
 from service.certificates import rounding
 from service.schemas.base import Notice
-from service.schemas.records import RecordSummary
+from service.schemas.register.records import RecordSummary
 
 Item = TypeVar("Item")
 _NEVER_WRAP = 10_000  # columns

@@ -22,7 +22,7 @@ def validated(model: type[Model], fields: Json) -> Model:
     """The refusal names every fault."""
     from pydantic import TypeAdapter
 
-    from service.api.validation import InvalidFields, validate
+    from service.api.requests.validation import InvalidFields, validate
 
     try:
         return validate(TypeAdapter(model), fields)
@@ -47,7 +47,7 @@ def is_json_text(value: Path | str) -> bool:
 
 def read_json(source: Path | str | None) -> Json:
     """From a file, or from the text itself where that is an object. Windows saves files in UTF-16, or with a mark."""
-    from service.api import strict_json
+    from service.api.requests import strict_json
 
     if source is None:
         return {}

@@ -5,7 +5,7 @@ from functools import cached_property
 
 from service.datasets.cells.numbers import Cell, is_number
 from service.errors import InvalidInput
-from service.schemas.datasets import DecimalMark, Separator
+from service.schemas.computing.datasets import DecimalMark, Separator
 
 MAX_FILE_ROWS = 25_000
 MAX_FILE_COLUMNS = 100

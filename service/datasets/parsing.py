@@ -14,7 +14,7 @@ from service.datasets.watch import time_limit
 from service.errors import LimitExceeded
 from service.metrology.limits import MAX_POINTS
 from service.schemas.base import Notice
-from service.schemas.datasets import Dataset, FileOptions
+from service.schemas.computing.datasets import Dataset, FileOptions
 
 
 def parse(content: bytes, options: FileOptions, conversion: Conversion, as_stated: bool = False) -> Dataset:

@@ -5,7 +5,7 @@ from datetime import date, timedelta
 
 from service.demo import infrared, pressure, pyrometers
 from service.lab.context import Lab
-from service.schemas.demo import Demo
+from service.schemas.administration.demo import Demo
 
 
 def run(lab: Lab) -> Demo:

@@ -4,8 +4,8 @@ from datetime import date, timedelta
 
 from service.demo.storing import CUSTOMER, Json, calibrate, certify, register
 from service.lab.context import Lab
-from service.schemas.calibrations import Calibration
-from service.schemas.issued import Certificate
+from service.schemas.certifying.issued import Certificate
+from service.schemas.computing.calibrations import Calibration
 
 _RADIATION = {
     "band": {"from": 8e-6, "to": 14e-6},

@@ -4,7 +4,7 @@ from datetime import date
 
 from service.demo.storing import CUSTOMER, Json, calibrate, measure, register
 from service.lab.context import Lab
-from service.schemas.calibrations import Calibration
+from service.schemas.computing.calibrations import Calibration
 
 
 def transducer(lab: Lab, day: date) -> Calibration:

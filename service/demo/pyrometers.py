@@ -6,8 +6,8 @@ from datetime import date, timedelta
 from service.demo.simulation import ADDITIONS, CAVITY, CELLS, EFFECT, NATIONAL, PROFILE, TRANSFER, plateau_log
 from service.demo.storing import CUSTOMER, LABORATORY, Json, analyse, calibrate, certify, measure, register
 from service.lab.context import Lab
-from service.schemas.calibrations import Calibration
-from service.schemas.issued import Certificate
+from service.schemas.certifying.issued import Certificate
+from service.schemas.computing.calibrations import Calibration
 
 
 def chain(lab: Lab, start: date) -> tuple[Calibration, Certificate]:

@@ -12,13 +12,13 @@ from service.lab.approval import issuing
 from service.lab.computing import calibrations, measurements
 from service.lab.context import Lab
 from service.lab.records import instruments
-from service.schemas.analyses import AnyAnalysis
-from service.schemas.calibrations import Calibration, CalibrationRequest
-from service.schemas.certificates import CertificateRequest
-from service.schemas.instruments import InstrumentRequest
-from service.schemas.issued import Certificate
-from service.schemas.laboratory import Laboratory
-from service.schemas.measurements import Measurement, MeasurementRequest
+from service.schemas.certifying.certificates import CertificateRequest
+from service.schemas.certifying.issued import Certificate
+from service.schemas.certifying.laboratory import Laboratory
+from service.schemas.computing.analyses import AnyAnalysis
+from service.schemas.computing.calibrations import Calibration, CalibrationRequest
+from service.schemas.computing.measurements import Measurement, MeasurementRequest
+from service.schemas.register.instruments import InstrumentRequest
 
 Json = dict[str, Any]
 

@@ -10,7 +10,7 @@ from sqlalchemy import Connection
 
 from service.errors import InvalidInput
 from service.lab.idempotency import AlreadyAnswered, Attempt
-from service.schemas.keys import Caller
+from service.schemas.administration.keys import Caller
 from service.settings import Settings
 from service.store import audit, idempotency, schema
 from service.store.database import Database

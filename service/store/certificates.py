@@ -7,7 +7,7 @@ from typing import Any, Literal
 from sqlalchemy import Connection, RowMapping, case, func, insert, select
 
 from service.errors import Conflict
-from service.schemas.issued import CertificateSearch
+from service.schemas.certifying.issued import CertificateSearch
 from service.schemas.paging import Window
 from service.store import searching
 from service.store.database import next_number

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from sqlalchemy import Connection, insert, select
 
-from service.schemas.stored_warnings import own_doubts
+from service.schemas.register.stored_warnings import own_doubts
 from service.store.tables import documents, doubts, records
 
 

@@ -18,7 +18,7 @@ from sqlalchemy import (
 )
 
 from service.schemas.paging import Window
-from service.schemas.records import RecordFilter
+from service.schemas.register.records import RecordFilter
 from service.store.database import next_number
 from service.store.paging import Order, Rows, fetch_page
 from service.store.tables import certificates, documents, doubts, instruments, lineage, records, withdrawals

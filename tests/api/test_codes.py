@@ -8,7 +8,7 @@ from http import HTTPStatus
 import pytest
 
 from service import errors
-from service.api import codes
+from service.api.openapi import codes
 from service.api.problems import STATUSES
 from tests.simulated import ROOT
 

@@ -4,7 +4,7 @@ import subprocess
 import sys
 
 from service.api.app import create_app
-from service.api.description import as_text
+from service.api.openapi.description import as_text
 from tests.calling import Api
 from tests.simulated import LABORATORY, ROOT
 

@@ -15,7 +15,7 @@ from service.certificates.dcc.elements import NAMESPACES, serialised
 from service.certificates.pdf.typesetting import texts as strings
 from service.certificates.view import Issue
 from service.lab.approval import reviewing
-from service.schemas.certificates import CertificateRequest
+from service.schemas.certifying.certificates import CertificateRequest
 from tests.simulated import CERTIFICATE
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from service.schemas.analyses import TemperatureDropRequest
+from service.schemas.computing.analyses import TemperatureDropRequest
 from tests.simulated_logs import LEVEL, simulated_log
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from service.errors import CalchainError
 from service.lab.inputs import datasets
-from service.schemas.datasets import FileOptions
+from service.schemas.computing.datasets import FileOptions
 
 HEAD = "Reference (°C),Reading (°C)\n"
 BODY = "10.01,10.12\n20.02,20.23\n30.01,30.15\n"

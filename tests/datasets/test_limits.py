@@ -13,7 +13,7 @@ from service.datasets import watch
 from service.datasets.grid import MAX_CELLS, MAX_FILE_COLUMNS
 from service.errors import LimitExceeded, TooLarge, Unavailable
 from service.lab.inputs import datasets
-from service.schemas.datasets import FileOptions
+from service.schemas.computing.datasets import FileOptions
 from tests.datasets.reading import BODY, HEAD, POINTS, parse, workbook
 
 PATIENCE = 60  # seconds, after which a test gives up

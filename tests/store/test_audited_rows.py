@@ -7,7 +7,7 @@ import pytest
 from service.lab.administration import audit, backups
 from service.lab.opening import open_lab
 from service.lab.records import instruments
-from service.schemas.instruments import InstrumentRequest
+from service.schemas.register.instruments import InstrumentRequest
 from service.store import audit as trail
 from tests.jobs import DAY, THERMOMETER, describe, readings, standard
 from tests.simulated import CERTIFICATE

@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from service.schemas.certificates import CertificateRequest
+from service.schemas.certifying.certificates import CertificateRequest
 from tests.simulated import ADDRESS, LABORATORY, ROOT, pyrometer, signal
 from tests.web.week import days_ago
 

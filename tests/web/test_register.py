@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from service.schemas.procedures import ProcedureRequest
+from service.schemas.workflow.procedures import ProcedureRequest
 from tests.calling import Api
 from tests.simulated import pyrometer
 

@@ -8,7 +8,7 @@ from service.certificates.plots import reference_title
 from service.certificates.view import Run, View
 from service.certificates.wording import verdicts
 from service.metrology.conformity import Outcome
-from service.schemas.conformity import Conformity, Decision
+from service.schemas.certifying.conformity import Conformity, Decision
 
 OUTCOMES: dict[Outcome, str] = {
     "pass": "pass",

@@ -8,7 +8,7 @@ from service.certificates.dcc.elements import Element, dcc, listed, si, words
 from service.certificates.dcc.units import to_dsi
 from service.certificates.view import Departure, View, probabilities
 from service.metrology.curves.axes import Affine
-from service.schemas.tables import Row
+from service.schemas.values.tables import Row
 
 Numbers = Sequence[float]
 

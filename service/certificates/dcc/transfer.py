@@ -20,12 +20,12 @@ from service.certificates.view import View
 from service.metrology.arrays import Matrix
 from service.metrology.uncertainty.sources import Distribution, Source, Uncertain, require_size
 from service.schemas.base import Flag, Integer, LongText, Name, Number, Request
-from service.schemas.fits import Allowances
-from service.schemas.importing import Span
+from service.schemas.computing.fits import Allowances
+from service.schemas.computing.importing import Span
 from service.schemas.models import AnyModel
-from service.schemas.quantities import Dof, Scale
-from service.schemas.radiation import RadiationSetup
-from service.schemas.tables import Units
+from service.schemas.values.quantities import Dof, Scale
+from service.schemas.values.radiation import RadiationSetup
+from service.schemas.values.tables import Units
 
 FILE_NAME, MATRIX_FILE_NAME = "calchain.json", "sensitivities.f64.gz"
 REF_TYPE = "calchain_sensitivities"

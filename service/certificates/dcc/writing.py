@@ -15,9 +15,9 @@ from service.certificates.dcc.quantities import Quantities
 from service.certificates.dcc.results import results
 from service.certificates.view import Issue, Reference, View
 from service.certificates.wording import statements, verdicts
-from service.schemas.conformity import Conformity
-from service.schemas.instruments import Instrument
-from service.schemas.laboratory import Party
+from service.schemas.certifying.conformity import Conformity
+from service.schemas.certifying.laboratory import Party
+from service.schemas.register.instruments import Instrument
 
 VERSION = "3.3.0"
 _SCHEMA = {

@@ -13,7 +13,7 @@ from service.certificates.symbols import unit_symbol, with_unit
 from service.certificates.view import Issue, Reference, Run, View
 from service.certificates.wording import explanations, statements, verdicts
 from service.metrology.algebra.typeset import formula
-from service.schemas.laboratory import Laboratory, Party
+from service.schemas.certifying.laboratory import Laboratory, Party
 
 Content = dict[str, Any]
 

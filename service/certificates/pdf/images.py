@@ -5,7 +5,7 @@ import io
 from urllib.parse import urlencode
 
 from service.errors import InvalidInput
-from service.schemas.laboratory import Logo
+from service.schemas.certifying.laboratory import Logo
 
 _LARGEST_LOGO = 4_000  # pixels on a side
 _PRINTED_LOGO = (900, 400)  # pixels, which is over 450 dpi as it is printed

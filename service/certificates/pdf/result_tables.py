@@ -10,9 +10,9 @@ from service.certificates.plots import reference_title
 from service.certificates.rounding import Printed, matching
 from service.certificates.view import Departure, Run, Tabulation, View, probabilities
 from service.certificates.wording import statements, verdicts
-from service.schemas.conformity import Conformity, Decision
-from service.schemas.fits import FittedPoint
-from service.schemas.tables import Row
+from service.schemas.certifying.conformity import Conformity, Decision
+from service.schemas.computing.fits import FittedPoint
+from service.schemas.values.tables import Row
 
 _FINEST_RESIDUAL = 0.01  # of the table's u
 _MOST_FREEDOM, _WHOLE_FREEDOM_FROM = 999, 10  # degrees of freedom: the most that are printed, and those without a tenth

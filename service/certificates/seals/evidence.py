@@ -5,7 +5,7 @@ from datetime import datetime
 
 from cryptography import x509
 
-from service.schemas.verification import FoundForm
+from service.schemas.certifying.verification import FoundForm
 
 MOST_CERTIFICATES = 12  # that are taken from one signature
 

@@ -10,7 +10,7 @@ from service.certificates.seals.evidence import Broken, Evidence, Unsupported
 from service.certificates.seals.pdf_signature import Pdf, is_pdf
 from service.certificates.seals.trust import Trust
 from service.errors import InvalidInput, TooLarge
-from service.schemas.verification import Signature
+from service.schemas.certifying.verification import Signature
 
 _OUTERMOST_SIGNATURES = "//ds:Signature[not(ancestor::ds:Signature)]"  # a countersignature lies within one
 _MOST_NODES = 1_000_000  # elements and attributes, each of which takes some 400 bytes while it is checked

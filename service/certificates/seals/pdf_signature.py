@@ -25,7 +25,7 @@ from service.certificates.seals.credentials import Signer
 from service.certificates.seals.evidence import MOST_CERTIFICATES, Broken, Evidence, Unsupported
 from service.certificates.seals.time_stamps import Authority, read_stamp
 from service.errors import CalchainError, InvalidInput, TooLarge
-from service.schemas.verification import MAX_CERTIFICATE_BYTES
+from service.schemas.certifying.verification import MAX_CERTIFICATE_BYTES
 
 _STAMPED_DIGITS = 60_000  # room for a signature with its stamp; a string of PDF/A holds 32 767 bytes, of two digits
 _HEADER_BYTES = 1024  # within which readers look for a PDF's first line

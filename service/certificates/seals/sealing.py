@@ -8,7 +8,7 @@ from service.certificates.seals.credentials import Signer, load_revocation_lists
 from service.certificates.seals.revocation import Revocations
 from service.certificates.seals.time_stamps import Authority
 from service.errors import LimitExceeded
-from service.schemas.verification import MAX_CERTIFICATE_BYTES, SignatureForm
+from service.schemas.certifying.verification import MAX_CERTIFICATE_BYTES, SignatureForm
 from service.settings import Settings
 
 

@@ -18,7 +18,7 @@ from service.certificates.seals.cms import as_asn1
 from service.certificates.seals.credentials import holds_at, load_certificates, load_revocation_lists, validity
 from service.certificates.seals.evidence import Evidence, Stamp
 from service.certificates.seals.revocation import Revocations
-from service.schemas.verification import Signature, SignatureStatus, TimeStamp
+from service.schemas.certifying.verification import Signature, SignatureStatus, TimeStamp
 from service.settings import Settings
 
 _SIGNING = {"digital_signature", "non_repudiation"}

@@ -26,7 +26,7 @@ from service.certificates.seals.credentials import Signer
 from service.certificates.seals.evidence import MOST_CERTIFICATES, Broken, Evidence, Stamp, Unsupported
 from service.certificates.seals.time_stamps import Authority, read_stamp
 from service.certificates.seals.xml_forms import DS, EXCLUSIVE, XADES, canonical, referenced
-from service.schemas.verification import SignatureForm
+from service.schemas.certifying.verification import SignatureForm
 
 _MOST_REFERENCES = 8  # each costs a copy of the document
 _DIGESTS = {each.value: each for each in DigestAlgorithm if "SHA1" not in each.name}

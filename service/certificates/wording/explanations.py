@@ -7,8 +7,8 @@ from service.certificates.symbols import Display, unit_symbol, with_unit
 from service.certificates.view import Departure, View, probabilities
 from service.metrology.algebra.typeset import Formula, formula
 from service.metrology.curves.conditions import Conditions
-from service.schemas.fits import Allowance, Capability, Cmc
-from service.schemas.tables import Row
+from service.schemas.computing.fits import Allowance, Capability, Cmc
+from service.schemas.values.tables import Row
 
 _METHODS = {
     "ols": "ordinary least squares",

@@ -6,7 +6,7 @@ from service.certificates.view import View
 from service.metrology.conformity import Outcome
 from service.metrology.thermometry import tolerance_classes
 from service.metrology.thermometry.tolerance_classes import ToleranceClass
-from service.schemas.conformity import Conformity, DecisionRule, Limit
+from service.schemas.certifying.conformity import Conformity, DecisionRule, Limit
 
 OUTCOMES: dict[Outcome, str] = {
     "no_verdict": "No verdict",

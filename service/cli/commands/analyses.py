@@ -27,8 +27,8 @@ from service.cli.requests import Json, as_options, given, naming_options, read_j
 from service.errors import InvalidInput
 
 if TYPE_CHECKING:
-    from service.schemas.analyses import AnyAnalysis
-    from service.schemas.measurements import Measurement
+    from service.schemas.computing.analyses import AnyAnalysis
+    from service.schemas.computing.measurements import Measurement
 
 commands = typer.Typer()
 analyse = typer.Typer(no_args_is_help=True, help="Analyse raw data, and store a measurement that fits can cite.")
@@ -66,7 +66,7 @@ def plateau(
 
     Example: `calchain analyse plateau log.txt --kind melt --column 2 --unit K --plot melt.png`
     """
-    from service.schemas.analyses import PlateauRequest
+    from service.schemas.computing.analyses import PlateauRequest
 
     raw = _raw(log, "log", read, reading_column=column, reading_unit=unit)["raw"]
     _run(options, PlateauRequest, raw | given(kind=kind, limits=[_limits(each) for each in limits or []]), log)
@@ -86,7 +86,7 @@ def size_of_source(
     read: Read = None,
 ) -> None:
     """Give the factor by which a furnace's glow scales the signal from a target within it."""
-    from service.schemas.analyses import SizeOfSourceRequest
+    from service.schemas.computing.analyses import SizeOfSourceRequest
 
     measured, scanned = _raw(effect, "effect", read), _raw(profile, "profile", read)
     if len(lengths := {each["units"]["reference"] for each in (measured, scanned)} - {"1"}) > 1:
@@ -112,7 +112,7 @@ def non_linearity(
     logarithmic: Annotated[bool, option(_ANALYSIS, "Fit a term that is the same at every doubling.")] = True,
 ) -> None:
     """Fit a detector's non-linearity to flux additions."""
-    from service.schemas.analyses import NonLinearityRequest
+    from service.schemas.computing.analyses import NonLinearityRequest
 
     raw = _raw(additions, "additions", read, reading_unit=unit)["raw"]
     _run(options, NonLinearityRequest, raw | given(u_rel=u_rel, u=u, degree=degree, logarithmic=logarithmic), additions)
@@ -125,7 +125,7 @@ def temperature_drop(
     cavity: Annotated[Path, input_file("A .json file with the request of `POST /v1/analyses/temperature-drop`.")],
 ) -> None:
     """Give the correction from a fixed point's temperature to that of its cavity."""
-    from service.schemas.analyses import TemperatureDropRequest
+    from service.schemas.computing.analyses import TemperatureDropRequest
 
     _run(options, TemperatureDropRequest, read_json(cavity), cavity)
 
@@ -168,7 +168,7 @@ def _run(options: RecordOptions, form: "type[AnyAnalysis]", fields: Json, *input
 def _show(answer: "Measurement") -> None:
     from service.certificates.symbols import unit_symbol
     from service.cli.printing import matching, show_columns, uncertainty
-    from service.schemas.analyses import PlateauMeasurement
+    from service.schemas.computing.analyses import PlateauMeasurement
 
     def stated(results: list[Any]) -> dict[str, list[str]]:
         values = [matching(each.value, each.u) for each in results]

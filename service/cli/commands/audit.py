@@ -9,8 +9,8 @@ from service.cli.options import RUNNING
 from service.errors import Conflict
 
 if TYPE_CHECKING:
-    from service.schemas.history import Recomputation
-    from service.schemas.records import RecordSummary
+    from service.schemas.register.history import Recomputation
+    from service.schemas.register.records import RecordSummary
 
 commands = typer.Typer()
 audit_commands = typer.Typer(no_args_is_help=True, help="Check the audit trail, and the stored results.")

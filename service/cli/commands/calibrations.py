@@ -34,9 +34,9 @@ from service.errors import InvalidInput
 if TYPE_CHECKING:
     from service.lab.context import Lab
     from service.metrology.curves.curve import Curve
-    from service.schemas.calibrations import Calibration, Validity
-    from service.schemas.fits import FitAnswer
-    from service.schemas.instruments import InstrumentRequest
+    from service.schemas.computing.calibrations import Calibration, Validity
+    from service.schemas.computing.fits import FitAnswer
+    from service.schemas.register.instruments import InstrumentRequest
 
 commands = typer.Typer()
 
@@ -57,7 +57,7 @@ def fit(points: PointOptions, options: FitOptions, outputs: CurveOutputs) -> Non
     from service.lab.computing import fits
     from service.lab.inputs.citations import Citations
     from service.lab.opening import open_existing_lab
-    from service.schemas.fits import FitRequest
+    from service.schemas.computing.fits import FitRequest
 
     require_outputs([points.file], outputs.json, outputs.csv, plot=outputs.plot)
     stated = options.applied_to(points.fields())
@@ -96,7 +96,7 @@ def calibrate(
     """
     from service.lab.opening import open_lab
     from service.lab.records import results
-    from service.schemas.calibrations import Validity
+    from service.schemas.computing.calibrations import Validity
 
     require_outputs([points.file], outputs.json, outputs.csv, plot=outputs.plot)
     if procedure is None and (dry_run or procedure_version):
@@ -125,7 +125,7 @@ def _fit_and_store(
     from service.cli.files import naming_rows
     from service.cli.printing import progress_bar
     from service.lab.computing import calibrations
-    from service.schemas.calibrations import CalibrationRequest
+    from service.schemas.computing.calibrations import CalibrationRequest
 
     stated = options.applied_to(points.fields()) | dates.model_dump(exclude_unset=True)
     if options.standard:
@@ -141,7 +141,7 @@ def _run_job(lab: "Lab", job: Json, dates: "Validity", points: PointOptions, dry
     from service.cli.jobs import in_units_of, readings
     from service.cli.printing import progress_bar
     from service.lab.procedures import jobs, library
-    from service.schemas.jobs import JobRequest
+    from service.schemas.workflow.jobs import JobRequest
 
     with naming_options("procedure"):
         followed = library.named(lab, job["procedure"], job.get("version")).definition
@@ -200,8 +200,8 @@ def lookup(
     from service.cli import curves
     from service.lab.computing import lookups
     from service.lab.opening import open_existing_lab
-    from service.schemas.tables import Lookup
-    from service.schemas.uncertainty import CoverageRequest
+    from service.schemas.values.tables import Lookup
+    from service.schemas.values.uncertainty import CoverageRequest
 
     def show() -> None:
         print(f"Calibration {answer.calibration_id}")

@@ -15,7 +15,7 @@ from service.errors import InvalidInput, NotFound
 
 if TYPE_CHECKING:
     from service.lab.context import Lab
-    from service.schemas.verification import Verification
+    from service.schemas.certifying.verification import Verification
 
 commands = typer.Typer()
 
@@ -40,7 +40,7 @@ def laboratory(
     """Set all of the laboratory's particulars, or without options show them."""
     from service.lab.administration import laboratory
     from service.lab.opening import open_lab
-    from service.schemas.laboratory import Laboratory
+    from service.schemas.certifying.laboratory import Laboratory
 
     address = given(street=street, post_code=post_code, city=city, country=country)
     fields = read_json(request) | given(name=name, address=address)
@@ -74,7 +74,7 @@ def certificate(
     """
     from service.lab.approval import issuing
     from service.lab.opening import open_existing_lab
-    from service.schemas.certificates import CertificateRequest
+    from service.schemas.certifying.certificates import CertificateRequest
 
     party = given(name=customer, address=given(street=street, post_code=post_code, city=city, country=country))
     conformity = given(tolerance=given(constant=tolerance))
@@ -104,7 +104,7 @@ def certificate(
 def _numbered(lab: "Lab", number: str) -> str:
     """The id of the certificate with this number."""
     from service.lab.certificates import standing
-    from service.schemas.issued import CertificateSearch
+    from service.schemas.certifying.issued import CertificateSearch
     from service.schemas.paging import Window
 
     found = standing.list_certificates(lab, Window(), CertificateSearch(number=number)).items
@@ -177,7 +177,7 @@ def demo(output: Folder = Path()) -> None:
     from service.cli import curves, printing
     from service.lab.opening import open_lab
     from service.lab.records import listing
-    from service.schemas.calibrations import Calibration
+    from service.schemas.computing.calibrations import Calibration
     from service.schemas.paging import EVERYTHING
 
     output.mkdir(parents=True, exist_ok=True)

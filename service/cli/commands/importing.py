@@ -29,7 +29,7 @@ from service.errors import InvalidInput
 
 if TYPE_CHECKING:
     from service.lab.context import Lab
-    from service.schemas.calibrations import Calibration
+    from service.schemas.computing.calibrations import Calibration
 
 commands = typer.Typer()
 
@@ -110,7 +110,7 @@ def _importer(file: Path, stated: Json) -> Import:
     """An option that this kind of file has no use for is refused, and never dropped."""
     from service.lab.importing import paper
     from service.lab.importing.dcc.certificate import import_dcc
-    from service.schemas.importing import DccOptions, ImportRequest, PointsImportRequest, TableFileOptions
+    from service.schemas.computing.importing import DccOptions, ImportRequest, PointsImportRequest, TableFileOptions
 
     if is_json(file):
         _refuse_others(stated, {*_PROVENANCE, "valid_until", "probability", "correlation"}, "a .json request")

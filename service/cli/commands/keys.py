@@ -25,7 +25,7 @@ def create(
     """Print a new key, this once. From the first key on, every request needs one."""
     from service.lab.administration import keys
     from service.lab.opening import open_lab
-    from service.schemas.keys import KeyRequest
+    from service.schemas.administration.keys import KeyRequest
 
     request = validated(KeyRequest, {"name": name, "role": role, "owner": owner})
     with open_lab() as lab:

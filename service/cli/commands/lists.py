@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from service.lab.context import Lab
     from service.schemas.base import Page
     from service.schemas.paging import Window
-    from service.schemas.records import RecordSummary
+    from service.schemas.register.records import RecordSummary
 
 commands = typer.Typer()
 lists = typer.Typer()
@@ -83,7 +83,7 @@ def list_calibrations(
 ) -> None:
     """Calibrations, the newest first."""
     from service.lab.records import instruments, listing
-    from service.schemas.records import RecordFilter
+    from service.schemas.register.records import RecordFilter
 
     def find(lab: "Lab", window: "Window") -> "Page[RecordSummary]":
         if serial is None:
@@ -101,7 +101,7 @@ def list_calibrations(
 def list_measurements(doubtful: Doubtful = False, recalled: Recalled = False, json: JsonFile = None) -> None:
     """Measurements and analyses, the newest first."""
     from service.lab.records import listing
-    from service.schemas.records import RecordFilter
+    from service.schemas.register.records import RecordFilter
 
     only = RecordFilter(doubtful or None, recalled or None)
     page = _whole(lambda lab, window: listing.list_records(lab, "measurement", window, only), json)
@@ -119,7 +119,7 @@ def list_certificates(
 ) -> None:
     """Certificates, the newest first."""
     from service.lab.certificates import standing
-    from service.schemas.issued import CertificateSearch
+    from service.schemas.certifying.issued import CertificateSearch
 
     first, last = _date("issued_from", issued_from), _date("issued_to", issued_to)
     wanted = CertificateSearch(search=search, customer=customer, status=status, issued_from=first, issued_to=last)
@@ -191,7 +191,7 @@ def due(
 ) -> None:
     """List the instruments whose calibration runs out, is missing, or rests on a withdrawn record."""
     from service.lab.records import instruments
-    from service.schemas.instruments import DUE_WITHIN_DAYS
+    from service.schemas.register.instruments import DUE_WITHIN_DAYS
 
     last = _date("by", by) or date.today() + timedelta(DUE_WITHIN_DAYS)
     page = _whole(lambda lab, window: instruments.list_due(lab, last, window), json)

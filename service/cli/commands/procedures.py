@@ -11,7 +11,7 @@ from service.cli.requests import read_json, validated
 from service.errors import NotFound
 
 if TYPE_CHECKING:
-    from service.schemas.procedures import ProcedureRequest
+    from service.schemas.workflow.procedures import ProcedureRequest
 
 commands = typer.Typer()
 procedure = typer.Typer(no_args_is_help=True, help="Keep the procedures that calibrations follow.")
@@ -23,7 +23,7 @@ def store(file: Annotated[Path, input_file("Its definition, in JSON.")], json: J
     """Store a procedure for good. Under a name that exists, it is the next version."""
     from service.lab.opening import open_lab
     from service.lab.procedures import library
-    from service.schemas.procedures import ProcedureRequest
+    from service.schemas.workflow.procedures import ProcedureRequest
 
     require_outputs([file], json)
     request = validated(ProcedureRequest, read_json(file))

@@ -14,8 +14,8 @@ from service.errors import InvalidInput
 if TYPE_CHECKING:
     from service.lab.context import Lab
     from service.schemas.base import Page
-    from service.schemas.history import Affected, Impact
-    from service.schemas.records import Recall, RecordSummary
+    from service.schemas.register.history import Affected, Impact
+    from service.schemas.register.records import Recall, RecordSummary
 
 commands = typer.Typer()
 RecordId = Annotated[str, typer.Argument(help="The id of a calibration or a measurement, as `calchain list` shows it.")]
@@ -72,7 +72,7 @@ def withdraw(
     from service.lab.history import withdrawal
     from service.lab.opening import open_existing_lab
     from service.lab.records import listing
-    from service.schemas.records import WithdrawalRequest
+    from service.schemas.register.records import WithdrawalRequest
 
     def show() -> None:
         print(f"Withdrew {_title(record)}.")

@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from service.datasets.cells.units import unit_in_any_case
-from service.schemas.datasets import DecimalMark
+from service.schemas.computing.datasets import DecimalMark
 
 OVERLOAD = re.compile(
     r"(?i)[-+]? ?(?:o\.?l\.?|0l|ovld|ovl|ovf|ovr|oor|(?:over|under) ?(?:load|flow|range)?|out of range|open(?: t/?c)?|"

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from service.datasets.cells import vocabulary as words
 from service.datasets.cells.headings import is_all_known
-from service.schemas.datasets import State
-from service.schemas.fits import Direction
+from service.schemas.computing.datasets import State
+from service.schemas.computing.fits import Direction
 
 SERIES_WORDS = (words.AS_FOUND, words.AS_LEFT, words.UP, words.DOWN)
 

@@ -14,7 +14,7 @@ from service.datasets.layout.budget import Line
 from service.datasets.layout.columns import Column, numbered
 from service.datasets.watch import watched
 from service.errors import InvalidInput
-from service.schemas.datasets import Side
+from service.schemas.computing.datasets import Side
 
 _AS_LARGE = 0.3  # of the value
 _NEAR_ZERO = 0.05  # of the greatest value: such a row says nothing of the ratio

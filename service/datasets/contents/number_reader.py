@@ -6,7 +6,7 @@ from service.datasets.cells.numbers import OVERLOAD, Spelling
 from service.datasets.grid import UNCALCULATED, Grid, Row, Unreadable, quoted
 from service.datasets.watch import watched
 from service.schemas.base import Notice
-from service.schemas.datasets import DecimalMark
+from service.schemas.computing.datasets import DecimalMark
 
 
 class NumberReader:

@@ -16,8 +16,8 @@ from service.datasets.layout.roles import Roles
 from service.datasets.watch import watched
 from service.errors import LimitExceeded
 from service.metrology.limits import MAX_POINTS
-from service.schemas.datasets import Side
-from service.schemas.fits import Point
+from service.schemas.computing.datasets import Side
+from service.schemas.computing.fits import Point
 
 
 class _Read(NamedTuple):

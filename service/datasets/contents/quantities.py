@@ -15,8 +15,8 @@ from service.datasets.grid import Unreadable
 from service.datasets.layout.budget import Line
 from service.datasets.layout.columns import Column, listed
 from service.datasets.layout.roles import Factor, Roles
-from service.schemas.datasets import Role, Side
-from service.schemas.quantities import LEAST_FACTOR
+from service.schemas.computing.datasets import Role, Side
+from service.schemas.values.quantities import LEAST_FACTOR
 
 Json = dict[str, Any]
 

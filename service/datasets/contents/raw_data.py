@@ -13,7 +13,7 @@ from service.datasets.layout.columns import Column, listed, named_columns, read_
 from service.datasets.layout.table import Table, find_table
 from service.datasets.watch import watched
 from service.schemas.base import Notice
-from service.schemas.datasets import FileOptions
+from service.schemas.computing.datasets import FileOptions
 
 # The lists of each kind, as its analysis names them.
 FIELDS = {

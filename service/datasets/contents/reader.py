@@ -18,7 +18,7 @@ from service.datasets.layout.table import Table
 from service.errors import InvalidInput, abridged
 from service.metrology.curves.axes import Affine
 from service.schemas.base import Notice
-from service.schemas.datasets import ColumnReading, FileOptions, Role, Side
+from service.schemas.computing.datasets import ColumnReading, FileOptions, Role, Side
 
 Conversion = Callable[[str, str], Affine]
 

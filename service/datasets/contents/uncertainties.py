@@ -10,7 +10,7 @@ from service.datasets.contents.reader import Reader, trimmed
 from service.datasets.grid import Unreadable, quoted
 from service.datasets.layout.columns import Column
 from service.errors import InvalidInput
-from service.schemas.datasets import Side
+from service.schemas.computing.datasets import Side
 
 Stated = dict[str, float]
 """`u`, `u_rel`, or `expanded` with `k`; and perhaps `dof`."""

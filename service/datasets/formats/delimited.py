@@ -13,9 +13,9 @@ from service.datasets.formats.decoding import decode
 from service.datasets.grid import MAX_CELLS, MAX_FILE_COLUMNS, MAX_FILE_ROWS, Grid, Row, Unreadable
 from service.datasets.watch import watched
 from service.errors import TooLarge
-from service.schemas.analyses import MAX_LOG_SAMPLES
 from service.schemas.base import Notice
-from service.schemas.datasets import FileOptions, Separator
+from service.schemas.computing.analyses import MAX_LOG_SAMPLES
+from service.schemas.computing.datasets import FileOptions, Separator
 
 _CHARACTERS: dict[Separator, str] = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ","}
 _MAX_LINE = 10_000

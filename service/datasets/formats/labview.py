@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from service.datasets.grid import Grid, Row
-from service.schemas.datasets import DecimalMark
+from service.schemas.computing.datasets import DecimalMark
 
 _START = re.compile(r"\s*LabVIEW Measurement([\t,]?)")
 _END_OF_HEADER = "***End_of_Header***"

@@ -12,7 +12,7 @@ from service.datasets.grid import Unreadable
 from service.datasets.layout.columns import SIDES, Column, listed
 from service.datasets.layout.sides import Values
 from service.schemas.base import Notice
-from service.schemas.datasets import Side
+from service.schemas.computing.datasets import Side
 
 _OF_A_VALUE = (
     *(words.REFERENCE, words.STANDARD, words.INSTRUMENT, words.READING, words.TEMPERATURE, words.PRESSURE),

@@ -18,7 +18,7 @@ from service.datasets.layout.table import Table
 from service.datasets.watch import watched
 from service.errors import abridged
 from service.schemas.base import Notice
-from service.schemas.datasets import Side
+from service.schemas.computing.datasets import Side
 
 SIDES: tuple[Side, Side] = ("reference", "reading")
 

@@ -12,7 +12,7 @@ from service.datasets.layout.budget import Budget, find_budget, subject_of
 from service.datasets.layout.columns import SIDES, Column, listed, named_columns
 from service.datasets.layout.sides import Values, find_sides
 from service.schemas.base import Notice
-from service.schemas.datasets import FileOptions, Side
+from service.schemas.computing.datasets import FileOptions, Side
 
 _MOST_QUANTITIES = 6
 _SIDE_WORDS = (words.REFERENCE, words.READING)

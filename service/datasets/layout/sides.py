@@ -13,7 +13,7 @@ from service.datasets.cells.units import base_of
 from service.datasets.grid import Unreadable
 from service.datasets.layout.columns import SIDES, Column, listed
 from service.schemas.base import Notice
-from service.schemas.datasets import Side
+from service.schemas.computing.datasets import Side
 
 _NUMBER = re.compile(r"\b(?:n[or]? )?([0-9]{1,2})(?: ?(?:st|nd|rd|th|er|e))?\b|\b(first|second|third)\b")
 

@@ -17,7 +17,7 @@ from service.datasets.layout.heading_rows import HeadingRows, heading_rows, is_u
 from service.datasets.watch import watched
 from service.errors import abridged
 from service.schemas.base import Notice
-from service.schemas.datasets import FileOptions, LeftOut, Reason
+from service.schemas.computing.datasets import FileOptions, LeftOut, Reason
 
 _MOST_WARNINGS = 20
 _LONGEST_TEXT = 200

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from service.lab.context import Lab
+from service.schemas.administration.keys import AuditEntry
 from service.schemas.base import Page
-from service.schemas.keys import AuditEntry
 from service.schemas.paging import Window
 from service.store import audit
 

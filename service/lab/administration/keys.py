@@ -5,8 +5,8 @@ import secrets
 
 from service.errors import Conflict, NotFound, Unauthorized
 from service.lab.context import Lab, new_id
+from service.schemas.administration.keys import Caller, Key, KeyRequest, NewKey
 from service.schemas.base import Page
-from service.schemas.keys import Caller, Key, KeyRequest, NewKey
 from service.schemas.paging import Window
 from service.store import keys
 

@@ -6,8 +6,8 @@ from service.errors import InvalidInput, NotFound
 from service.lab import units
 from service.lab.context import Lab
 from service.schemas.base import Request
-from service.schemas.laboratory import Laboratory
-from service.schemas.rules import Policies, Scope
+from service.schemas.certifying.laboratory import Laboratory
+from service.schemas.workflow.rules import Policies, Scope
 from service.store import audit, declarations
 
 

@@ -4,9 +4,9 @@ from service.errors import InvalidInput, abridged, pointing_at
 from service.lab import units
 from service.lab.administration import laboratory
 from service.lab.context import Lab
-from service.schemas.calibrations import CalibrationRequest
-from service.schemas.fits import Cmc, CmcRange
-from service.schemas.rules import Service
+from service.schemas.computing.calibrations import CalibrationRequest
+from service.schemas.computing.fits import Cmc, CmcRange
+from service.schemas.workflow.rules import Service
 
 _ROUNDING = 1e-9  # of a reference, by which a change of unit may move it across the end of a range
 

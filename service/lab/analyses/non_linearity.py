@@ -7,8 +7,8 @@ from service.lab.analyses import plots
 from service.lab.analyses.reduction import Reduction
 from service.metrology.analyses import non_linearity
 from service.metrology.thermometry.linearity import COEFFICIENTS
-from service.schemas.analyses import NonLinearityMeasurement, NonLinearityRequest
 from service.schemas.base import Notice
+from service.schemas.computing.analyses import NonLinearityMeasurement, NonLinearityRequest
 
 _LARGEST_SHORTFALL = 0.1  # beyond it, a row is a slip and no non-linearity
 

@@ -12,8 +12,8 @@ from service.metrology.analyses import plateau, plateau_search
 from service.metrology.analyses.plateau import Cycle
 from service.metrology.analyses.plateau_search import Kind, Stretch
 from service.metrology.arrays import Vector
-from service.schemas.analyses import MAX_CYCLES, Limits, PlateauMeasurement, PlateauRequest
 from service.schemas.base import Notice
+from service.schemas.computing.analyses import MAX_CYCLES, Limits, PlateauMeasurement, PlateauRequest
 
 _LONGEST_GAP = 0.5  # of a plateau's duration: across a longer one, its two ends may not even be of one cycle
 _STRAY = 10  # a cycle that lies this many times further from the others than they lie from each other

@@ -14,7 +14,7 @@ from service.metrology.analyses.plateau import Cycle
 from service.metrology.analyses.size_of_source import Profile
 from service.metrology.arrays import Indices, Matrix, Vector
 from service.metrology.curves.axes import Affine
-from service.schemas.measurements import Output
+from service.schemas.computing.measurements import Output
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from service.schemas.base import Notice
-from service.schemas.measurements import Measurement
+from service.schemas.computing.measurements import Measurement
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

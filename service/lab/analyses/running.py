@@ -15,8 +15,8 @@ from service.lab.context import Lab, new_id
 from service.lab.inputs.citations import Citations
 from service.lab.records import archive
 from service.lab.records.results import Measured
-from service.schemas.analyses import AnyAnalysis, NonLinearityRequest, PlateauRequest, SizeOfSourceRequest
-from service.schemas.measurements import Measurement, MeasurementRequest
+from service.schemas.computing.analyses import AnyAnalysis, NonLinearityRequest, PlateauRequest, SizeOfSourceRequest
+from service.schemas.computing.measurements import Measurement, MeasurementRequest
 
 _ANY: TypeAdapter[AnyAnalysis] = TypeAdapter(AnyAnalysis)
 

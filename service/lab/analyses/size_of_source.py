@@ -9,8 +9,8 @@ from service.lab.analyses import plots
 from service.lab.analyses.reduction import Reduction
 from service.metrology.analyses.size_of_source import Profile, weights
 from service.metrology.arrays import Vector
-from service.schemas.analyses import SizeOfSourceRequest
 from service.schemas.base import Notice
+from service.schemas.computing.analyses import SizeOfSourceRequest
 
 _DARK = 0.01  # of the radiance at the centre
 _DIM_CENTRE = 0.5  # of the profile's highest radiance

@@ -10,8 +10,8 @@ from service.lab.inputs.citations import Citations
 from service.lab.inputs.entries import Entry
 from service.lab.inputs.quantities import Resolver
 from service.metrology.uncertainty.sources import NewSources
-from service.schemas.analyses import TemperatureDropRequest
-from service.schemas.quantities import QuantityObject
+from service.schemas.computing.analyses import TemperatureDropRequest
+from service.schemas.values.quantities import QuantityObject
 
 STEFAN_BOLTZMANN = 5.670374419e-8  # W/(m²·K⁴), CODATA 2018
 _THICKEST = 0.1  # m; a thicker wall is a slip of the unit

@@ -10,10 +10,10 @@ from service.lab.certificates import contents, standing
 from service.lab.context import Lab
 from service.lab.records import archive, documents, instrument_changes
 from service.schemas.base import Notice
-from service.schemas.certificates import CertificateRequest, CertificateText, Level, Place, WholeRequest
-from service.schemas.conformity import Conformity
-from service.schemas.issued import Certificate
-from service.schemas.laboratory import Address, Laboratory
+from service.schemas.certifying.certificates import CertificateRequest, CertificateText, Level, Place, WholeRequest
+from service.schemas.certifying.conformity import Conformity
+from service.schemas.certifying.issued import Certificate
+from service.schemas.certifying.laboratory import Address, Laboratory
 from service.schemas.paging import EVERYTHING
 from service.store import declarations
 

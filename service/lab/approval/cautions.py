@@ -9,7 +9,7 @@ from service.lab.certificates import standing
 from service.lab.context import Lab
 from service.lab.records import archive, filing
 from service.schemas.base import Notice
-from service.schemas.certificates import CertificateRequest, CertificateText
+from service.schemas.certifying.certificates import CertificateRequest, CertificateText
 from service.store import certificates
 from service.store.searching import unaccented
 

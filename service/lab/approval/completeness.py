@@ -8,10 +8,10 @@ from service.lab.context import Lab
 from service.lab.records import documents
 from service.lab.records.allowances import CMC_COVERAGE_FACTOR
 from service.schemas.base import Notice
-from service.schemas.certificates import CertificateText
-from service.schemas.drafts import Omission
-from service.schemas.quantities import QuantityObject
-from service.schemas.tables import Row
+from service.schemas.certifying.certificates import CertificateText
+from service.schemas.certifying.drafts import Omission
+from service.schemas.values.quantities import QuantityObject
+from service.schemas.values.tables import Row
 
 _ROUNDING = 1e-6  # by which an uncertainty that was raised to the CMC may fall short of it
 _LEAST_PROBABILITY = 0.9  # that is taken to be "approximately 95 %"

@@ -11,9 +11,9 @@ from service.lab.certificates import contents
 from service.lab.context import Lab, Writing, new_id
 from service.lab.records import archive, out_of_tolerance
 from service.schemas.base import Notice, Page
-from service.schemas.certificates import CertificateRequest
-from service.schemas.drafts import Approval, Draft, DraftStatus
-from service.schemas.issued import Certificate
+from service.schemas.certifying.certificates import CertificateRequest
+from service.schemas.certifying.drafts import Approval, Draft, DraftStatus
+from service.schemas.certifying.issued import Certificate
 from service.schemas.paging import EVERYTHING, Window
 from service.store import drafts
 

@@ -24,11 +24,11 @@ from service.lab.approval.reviewing import Prepared
 from service.lab.certificates import contents, standing
 from service.lab.context import Lab, Writing, new_id
 from service.lab.records import out_of_tolerance
-from service.schemas.certificates import CertificateRequest
-from service.schemas.drafts import Review
-from service.schemas.issued import Certificate, CertificateLink, IssuedCertificate
-from service.schemas.laboratory import Laboratory
-from service.schemas.verification import SignatureForm
+from service.schemas.certifying.certificates import CertificateRequest
+from service.schemas.certifying.drafts import Review
+from service.schemas.certifying.issued import Certificate, CertificateLink, IssuedCertificate
+from service.schemas.certifying.laboratory import Laboratory
+from service.schemas.certifying.verification import SignatureForm
 from service.store import certificates
 from service.store.database import LOCK_SECONDS
 

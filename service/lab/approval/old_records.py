@@ -10,7 +10,7 @@ from service.lab.history import recomputation
 from service.lab.records import archive
 from service.lab.records.visibility import WITHHELD
 from service.schemas.base import Notice
-from service.schemas.stored_warnings import UPSTREAM_DOUBT
+from service.schemas.register.stored_warnings import UPSTREAM_DOUBT
 
 _ADVICE = "Run `calchain audit recompute`. Store the request again, and withdraw the old record if the change matters"
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from service.certificates.view import View
 from service.errors import CalchainError, Forbidden, InvalidInput
 from service.lab.approval import completeness
-from service.schemas.drafts import Omission
-from service.schemas.keys import Caller
-from service.schemas.rules import Policies
+from service.schemas.administration.keys import Caller
+from service.schemas.certifying.drafts import Omission
+from service.schemas.workflow.rules import Policies
 from service.store.searching import folded
 
 

@@ -15,14 +15,14 @@ from service.lab.certificates import contents
 from service.lab.context import Lab
 from service.lab.records import archive, documents, instruments, out_of_tolerance
 from service.schemas.base import Notice
-from service.schemas.certificates import CertificateRequest, CertificateText, WholeRequest
-from service.schemas.conformity import Conformity
-from service.schemas.drafts import Omission, Review
-from service.schemas.fits import FittedPoint
-from service.schemas.instruments import InstrumentEntry
-from service.schemas.laboratory import Laboratory
-from service.schemas.rules import Policies, Scope
-from service.schemas.tables import Refusal
+from service.schemas.certifying.certificates import CertificateRequest, CertificateText, WholeRequest
+from service.schemas.certifying.conformity import Conformity
+from service.schemas.certifying.drafts import Omission, Review
+from service.schemas.certifying.laboratory import Laboratory
+from service.schemas.computing.fits import FittedPoint
+from service.schemas.register.instruments import InstrumentEntry
+from service.schemas.values.tables import Refusal
+from service.schemas.workflow.rules import Policies, Scope
 
 
 class Circumstances(NamedTuple):

@@ -13,9 +13,9 @@ from service.lab.records.results import Calibrated
 from service.metrology import conformity
 from service.metrology.conformity import Limits, MeasuredError, Outcome
 from service.metrology.thermometry import tolerance_classes
-from service.schemas.conformity import Conformity, Decision, DecisionRule, Judged, Limit
-from service.schemas.fits import FittedPoint
-from service.schemas.uncertainty import CoverageRequest
+from service.schemas.certifying.conformity import Conformity, Decision, DecisionRule, Judged, Limit
+from service.schemas.computing.fits import FittedPoint
+from service.schemas.values.uncertainty import CoverageRequest
 
 Tolerances = Callable[[float, float], Limits | None]
 """The tolerance at a reference, for the value that the reading stands for there; None outside a class's range."""

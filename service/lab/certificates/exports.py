@@ -8,8 +8,8 @@ from service.lab.computing import fits
 from service.lab.context import Lab
 from service.lab.inputs.citations import Citations
 from service.lab.records import archive, documents, results
-from service.schemas.calibrations import Calibration
-from service.schemas.fits import FitRequest
+from service.schemas.computing.calibrations import Calibration
+from service.schemas.computing.fits import FitRequest
 
 
 def table(lab: Lab, id: str) -> str:

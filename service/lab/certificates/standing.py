@@ -10,7 +10,7 @@ from service.lab.context import Lab
 from service.lab.records import archive
 from service.lab.records.visibility import conceal
 from service.schemas.base import Notice, Page
-from service.schemas.issued import Certificate, CertificateLink, CertificateSearch, IssuedCertificate
+from service.schemas.certifying.issued import Certificate, CertificateLink, CertificateSearch, IssuedCertificate
 from service.schemas.paging import Window
 from service.store import certificates
 

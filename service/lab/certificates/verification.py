@@ -11,8 +11,8 @@ from service.certificates.dcc.elements import Element
 from service.errors import InvalidInput
 from service.lab.certificates.standing import as_it_stands
 from service.lab.context import LOCAL, Lab
-from service.schemas.issued import Certificate
-from service.schemas.verification import Verification
+from service.schemas.certifying.issued import Certificate
+from service.schemas.certifying.verification import Verification
 from service.store import certificates
 
 if TYPE_CHECKING:

@@ -11,8 +11,16 @@ from service.lab.computing import lookups
 from service.lab.context import Lab
 from service.lab.records import archive
 from service.lab.records.archive import InForce, Record
-from service.schemas.tables import Batch, BatchRequest, EvaluateRequest, Evaluation, Lookup, LookupOutcome, Refusal
-from service.schemas.uncertainty import CoverageRequest
+from service.schemas.values.tables import (
+    Batch,
+    BatchRequest,
+    EvaluateRequest,
+    Evaluation,
+    Lookup,
+    LookupOutcome,
+    Refusal,
+)
+from service.schemas.values.uncertainty import CoverageRequest
 
 _REFUSALS = (NotFound, Conflict, InvalidInput)
 

@@ -13,8 +13,8 @@ from service.lab.records.filing import Filing
 from service.lab.records.results import Calibrated
 from service.metrology.monte_carlo.run import Progress
 from service.schemas.base import Request
-from service.schemas.calibrations import Calibration, CalibrationRequest, ProcedureVersion
-from service.schemas.instruments import InstrumentRequest
+from service.schemas.computing.calibrations import Calibration, CalibrationRequest, ProcedureVersion
+from service.schemas.register.instruments import InstrumentRequest
 
 
 class NewCalibration(NamedTuple):

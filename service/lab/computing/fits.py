@@ -15,7 +15,7 @@ from service.metrology.fitting.estimation import LeastSquaresFit
 from service.metrology.monte_carlo.run import Progress
 from service.metrology.uncertainty.sources import Uncertain
 from service.schemas.base import Notice
-from service.schemas.fits import (
+from service.schemas.computing.fits import (
     AsFound,
     Condition,
     CurveAnswer,
@@ -26,7 +26,7 @@ from service.schemas.fits import (
     ModelSummary,
     Parameter,
 )
-from service.schemas.tables import Table
+from service.schemas.values.tables import Table
 
 
 @dataclass(frozen=True, eq=False)

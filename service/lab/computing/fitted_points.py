@@ -10,7 +10,7 @@ from service.lab.records.allowances import least_u
 from service.metrology.arrays import Vector
 from service.metrology.uncertainty.budget import effective_dof
 from service.metrology.uncertainty.structured import Estimates
-from service.schemas.fits import FittedPoint
+from service.schemas.computing.fits import FittedPoint
 
 
 def stated(solved: Solved, points: Points, residuals: Vector | None) -> list[FittedPoint]:

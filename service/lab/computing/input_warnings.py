@@ -10,8 +10,8 @@ from service.lab.computing.solving import Solved
 from service.lab.inputs.entries import Entry
 from service.lab.records.results import Calibrated
 from service.schemas.base import Notice
-from service.schemas.fits import FitRequest
-from service.schemas.quantities import Quantity, QuantityObject
+from service.schemas.computing.fits import FitRequest
+from service.schemas.values.quantities import Quantity, QuantityObject
 
 AVERAGED_BELOW = 0.8  # of a typed reference's u
 _ROUNDING = 1e-13  # of the largest reference: a u below this comes from the arithmetic alone

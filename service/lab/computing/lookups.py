@@ -18,8 +18,8 @@ from service.lab.records.results import StoredCalibration
 from service.lab.records.visibility import as_staff, conceal
 from service.metrology.fitting.estimation import Fit
 from service.metrology.uncertainty.sources import NewSources, Uncertain
-from service.schemas.tables import EvaluateRequest, Evaluation, Lookup
-from service.schemas.uncertainty import CoverageRequest
+from service.schemas.values.tables import EvaluateRequest, Evaluation, Lookup
+from service.schemas.values.uncertainty import CoverageRequest
 
 
 def evaluate(lab: Lab, record: str | Record, request: EvaluateRequest) -> Evaluation:

@@ -10,7 +10,7 @@ from service.metrology.measurement.equations import System
 from service.metrology.measurement.solution import Solution
 from service.metrology.uncertainty.structured import Estimates
 from service.schemas.base import Notice
-from service.schemas.measurements import MeasurementRequest
+from service.schemas.computing.measurements import MeasurementRequest
 
 
 def of_solution(

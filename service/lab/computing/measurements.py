@@ -20,7 +20,7 @@ from service.metrology.measurement.solution import Solution, solution_experiment
 from service.metrology.monte_carlo.run import Experiment
 from service.metrology.uncertainty.sources import NewSources
 from service.metrology.uncertainty.structured import Estimates
-from service.schemas.measurements import Measurement, MeasurementRequest
+from service.schemas.computing.measurements import Measurement, MeasurementRequest
 
 
 def measure(lab: Lab, request: MeasurementRequest, dry_run: bool = False) -> Measurement:

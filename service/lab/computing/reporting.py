@@ -13,7 +13,7 @@ from service.metrology.uncertainty import budget
 from service.metrology.uncertainty.budget import Coverage
 from service.metrology.uncertainty.structured import Estimates
 from service.schemas.base import Notice
-from service.schemas.uncertainty import CoverageRequest, CoverageStatement, MonteCarloRequest, MonteCarloRun
+from service.schemas.values.uncertainty import CoverageRequest, CoverageStatement, MonteCarloRequest, MonteCarloRun
 
 Columns = dict[str, list[Any]]
 

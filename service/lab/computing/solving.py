@@ -18,9 +18,9 @@ from service.metrology.fitting.estimation import Fit
 from service.metrology.uncertainty.sources import NewSources, Uncertain
 from service.metrology.uncertainty.structured import Estimates
 from service.schemas.base import Notice
-from service.schemas.fits import Allowance, AsFoundRequest, FitRequest
+from service.schemas.computing.fits import Allowance, AsFoundRequest, FitRequest
 from service.schemas.models import AnyModel
-from service.schemas.tables import Units
+from service.schemas.values.tables import Units
 
 _AS_FOUND = "/as_found"
 

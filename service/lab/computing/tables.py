@@ -21,8 +21,8 @@ from service.metrology.limits import MAX_DETAILED_ROWS, MAX_FUNCTION_VALUES, MAX
 from service.metrology.monte_carlo import refit
 from service.metrology.uncertainty.structured import Estimates
 from service.schemas.base import Notice
-from service.schemas.radiation import Target
-from service.schemas.tables import Table, TableRequest
+from service.schemas.values.radiation import Target
+from service.schemas.values.tables import Table, TableRequest
 
 
 def row_count(request: TableRequest) -> int:

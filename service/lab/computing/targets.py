@@ -11,7 +11,7 @@ from service.lab.records.results import Calibrated
 from service.metrology.monte_carlo.run import Experiment
 from service.metrology.uncertainty.structured import Estimates
 from service.schemas.base import Notice
-from service.schemas.radiation import Target
+from service.schemas.values.radiation import Target
 
 _COST = 200  # of the balance for one row of one trial, in additions
 

@@ -11,7 +11,7 @@ from service.lab.history.differences import anchor_rows, as_differences, magnitu
 from service.lab.records import results
 from service.metrology.drift import difference
 from service.schemas.base import Notice
-from service.schemas.history import Comparison, ComparisonRow
+from service.schemas.register.history import Comparison, ComparisonRow
 
 
 def compare(

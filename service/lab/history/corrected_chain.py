@@ -13,10 +13,10 @@ from service.lab.history.replacement import require_same_units
 from service.lab.records import archive, results
 from service.lab.records.archive import Record
 from service.lab.records.results import Calibrated, Measured
-from service.schemas.calibrations import CalibrationRequest
-from service.schemas.fits import FittedPoint
-from service.schemas.history import Replacement
-from service.schemas.tables import Refusal, TableRequest
+from service.schemas.computing.calibrations import CalibrationRequest
+from service.schemas.computing.fits import FittedPoint
+from service.schemas.register.history import Replacement
+from service.schemas.values.tables import Refusal, TableRequest
 
 
 @dataclass(eq=False)

@@ -21,8 +21,8 @@ from service.lab.records.archive import Record
 from service.lab.records.results import Calibrated, Measured
 from service.metrology.fitting.pooling import FEW_DOF
 from service.metrology.models.sakuma_hattori import has_pole
-from service.schemas.calibrations import Calibration
-from service.schemas.history import KnownCorrection
+from service.schemas.computing.calibrations import Calibration
+from service.schemas.register.history import KnownCorrection
 from service.spellings import standard_spelling
 from service.store import records
 

@@ -15,7 +15,7 @@ from service.metrology.curves.curve import Rows
 from service.metrology.uncertainty.budget import effective_dof
 from service.metrology.uncertainty.structured import Estimates
 from service.schemas.base import Notice
-from service.schemas.history import Difference
+from service.schemas.register.history import Difference
 
 
 def anchor_rows(calibration: StoredCalibration, references: Sequence[float] | None, ratio: bool) -> Rows:

@@ -21,7 +21,7 @@ from service.metrology.drift import Trend, cancelled, combination, difference, t
 from service.metrology.limits import MAX_COMPARED
 from service.metrology.uncertainty.structured import Estimates
 from service.schemas.base import Notice
-from service.schemas.history import Drift, DriftRow, DriftStep, DriftTrend
+from service.schemas.register.history import Drift, DriftRow, DriftStep, DriftTrend
 
 _HORIZON = 100  # years, beyond which no date is foretold
 

@@ -17,13 +17,13 @@ from service.lab.records.archive import Record
 from service.lab.records.results import Calibrated, Measured
 from service.metrology.curves.conditions import Conditions
 from service.metrology.uncertainty.structured import Estimates
-from service.schemas.calibrations import Calibration
-from service.schemas.history import Affected, ChangedDecision, Impact, Shift
-from service.schemas.issued import IssuedCertificate
-from service.schemas.measurements import Measurement
+from service.schemas.certifying.issued import IssuedCertificate
+from service.schemas.computing.calibrations import Calibration
+from service.schemas.computing.measurements import Measurement
 from service.schemas.paging import Window
-from service.schemas.records import Kind
-from service.schemas.tables import Refusal, Row
+from service.schemas.register.history import Affected, ChangedDecision, Impact, Shift
+from service.schemas.register.records import Kind
+from service.schemas.values.tables import Refusal, Row
 from service.store import records
 
 MAX_COMPARED_ROWS = 1_000  # of each table, spread evenly

@@ -15,14 +15,14 @@ from service.lab.records.archive import Record
 from service.lab.records.results import Calibrated, Measured
 from service.metrology.uncertainty.sources import Uncertain
 from service.schemas.base import Notice
-from service.schemas.calibrations import Calibration
-from service.schemas.fits import CurveAnswer, FitAnswer, FittedPoint
-from service.schemas.history import Recomputation, Shift
-from service.schemas.measurements import Measurement
+from service.schemas.computing.calibrations import Calibration
+from service.schemas.computing.fits import CurveAnswer, FitAnswer, FittedPoint
+from service.schemas.computing.measurements import Measurement
 from service.schemas.paging import Window
-from service.schemas.records import Kind, RecordSummary
-from service.schemas.stored_warnings import UPSTREAM_DOUBT
-from service.schemas.tables import Refusal
+from service.schemas.register.history import Recomputation, Shift
+from service.schemas.register.records import Kind, RecordSummary
+from service.schemas.register.stored_warnings import UPSTREAM_DOUBT
+from service.schemas.values.tables import Refusal
 from service.store import records
 
 AGREEMENT = 1e-4  # of a value's uncertainty

@@ -9,8 +9,8 @@ from service.errors import Conflict, pointing_at
 from service.lab.context import Lab
 from service.lab.history.replacement import require_replacement
 from service.lab.records import archive
-from service.schemas.laboratory import Party
-from service.schemas.records import (
+from service.schemas.certifying.laboratory import Party
+from service.schemas.register.records import (
     CustomerToNotify,
     Kind,
     Recall,

@@ -16,9 +16,9 @@ from service.metrology.curves.equation import Equation
 from service.metrology.curves.model import Model
 from service.metrology.curves.reading_range import reading_range
 from service.metrology.uncertainty.sources import NewSources, Uncertain, from_covariance
-from service.schemas.importing import ImportRequest
+from service.schemas.computing.importing import ImportRequest
 from service.schemas.models import AnyModel
-from service.schemas.tables import Units
+from service.schemas.values.tables import Units
 
 
 def curve_of(

@@ -15,10 +15,10 @@ from service.lab.records import allowances
 from service.lab.records.results import Calibrated
 from service.metrology.uncertainty.sources import NewSources, Source
 from service.schemas.base import Notice
-from service.schemas.calibrations import Calibration
-from service.schemas.fits import Allowance, CurveAnswer, FitQuality, FittedPoint
-from service.schemas.importing import Provenance, Transcript
-from service.schemas.tables import TableRequest
+from service.schemas.computing.calibrations import Calibration
+from service.schemas.computing.fits import Allowance, CurveAnswer, FitQuality, FittedPoint
+from service.schemas.computing.importing import Provenance, Transcript
+from service.schemas.values.tables import TableRequest
 
 _IDENTITIES = uuid.UUID("5b0c1c0e-6f0d-4a53-9a7e-3c8f2d1b7a64")  # never change it: it names stored sources
 

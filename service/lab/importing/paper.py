@@ -22,10 +22,10 @@ from service.lab.records import allowances
 from service.lab.records.instruments import require_instrument
 from service.metrology.uncertainty.sources import NewSources, Source, Uncertain
 from service.schemas.base import Notice
-from service.schemas.calibrations import Calibration
-from service.schemas.datasets import FileOptions
-from service.schemas.fits import CurveAnswer
-from service.schemas.importing import (
+from service.schemas.computing.calibrations import Calibration
+from service.schemas.computing.datasets import FileOptions
+from service.schemas.computing.fits import CurveAnswer
+from service.schemas.computing.importing import (
     CurveOptions,
     ImportRequest,
     PointsImportRequest,

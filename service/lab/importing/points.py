@@ -19,9 +19,9 @@ from service.metrology.models.callendar_van_dusen import PT100
 from service.metrology.uncertainty.sources import DIVISORS, Source
 from service.metrology.uncertainty.structured import Estimates
 from service.schemas.base import Notice
-from service.schemas.fits import FitRequest
-from service.schemas.importing import Correlation, CurveOptions
-from service.schemas.tables import Units
+from service.schemas.computing.fits import FitRequest
+from service.schemas.computing.importing import Correlation, CurveOptions
+from service.schemas.values.tables import Units
 
 ModelRequest = dict[str, Any]
 

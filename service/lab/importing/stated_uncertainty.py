@@ -16,8 +16,8 @@ from service.metrology.uncertainty.budget import effective_dof, student_factors
 from service.metrology.uncertainty.sources import Source
 from service.metrology.uncertainty.structured import Estimates
 from service.schemas.base import Notice
-from service.schemas.fits import Allowance, AllowanceEntry
-from service.schemas.importing import USUAL_PROBABILITY
+from service.schemas.computing.fits import Allowance, AllowanceEntry
+from service.schemas.computing.importing import USUAL_PROBABILITY
 
 # The places of an import's further sources, far beyond those that a fit hands out. Stored records have them.
 SHORTFALL_PLACE, REPEATS_PLACE = 1_000_000, 1_000_001

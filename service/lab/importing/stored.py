@@ -10,8 +10,8 @@ from service.lab.inputs.citations import Citations
 from service.lab.records import archive, documents, results
 from service.lab.records.results import Calibrated
 from service.schemas.base import Notice
-from service.schemas.fits import CurveAnswer
-from service.schemas.importing import ImportRequest, PointsImportRequest
+from service.schemas.computing.fits import CurveAnswer
+from service.schemas.computing.importing import ImportRequest, PointsImportRequest
 
 
 def reimport(lab: Lab, record: str, citations: Citations) -> tuple[CurveAnswer, Calibrated]:

@@ -10,7 +10,7 @@ from service.lab.context import Lab
 from service.lab.records import archive, documents
 from service.lab.records.archive import Record
 from service.schemas.base import Notice
-from service.schemas.importing import Provenance, ReceivedDcc
+from service.schemas.computing.importing import Provenance, ReceivedDcc
 
 Key = tuple[str, str]
 

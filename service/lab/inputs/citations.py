@@ -10,7 +10,7 @@ from service.lab.records import archive, results
 from service.lab.records.archive import Record
 from service.lab.records.results import Calibrated, Measured
 from service.schemas.base import Notice
-from service.schemas.records import Kind
+from service.schemas.register.records import Kind
 
 
 @dataclass(eq=False)

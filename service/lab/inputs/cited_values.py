@@ -18,8 +18,8 @@ from service.metrology.curves.curve import Curve, Rows
 from service.metrology.uncertainty.sources import Uncertain, require_size
 from service.metrology.uncertainty.structured import Estimates
 from service.schemas.base import Notice
-from service.schemas.quantities import QuantityObject
-from service.schemas.tables import TableRequest
+from service.schemas.values.quantities import QuantityObject
+from service.schemas.values.tables import TableRequest
 
 _LIKE_A_DIFFERENCE = 10.0  # K: few laboratories that work in °C ever measure a temperature below this
 

@@ -13,9 +13,9 @@ from service.metrology.uncertainty.correlation import with_correlations, with_co
 from service.metrology.uncertainty.sources import Source
 from service.metrology.uncertainty.structured import Estimates
 from service.schemas.base import Notice
-from service.schemas.fits import PointCovariance
-from service.schemas.measurements import Correlation
-from service.schemas.quantities import Rows
+from service.schemas.computing.fits import PointCovariance
+from service.schemas.computing.measurements import Correlation
+from service.schemas.values.quantities import Rows
 
 
 def square(rows: Rows, size: int, things: str, pointer: str) -> Matrix:

@@ -6,8 +6,8 @@ import statistics
 from service.datasets import parsing
 from service.datasets.cells.fixed_points import kelvin_of
 from service.lab import units
-from service.schemas.datasets import Dataset, FileOptions
-from service.schemas.quantities import Quantity, QuantityObject, Uncertainty
+from service.schemas.computing.datasets import Dataset, FileOptions
+from service.schemas.values.quantities import Quantity, QuantityObject, Uncertainty
 
 
 def parse(content: bytes, options: FileOptions, as_stated: bool = False) -> Dataset:

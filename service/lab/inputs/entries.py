@@ -9,7 +9,7 @@ from service.errors import InvalidInput
 from service.metrology.arrays import Vector
 from service.metrology.uncertainty.sources import Source
 from service.metrology.uncertainty.structured import Estimates
-from service.schemas.quantities import Quantity, QuantityObject
+from service.schemas.values.quantities import Quantity, QuantityObject
 
 Result = TypeVar("Result")
 

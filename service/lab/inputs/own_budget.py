@@ -18,7 +18,7 @@ from service.lab.inputs.entries import Entry
 from service.metrology.arrays import Vector
 from service.metrology.uncertainty.sources import DIVISORS, Distribution, NewSources, Source, Uncertain, require_size
 from service.metrology.uncertainty.structured import Estimates, Independent
-from service.schemas.quantities import Component, QuantityObject, Scale
+from service.schemas.values.quantities import Component, QuantityObject, Scale
 
 _LARGEST_U = 1e120  # beyond it, a variance overflows
 

@@ -17,10 +17,10 @@ from service.metrology.fitting.estimation import PointsAt
 from service.metrology.uncertainty.sources import Source
 from service.metrology.uncertainty.structured import Estimates, concatenate
 from service.schemas.base import Notice
-from service.schemas.fits import AsFoundRequest, FitRequest, Point
-from service.schemas.planning import PlannedPoint
-from service.schemas.quantities import QuantityObject
-from service.schemas.tables import Units
+from service.schemas.computing.fits import AsFoundRequest, FitRequest, Point
+from service.schemas.computing.planning import PlannedPoint
+from service.schemas.values.quantities import QuantityObject
+from service.schemas.values.tables import Units
 
 
 @dataclass(frozen=True, eq=False)

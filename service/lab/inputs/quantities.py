@@ -19,7 +19,7 @@ from service.metrology.arrays import Indices, Vector
 from service.metrology.uncertainty.sources import NewSources, Uncertain
 from service.metrology.uncertainty.structured import Estimates, assemble
 from service.schemas.base import Notice
-from service.schemas.quantities import LEAST_FACTOR, Component, QuantityObject, Scale
+from service.schemas.values.quantities import LEAST_FACTOR, Component, QuantityObject, Scale
 
 Part = tuple[Indices, Estimates]  # values, and the rows that they belong to
 

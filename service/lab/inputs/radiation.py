@@ -17,8 +17,8 @@ from service.metrology.thermometry.radiance import WIDEST_BAND, Balance, View
 from service.metrology.uncertainty.sources import Uncertain, stack
 from service.metrology.uncertainty.structured import Estimates
 from service.schemas.base import Notice
-from service.schemas.quantities import Quantity, QuantityObject
-from service.schemas.radiation import Band, Radiation, RadiationSetup, Target, TransferStandard
+from service.schemas.values.quantities import Quantity, QuantityObject
+from service.schemas.values.radiation import Band, Radiation, RadiationSetup, Target, TransferStandard
 
 _WAVELENGTHS = (1e-7, 1e-3)  # m
 _WITHOUT_EFFECT = 300.0  # K: stands in for a temperature that the balance multiplies by zero

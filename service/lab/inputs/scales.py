@@ -10,7 +10,7 @@ from service.metrology.thermometry.assigned import ASSIGNED_POINTS, AssignedPoin
 from service.metrology.thermometry.its90 import FIXED_POINTS
 from service.metrology.uncertainty.sources import Source
 from service.schemas.base import Notice
-from service.schemas.quantities import Scale
+from service.schemas.values.quantities import Scale
 
 _ASSIGNMENTS = uuid.UUID("0e3c7c52-5d0b-4f6e-8a41-6b1f2c9d7e13")  # never change it: it names stored sources
 

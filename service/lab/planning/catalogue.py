@@ -13,9 +13,9 @@ from service.metrology.curves.model import Suits
 from service.metrology.models import MODELS
 from service.metrology.thermometry.assigned import ASSIGNED_POINTS, SOURCE
 from service.metrology.thermometry.its90 import FIXED_POINTS, ICE, SUBRANGES
+from service.schemas.computing.planning import AssignedValue, FixedPoint, ModelEntry
 from service.schemas.models import AnyModel
-from service.schemas.planning import AssignedValue, FixedPoint, ModelEntry
-from service.schemas.tables import Units
+from service.schemas.values.tables import Units
 
 
 def models(reference: str | None = None, reading: str | None = None) -> list[ModelEntry]:

@@ -2,9 +2,9 @@
 
 from typing import Any
 
+from service.schemas.computing.planning import ModelField
 from service.schemas.models.specification import Specification
-from service.schemas.planning import ModelField
-from service.schemas.quantities import QuantityObject
+from service.schemas.values.quantities import QuantityObject
 
 Schema = dict[str, Any]
 

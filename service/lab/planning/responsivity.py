@@ -16,7 +16,7 @@ from service.metrology.thermometry.radiometry import Pyrometer
 from service.metrology.uncertainty.sources import NewSources
 from service.metrology.uncertainty.structured import Estimates
 from service.schemas.base import Notice
-from service.schemas.planning import Estimate, ResponsivityAnswer, ResponsivityRequest, VariantError
+from service.schemas.computing.planning import Estimate, ResponsivityAnswer, ResponsivityRequest, VariantError
 
 _NARROW = 0.01  # σ/λ₀, below which Ramnath expects eqs. 17–19 to hold to a few millikelvin
 

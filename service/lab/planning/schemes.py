@@ -23,8 +23,7 @@ from service.metrology.fitting.estimation import Fit
 from service.metrology.limits import MAX_SUBSETS, Deadline
 from service.metrology.uncertainty.sources import NewSources
 from service.metrology.uncertainty.structured import Estimates, concatenate
-from service.schemas.models import AnyModel
-from service.schemas.planning import (
+from service.schemas.computing.planning import (
     ErrorBound,
     Plan,
     Scheme,
@@ -35,8 +34,9 @@ from service.schemas.planning import (
     SubsetsAnswer,
     SubsetsRequest,
 )
-from service.schemas.quantities import Quantity, QuantityObject
-from service.schemas.tables import Units
+from service.schemas.models import AnyModel
+from service.schemas.values.quantities import Quantity, QuantityObject
+from service.schemas.values.tables import Units
 
 
 def compare_schemes(lab: Lab | None, request: SchemesRequest) -> SchemesAnswer:

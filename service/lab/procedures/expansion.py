@@ -21,11 +21,11 @@ from service.lab.records.instruments import require_instrument
 from service.metrology.curves.allowances import from_expression
 from service.metrology.uncertainty.sources import NewSources
 from service.schemas.base import Notice
-from service.schemas.calibrations import CalibrationRequest
-from service.schemas.fits import FitSettings
-from service.schemas.jobs import Conditions, DatedReadings, JobPoint
-from service.schemas.procedures import ProcedureLine, ProcedurePoint, ProcedureRequest, ProcedureStandard
-from service.schemas.quantities import Quantity, QuantityObject, given
+from service.schemas.computing.calibrations import CalibrationRequest
+from service.schemas.computing.fits import FitSettings
+from service.schemas.values.quantities import Quantity, QuantityObject, given
+from service.schemas.workflow.jobs import Conditions, DatedReadings, JobPoint
+from service.schemas.workflow.procedures import ProcedureLine, ProcedurePoint, ProcedureRequest, ProcedureStandard
 
 Fields = dict[str, Any]
 

@@ -15,11 +15,11 @@ from service.lab.records import filing, out_of_tolerance
 from service.lab.records.results import Calibrated
 from service.metrology.monte_carlo.run import Progress
 from service.schemas.base import Notice
-from service.schemas.calibrations import Calibration, ProcedureVersion
-from service.schemas.conformity import Conformity, DecisionRule
-from service.schemas.fits import FitAnswer
-from service.schemas.jobs import JobRequest
-from service.schemas.procedures import Procedure, ProcedureRequest, Trial, TrialRequest
+from service.schemas.certifying.conformity import Conformity, DecisionRule
+from service.schemas.computing.calibrations import Calibration, ProcedureVersion
+from service.schemas.computing.fits import FitAnswer
+from service.schemas.workflow.jobs import JobRequest
+from service.schemas.workflow.procedures import Procedure, ProcedureRequest, Trial, TrialRequest
 
 
 def run(lab: Lab, job: JobRequest, progress: Progress | None = None, *, dry_run: bool = False) -> Calibration:

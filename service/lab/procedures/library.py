@@ -18,8 +18,8 @@ from service.metrology.curves.allowances import from_expression
 from service.metrology.uncertainty.sources import NewSources
 from service.schemas.base import Page
 from service.schemas.paging import Window
-from service.schemas.procedures import ExampleProcedure, Procedure, ProcedureRequest, ProcedureStandard
-from service.schemas.quantities import QuantityObject
+from service.schemas.values.quantities import QuantityObject
+from service.schemas.workflow.procedures import ExampleProcedure, Procedure, ProcedureRequest, ProcedureStandard
 from service.store import procedures
 
 

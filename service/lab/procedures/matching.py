@@ -5,9 +5,9 @@ from statistics import fmean
 
 from service.errors import InvalidInput, abridged
 from service.schemas.base import Notice
-from service.schemas.jobs import JobPoint
-from service.schemas.procedures import ProcedurePoint
-from service.schemas.quantities import QuantityObject
+from service.schemas.values.quantities import QuantityObject
+from service.schemas.workflow.jobs import JobPoint
+from service.schemas.workflow.procedures import ProcedurePoint
 
 _MAX_NAMED = 12  # labels in one message
 

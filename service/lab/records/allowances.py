@@ -12,7 +12,7 @@ from service.metrology.arrays import Vector
 from service.metrology.curves import allowances
 from service.metrology.curves.curve import Range
 from service.metrology.uncertainty.sources import NewSources, Source
-from service.schemas.fits import Allowance, Cmc
+from service.schemas.computing.fits import Allowance, Cmc
 
 CMC_COVERAGE_FACTOR = 2
 _TRIED_AT = 101  # references, evenly along the range

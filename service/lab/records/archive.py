@@ -12,10 +12,10 @@ from service.errors import Conflict, InvalidInput, NotFound
 from service.lab.context import Lab
 from service.lab.records import notices
 from service.lab.records.instruments import require_instrument
-from service.schemas import stored_warnings
 from service.schemas.base import Notice
 from service.schemas.paging import EVERYTHING
-from service.schemas.records import Kind
+from service.schemas.register import stored_warnings
+from service.schemas.register.records import Kind
 from service.store import doubts, records
 
 FORMAT_VERSION = 2  # of the request, answer and state documents; it also says which corrections a record has had

@@ -5,10 +5,10 @@ import json
 from service.lab.context import Lab
 from service.lab.records import archive
 from service.lab.records.archive import Record
-from service.schemas.calibrations import Calibration, CalibrationRequest
-from service.schemas.certificates import CertificateText
-from service.schemas.importing import ReceivedDcc
-from service.schemas.measurements import Measurement
+from service.schemas.certifying.certificates import CertificateText
+from service.schemas.computing.calibrations import Calibration, CalibrationRequest
+from service.schemas.computing.importing import ReceivedDcc
+from service.schemas.computing.measurements import Measurement
 from service.store import procedures
 
 

@@ -8,8 +8,8 @@ from service.lab import units
 from service.lab.context import Lab, Writing, new_id
 from service.lab.records import documents, instruments
 from service.schemas.base import Notice
-from service.schemas.instruments import Instrument, InstrumentRequest
-from service.schemas.tables import Units
+from service.schemas.register.instruments import Instrument, InstrumentRequest
+from service.schemas.values.tables import Units
 from service.store import records
 from service.store.searching import folded
 

@@ -6,10 +6,10 @@ from typing import Any
 from service.errors import Conflict, Forbidden, InvalidInput
 from service.lab.context import Lab, Writing, new_id
 from service.lab.records.instruments import fields_of, look_alikes, require_instrument, require_unique
+from service.schemas.administration.keys import ROLES
 from service.schemas.base import Notice, Page
-from service.schemas.instruments import Instrument, InstrumentChange, InstrumentCorrection
-from service.schemas.keys import ROLES
 from service.schemas.paging import Window
+from service.schemas.register.instruments import Instrument, InstrumentChange, InstrumentCorrection
 from service.store import instruments
 
 

@@ -10,14 +10,14 @@ from sqlalchemy import Connection
 from service.errors import Conflict, NotFound
 from service.lab.context import Lab, Writing, new_id
 from service.schemas.base import Notice, Page
-from service.schemas.instruments import (
+from service.schemas.paging import Window
+from service.schemas.register.instruments import (
     DueInstrument,
     Instrument,
     InstrumentEntry,
     InstrumentRequest,
     Standard,
 )
-from service.schemas.paging import Window
 from service.store import declarations, instruments
 from service.store.searching import folded
 

@@ -14,8 +14,8 @@ from service.lab.records.instruments import require_instrument
 from service.lab.records.visibility import conceal_json
 from service.schemas.base import Page
 from service.schemas.paging import Window
-from service.schemas.records import Kind, RecordFilter, RecordSummary, Withdrawal
-from service.schemas.stored_warnings import UPSTREAM_DOUBT
+from service.schemas.register.records import Kind, RecordFilter, RecordSummary, Withdrawal
+from service.schemas.register.stored_warnings import UPSTREAM_DOUBT
 from service.store import records
 
 _ALL = RecordFilter()

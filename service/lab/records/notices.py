@@ -10,7 +10,7 @@ from sqlalchemy import Connection
 from service.lab.context import Lab
 from service.lab.records.visibility import WITHHELD
 from service.schemas.base import Notice
-from service.schemas.stored_warnings import UPSTREAM_DOUBT
+from service.schemas.register.stored_warnings import UPSTREAM_DOUBT
 from service.store import records
 
 Row = Mapping[Any, Any]

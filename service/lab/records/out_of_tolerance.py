@@ -9,11 +9,11 @@ from service.lab.context import Lab, Writing
 from service.lab.records import archive, listing
 from service.lab.records.instruments import require_instrument
 from service.schemas.base import Notice, Page
-from service.schemas.calibrations import Calibration
-from service.schemas.conformity import Conformity, Decision
-from service.schemas.instruments import OutOfTolerance
+from service.schemas.certifying.conformity import Conformity, Decision
+from service.schemas.computing.calibrations import Calibration
 from service.schemas.paging import EVERYTHING, Window
-from service.schemas.records import RecordSummary
+from service.schemas.register.instruments import OutOfTolerance
+from service.schemas.register.records import RecordSummary
 from service.store import instruments
 
 CODE = "out_of_tolerance"

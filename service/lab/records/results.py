@@ -21,11 +21,11 @@ from service.lab.records.stored_format import (
 from service.metrology.curves.curve import Curve
 from service.metrology.curves.model import Model
 from service.metrology.uncertainty.sources import Uncertain
-from service.schemas.fits import Allowance
+from service.schemas.computing.fits import Allowance
 from service.schemas.models import AnyModel
-from service.schemas.quantities import Scale
-from service.schemas.radiation import RadiationSetup
-from service.schemas.tables import Units
+from service.schemas.values.quantities import Scale
+from service.schemas.values.radiation import RadiationSetup
+from service.schemas.values.tables import Units
 
 DAYS_IN_A_YEAR = 365.25
 

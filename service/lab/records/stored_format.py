@@ -13,11 +13,11 @@ from pydantic import BaseModel
 from service.metrology.curves.axes import Axes
 from service.metrology.curves.curve import Range
 from service.metrology.uncertainty.sources import Distribution, Source, Uncertain
-from service.schemas.fits import Allowance
+from service.schemas.computing.fits import Allowance
 from service.schemas.models import AnyModel
-from service.schemas.quantities import Scale
-from service.schemas.radiation import RadiationSetup
-from service.schemas.tables import Units
+from service.schemas.values.quantities import Scale
+from service.schemas.values.radiation import RadiationSetup
+from service.schemas.values.tables import Units
 
 SourceRow = tuple[str | None, int, int, str, Distribution, float | None]  # a Source, with null for infinity
 

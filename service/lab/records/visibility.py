@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from pydantic import BaseModel
 
 from service.lab.context import Lab
-from service.schemas.stored_warnings import UPSTREAM_DOUBT
+from service.schemas.register.stored_warnings import UPSTREAM_DOUBT
 from service.store import records
 
 REFERENCES = "the laboratory's references"

@@ -7,7 +7,7 @@ from service.lab.units.conversions import conversion, convertible, dimension
 from service.lab.units.meanings import TEMPERATURE, meanings
 from service.metrology.curves.axes import Axes
 from service.schemas.base import Notice
-from service.schemas.tables import Units
+from service.schemas.values.tables import Units
 from service.spellings import standard_spelling
 
 _LETTERS = {"C": ("degrees Celsius", "coulomb"), "F": ("degrees Fahrenheit", "farad")}

@@ -8,7 +8,7 @@ from service.metrology.thermometry.its90 import SUBRANGES
 from service.metrology.thermometry.thermocouples import REFERENCE_FUNCTIONS
 from service.schemas.base import Integer, Positive
 from service.schemas.models.specification import REFERENCE_UNIT, Specification
-from service.schemas.quantities import Quantity
+from service.schemas.values.quantities import Quantity
 
 
 def _distinct(powers: list[int]) -> list[int]:

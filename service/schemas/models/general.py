@@ -9,7 +9,7 @@ from service.metrology.models.prediction import Predicts
 from service.metrology.models.user_expression import Unknown
 from service.schemas.base import Integer, Name, NonNegative, Number, Request, Text
 from service.schemas.models.specification import Held, Specification
-from service.schemas.quantities import Quantity, Unit
+from service.schemas.values.quantities import Quantity, Unit
 
 Expression = Annotated[Text, Field(max_length=MAX_EXPRESSION_LENGTH)]
 

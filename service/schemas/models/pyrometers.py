@@ -11,7 +11,7 @@ from service.metrology.thermometry import linearity, radiometry
 from service.metrology.thermometry.its90 import C2
 from service.schemas.base import Flag, Number, Positive, Request
 from service.schemas.models.specification import READING_UNIT, REFERENCE_UNIT, Held, Specification
-from service.schemas.quantities import Quantity, QuantityObject, RecordId
+from service.schemas.values.quantities import Quantity, QuantityObject, RecordId
 
 SecondRadiationConstant = Annotated[Number, Field(ge=0.0143, le=0.0145)]
 _METRES = {"m": 1.0, "um": 1e-6, "nm": 1e-9}

@@ -7,8 +7,8 @@ from service.metrology.curves.axes import Axes
 from service.metrology.curves.model import Model, Suits
 from service.metrology.models import MODELS
 from service.schemas.base import Request
-from service.schemas.quantities import Quantity
-from service.schemas.tables import Units
+from service.schemas.values.quantities import Quantity
+from service.schemas.values.tables import Units
 
 if TYPE_CHECKING:
     from service.schemas.models.pyrometers import Responsivity

@@ -18,7 +18,7 @@ from service.certificates.seals import examining
 from service.certificates.seals.cms import as_asn1
 from service.certificates.seals.trust import Trust
 from service.errors import InvalidInput, TooLarge
-from service.schemas.verification import MAX_CERTIFICATE_BYTES
+from service.schemas.certifying.verification import MAX_CERTIFICATE_BYTES
 from tests.authorities import authority, clock, holder, rsa_key, stamping
 
 ROOT = authority()

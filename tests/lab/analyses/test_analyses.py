@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from service.lab.analyses.running import analyse
-from service.schemas import analyses
+from service.schemas.computing import analyses
 from tests.calling import Api, codes
 from tests.simulated import pyrometer
 

@@ -9,8 +9,8 @@ from service.certificates.seals.sealing import Seal
 from service.errors import Unavailable
 from service.lab.administration import audit
 from service.lab.approval import drafts, issuing
-from service.schemas.certificates import CertificateRequest
-from service.schemas.drafts import Approval
+from service.schemas.certifying.certificates import CertificateRequest
+from service.schemas.certifying.drafts import Approval
 from tests.calling import codes
 from tests.jobs import describe, thermometer
 from tests.simulated import CERTIFICATE

@@ -7,7 +7,7 @@ from sqlalchemy import delete, event, insert, update
 
 from service.lab.records import archive
 from service.schemas.base import Notice
-from service.schemas.stored_warnings import finding
+from service.schemas.register.stored_warnings import finding
 from service.store.tables import doubts
 from tests.calling import Api, codes
 from tests.lab.history.lines import against, bowed, line

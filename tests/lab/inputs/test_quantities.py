@@ -10,7 +10,7 @@ from service.lab.inputs.citations import Citations
 from service.lab.inputs.entries import Entry
 from service.lab.inputs.quantities import Resolver
 from service.metrology.uncertainty.sources import NewSources
-from service.schemas.quantities import QuantityObject
+from service.schemas.values.quantities import QuantityObject
 from tests.calling import codes, doubts
 from tests.simulated import pyrometer, request, signal, sprt
 

@@ -6,7 +6,7 @@ import pytest
 
 from service.errors import InvalidInput
 from service.lab import units
-from service.schemas.tables import Units
+from service.schemas.values.tables import Units
 from service.spellings import standard_spelling
 
 SPELLINGS = {

@@ -5,7 +5,7 @@ import pytest
 
 from service.errors import InvalidInput
 from service.lab.analyses.running import analyse
-from service.schemas.analyses import PlateauRequest
+from service.schemas.computing.analyses import PlateauRequest
 from tests.simulated_logs import LEVEL, simulated_log
 
 

@@ -14,7 +14,7 @@ from service.metrology.curves.model import NodeModel
 from service.metrology.models import MODELS
 from service.metrology.thermometry.its90 import reference_ratio
 from service.schemas.models import AnyModel
-from service.schemas.tables import Units
+from service.schemas.values.tables import Units
 from tests.metrology.models.test_pyrometers import with_linearity
 from tests.metrology.thermometry.test_thermocouples import emf
 from tests.simulated import C2, EVERY_MODEL, pyrometer, thermopile

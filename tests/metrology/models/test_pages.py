@@ -13,7 +13,7 @@ from service.metrology.models import MODELS
 from service.metrology.uncertainty.sources import NewSources
 from service.metrology.uncertainty.structured import Estimates
 from service.schemas.models import contact
-from service.schemas.tables import Units
+from service.schemas.values.tables import Units
 from tests.calling import doubts
 from tests.simulated import ROOT
 

@@ -8,12 +8,12 @@ from service.lab.context import Lab
 from service.lab.records import archive, documents, results
 from service.lab.records.archive import Record
 from service.lab.records.instruments import require_instrument
-from service.schemas.calibrations import Calibration
-from service.schemas.certificates import CertificateRequest
-from service.schemas.fits import Point
-from service.schemas.instruments import Instrument
-from service.schemas.laboratory import Laboratory
-from service.schemas.quantities import QuantityObject
+from service.schemas.certifying.certificates import CertificateRequest
+from service.schemas.certifying.laboratory import Laboratory
+from service.schemas.computing.calibrations import Calibration
+from service.schemas.computing.fits import Point
+from service.schemas.register.instruments import Instrument
+from service.schemas.values.quantities import QuantityObject
 
 
 def references(

@@ -21,14 +21,14 @@ from service.lab.records.results import Calibrated
 from service.lab.records.visibility import WITHHELD
 from service.metrology.uncertainty.sources import NewSources
 from service.schemas.base import Notice
-from service.schemas.calibrations import Calibration
-from service.schemas.certificates import CertificateRequest, Level, WholeRequest
-from service.schemas.conformity import DecisionRule
-from service.schemas.fits import FitRequest, FittedPoint, Point
-from service.schemas.laboratory import Laboratory
-from service.schemas.quantities import Quantity, QuantityObject
-from service.schemas.stored_warnings import UPSTREAM_DOUBT, finding
-from service.schemas.uncertainty import CoverageRequest
+from service.schemas.certifying.certificates import CertificateRequest, Level, WholeRequest
+from service.schemas.certifying.conformity import DecisionRule
+from service.schemas.certifying.laboratory import Laboratory
+from service.schemas.computing.calibrations import Calibration
+from service.schemas.computing.fits import FitRequest, FittedPoint, Point
+from service.schemas.register.stored_warnings import UPSTREAM_DOUBT, finding
+from service.schemas.values.quantities import Quantity, QuantityObject
+from service.schemas.values.uncertainty import CoverageRequest
 
 # Warnings that are about the register, or about a stored table in whose place the certificate has its own.
 _NOT_PRINTED = {*filing.CODES, "extrapolated"}

@@ -16,11 +16,11 @@ from service.metrology.curves.conditions import Conditions
 from service.metrology.curves.curve import Curve, Range
 from service.metrology.uncertainty.sources import NewSources
 from service.schemas.base import Notice
-from service.schemas.calibrations import Calibration
-from service.schemas.certificates import CertificateRequest
-from service.schemas.quantities import given
-from service.schemas.tables import TableRequest
-from service.schemas.uncertainty import CoverageRequest
+from service.schemas.certifying.certificates import CertificateRequest
+from service.schemas.computing.calibrations import Calibration
+from service.schemas.values.quantities import given
+from service.schemas.values.tables import TableRequest
+from service.schemas.values.uncertainty import CoverageRequest
 
 _LEAST_PROBABILITY = math.erf(math.sqrt(0.5)) - 1e-12  # that of k = 1, which is the least that a DCC may state
 _SAME_VALUE = 1e-6  # of the range: a round value this near to an end is that end

@@ -8,9 +8,9 @@ from service.errors import InvalidInput, pointing_at
 from service.lab import units
 from service.lab.records.results import Calibrated
 from service.schemas.base import Notice
-from service.schemas.certificates import CertificateRequest
-from service.schemas.fits import FittedPoint
-from service.schemas.tables import Table
+from service.schemas.certifying.certificates import CertificateRequest
+from service.schemas.computing.fits import FittedPoint
+from service.schemas.values.tables import Table
 
 _AMBIENT = {"temperature": "Ambient temperature", "humidity": "Relative humidity", "pressure": "Air pressure"}
 _MOST_HUMID = 100  # per cent

@@ -20,9 +20,9 @@ from service.lab.records.archive import Record
 from service.lab.records.instruments import require_instrument
 from service.metrology.uncertainty.sources import NewSources
 from service.schemas.base import Notice
-from service.schemas.calibrations import Calibration
-from service.schemas.fits import CurveAnswer
-from service.schemas.importing import DccOptions, Provenance, ReceivedDcc
+from service.schemas.computing.calibrations import Calibration
+from service.schemas.computing.fits import CurveAnswer
+from service.schemas.computing.importing import DccOptions, Provenance, ReceivedDcc
 
 
 def import_dcc(

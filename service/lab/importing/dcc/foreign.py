@@ -15,8 +15,8 @@ from service.lab.records.results import Calibrated
 from service.metrology.arrays import Vector
 from service.metrology.uncertainty.sources import NewSources, from_covariance
 from service.schemas.base import Notice
-from service.schemas.importing import DccOptions, Provenance
-from service.schemas.tables import Units
+from service.schemas.computing.importing import DccOptions, Provenance
+from service.schemas.values.tables import Units
 
 
 def interpret(root: Element, provenance: Provenance, options: DccOptions) -> Imported:

@@ -1,0 +1,1 @@
+"""The API's description, with its examples and its list of codes."""

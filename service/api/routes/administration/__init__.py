@@ -1,0 +1,1 @@
+"""Routes for keys, probes, the demonstration and the page."""

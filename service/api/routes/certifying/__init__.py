@@ -1,0 +1,1 @@
+"""Routes for certificates, their drafts, and the laboratory that issues them."""

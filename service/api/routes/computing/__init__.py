@@ -1,0 +1,1 @@
+"""Routes that fit, calibrate, analyse, plan and look up."""

@@ -1,0 +1,1 @@
+"""Routes for instruments, their records and histories, and procedures."""

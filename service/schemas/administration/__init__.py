@@ -1,0 +1,1 @@
+"""Keys, the audit trail, probes and the demonstration."""

@@ -1,0 +1,1 @@
+"""Certificates, from their request and their draft to their verification."""

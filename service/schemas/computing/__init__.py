@@ -1,0 +1,1 @@
+"""Fits, measurements and analyses, with the files and the imports that feed them."""

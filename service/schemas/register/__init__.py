@@ -1,0 +1,1 @@
+"""Instruments, and what is kept and compared of their records."""

@@ -1,0 +1,1 @@
+"""Uncertain values, and the tables and statements of uncertainty that every result shares."""

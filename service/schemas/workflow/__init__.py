@@ -1,0 +1,1 @@
+"""Procedures, the jobs that follow them, and the laboratory's scope and policies."""
