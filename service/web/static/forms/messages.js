@@ -70,10 +70,12 @@ function mark(control, message, form) {
 
 const steps = ({ pointer, parameter }) => (parameter ? [parameter] : (pointer ?? "").split("/").slice(1));
 
-// A form may hold the fields of a request's `definition` among its own.
+// A form may hold the fields of a request's `definition` among its own, and a query spells /target/detector as
+// target_detector.
 export function controlOf(fault, form) {
   const path = steps(fault);
-  return locate(form, path) ?? (path[0] === "definition" ? locate(form, path.slice(1)) : null);
+  const found = locate(form, path) ?? (path[0] === "definition" ? locate(form, path.slice(1)) : null);
+  return found ?? locate(form, [path.join("_")]);
 }
 
 const placeInWords = (fault) =>

@@ -6,6 +6,11 @@ import { button } from "../forms/form.js";
 import { controlOf, done, note, notices, pointTo, prose, sentence } from "../forms/messages.js";
 import { verdictsView } from "./verdicts.js";
 
+const REFUSALS = {
+  incomplete: "The laboratory’s policy refuses a certificate that is incomplete.",
+  unacknowledged_doubt: "The laboratory’s policy needs a reason for each doubt before the certificate is issued.",
+};
+
 export const changeList = (changes) =>
   changes.length > 0 &&
   part(
@@ -18,7 +23,8 @@ export const changeList = (changes) =>
   );
 
 // Given the `form` of the certificate, each omission leads to the control that supplies it.
-export function reviewView(review, calibration, form) {
+// Doubts can be left to a form that shows each beside the reason for accepting it.
+export function reviewView(review, calibration, { form, withDoubts }) {
   const omission = (each) => {
     const control = form && each.pointer && controlOf(each, form);
     return h("li", {}, prose(each.what, form), control && [" ", pointTo(control, "Supply it")]);
@@ -29,23 +35,14 @@ export function reviewView(review, calibration, form) {
     h("strong", {}, "Missing"),
     h("div", {}, "ISO/IEC 17025 also asks for:", h("ul", {}, review.missing.map(omission))),
   );
-  const refusals = review.refusals.map(({ code, detail }) =>
-    note(
-      code === "incomplete"
-        ? "The laboratory’s policy refuses a certificate that is incomplete."
-        : code === "unacknowledged_doubt"
-          ? "The laboratory’s policy needs a reason for each doubt before the certificate is issued."
-          : sentence(detail, form),
-      "error",
-    ),
+  const refusals = review.refusals.map(({ code, detail }) => note(REFUSALS[code] ?? sentence(detail, form), "error"));
+  const warnings = review.warnings.filter(
+    ({ code, severity }) => code !== "incomplete" && (withDoubts || severity !== "doubt"),
   );
   return [
     review.missing.length ? missing : done("Nothing that ISO/IEC 17025 asks for is missing."),
     refusals,
-    notices(
-      review.warnings.filter((each) => each.code !== "incomplete"),
-      form,
-    ),
+    notices(warnings, form),
     changeList(review.changes),
     verdictsView(review, calibration),
   ];

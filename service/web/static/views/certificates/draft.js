@@ -23,10 +23,12 @@ export async function draftView({ id }) {
   const path = `/calibrations/${draft.calibration_id}`;
   const [calibration, policies] = await Promise.all([get(path), get("/laboratory/policies")]);
   const isOpen = status === "submitted";
-  const review =
+  const needsAnother = policies.second_person && draft.submitted_by === caller.name;
+  const mayApprove = isOpen && may("signatory") && !needsAnother;
+  const { warnings, findings } =
     isOpen && may("technician")
-      ? await post(`${path}/certificates/review`, request).then((found) => reviewView(found, calibration), failure)
-      : notices(draft.warnings);
+      ? await reviewed(draft, calibration, mayApprove)
+      : { findings: notices(draft.warnings) };
   const decided = draft.decided_at && `${day(draft.decided_at)} by ${draft.decided_by}`;
   return [
     heading(
@@ -54,32 +56,41 @@ export async function draftView({ id }) {
       [status === "returned" ? "Returned" : "Approved", decided],
       ["Because", draft.reason],
     ),
-    review,
+    findings,
     isOpen &&
       may("signatory") &&
-      section("Decision", approval(draft, calibration, policies), fold("Return it", {}, returning(draft))),
+      section(
+        "Decision",
+        needsAnother
+          ? note("You submitted this draft, and the laboratory’s policy needs a second person to approve it.")
+          : approval(draft, warnings, policies),
+        fold("Return it", {}, returning(draft)),
+      ),
   ];
 }
 
-function approval({ id, request, submitted_by: submitter }, calibration, policies) {
-  if (policies.second_person && submitter === caller.name)
-    return note("You submitted this draft, and the laboratory’s policy needs a second person to approve it.");
+// How the draft stands today. One whose calibration has been recalled since can only be returned.
+async function reviewed(draft, calibration, mayApprove) {
+  try {
+    const review = await post(`/calibrations/${calibration.id}/certificates/review`, draft.request);
+    return { warnings: review.warnings, findings: reviewView(review, calibration, { withDoubts: !mayApprove }) };
+  } catch (error) {
+    return { warnings: [], findings: failure(error) };
+  }
+}
+
+function approval({ id, request }, warnings, policies) {
   const store = storing();
   async function approve(body) {
-    if (
-      !(await confirmed(
-        "Approval issues the certificate. It takes the next number, and can only be replaced.",
-        "Issue the certificate",
-      ))
-    )
-      return;
+    const question = "Approval issues the certificate. It takes the next number, and can only be replaced.";
+    if (!(await confirmed(question, "Issue the certificate"))) return;
     const certificate = await store(`/drafts/${id}/approve`, body);
     go(`/certificates/${certificate.id}`, done(`Certificate ${certificate.number} has been issued.`));
   }
   const signatory = policies.bind_signatory ? caller.name : request.signatory;
   return form(
     approve,
-    acknowledgementsEditor(calibration.warnings, request.acknowledgements),
+    acknowledgementsEditor(warnings, request.acknowledgements),
     row(
       field("signatory", "Signatory", {
         value: signatory,

@@ -20,6 +20,7 @@ import { previewButton, reviewView } from "../../results/review.js";
 
 // The service fills in what a request leaves out, so a field that was emptied on the page is sent as empty.
 const EMPTIED = { annex: false, units: {}, conditions: [], acknowledgements: [] };
+const STAND_IN = "to be stated";
 const NO_AMBIENT = { temperature: null, humidity: null, pressure: null };
 
 // `amend` is the id of a certificate to replace, and `draft` that of a returned draft to start from.
@@ -31,45 +32,37 @@ export async function preparationView({ id, amend, draft }) {
     getIfAny("/laboratory"),
     get("/laboratory/policies"),
   ]);
-  if (!laboratory)
+  if (!laboratory) {
+    const describe = link("/laboratory", "Describe the laboratory");
     return [
       heading("New certificate"),
-      note([
-        "A certificate states the laboratory’s particulars. ",
-        link("/laboratory", "Describe the laboratory"),
-        " first.",
-      ]),
+      note(["A certificate states the laboratory’s particulars. ", describe, " first."]),
     ];
-  const standingText = calibration.procedure
-    ? (await get(`/procedures/${calibration.procedure.id}`)).definition.certificate
-    : {};
-  const earlier = (await everything("/certificates", { instrument_id: calibration.instrument_id })).filter(
-    (each) => !each.replaced_by,
-  );
+  }
+  const certificates = await everything("/certificates", { instrument_id: calibration.instrument_id });
+  const earlier = certificates.filter((each) => !each.replaced_by);
   const returned = draft && (await get(`/drafts/${draft}`));
   const replacedId = amend ?? returned?.request.replaces?.certificate_id;
-  const replaced = replacedId && {
-    ...(await get(`/certificates/${replacedId}`)),
-    request: await get(`/certificates/${replacedId}/request`),
-  };
-  const start = withoutNulls(
-    returned?.request ??
-      (replaced ? amendmentStart(replaced, id) : { ...standingText, ...(await lastParties(calibration)) }),
-  );
+  const replaced = replacedId && (await get(`/certificates/${replacedId}`));
+  const { inherited, warnings } = await groundwork(calibration, replaced);
+  const parties = replaced ? { signatory: replaced.signatory } : await lastParties(calibration);
+  const start = withoutNulls(returned?.request ?? { ...inherited, ...parties });
   if (policies.bind_signatory && may("signatory")) start.signatory = caller.name;
-  const inherited = Object.keys(withoutNulls({ ...standingText, ...replaced?.request, replaces: null }));
+  const emptied = Object.fromEntries(Object.keys(inherited).map((name) => [name, EMPTIED[name] ?? null]));
 
   async function review(values) {
-    const emptied = Object.fromEntries(inherited.map((name) => [name, EMPTIED[name] ?? null]));
     const body = { ...emptied, ...values, ambient: { ...NO_AMBIENT, ...values.ambient } };
     const found = await post(`${path}/certificates/review`, body);
-    return [reviewView(found, calibration, view.form), decisions(id, body, policies, view.form)];
+    return [
+      reviewView(found, calibration, { form: view.form, withDoubts: false }),
+      decisions(id, body, policies, view.form),
+    ];
   }
 
   const view = liveForm(
     review,
     { eager: true },
-    controls(start, calibration, replaced),
+    controls(start, warnings, replaced),
     h("h2", {}, "Before it is issued"),
   );
   return [
@@ -88,9 +81,22 @@ export async function preparationView({ id, amend, draft }) {
   ];
 }
 
-// Doubts are weighed anew where the amendment is of another calibration.
-function amendmentStart({ request, calibration_id: formerId }, calibrationId) {
-  return { ...request, replaces: null, acknowledgements: formerId === calibrationId ? request.acknowledgements : null };
+// What the certificate inherits from its procedure and from the one that it replaces, and the doubts that it would
+// print. The review of a request that states nothing of its own gives both.
+async function groundwork(calibration, replaced) {
+  const standIns = replaced
+    ? { replaces: { certificate_id: replaced.id, reason: STAND_IN } }
+    : { customer: { name: STAND_IN, address: { city: STAND_IN } } };
+  const blank = { ...standIns, signatory: STAND_IN };
+  const { request, warnings } = await post(`/calibrations/${calibration.id}/certificates/review`, blank).catch(
+    async (error) => {
+      // Something that is inherited does not suit this calibration. The form shows what, and lets the user mend it.
+      if (error.status !== 422 || !replaced) throw error;
+      return { request: await get(`/certificates/${replaced.id}/request`), warnings: calibration.warnings };
+    },
+  );
+  const inherited = Object.entries(withoutNulls(request)).filter(([name]) => !(name in blank));
+  return { inherited: Object.fromEntries(inherited), warnings };
 }
 
 // The address of the owner's last certificate is offered again.
@@ -104,7 +110,7 @@ async function lastParties({ instrument_id: instrumentId }) {
   };
 }
 
-const controls = (start, calibration, replaced) => [
+const controls = (start, warnings, replaced) => [
   replaced &&
     group(
       "replaces",
@@ -135,7 +141,7 @@ const controls = (start, calibration, replaced) => [
   section(
     "Statements",
     presentationControls(start),
-    acknowledgementsEditor(calibration.warnings, start.acknowledgements),
+    acknowledgementsEditor(warnings, start.acknowledgements),
     row(field("signatory", "Signatory", { value: start.signatory, required: true, size: "medium" })),
   ),
 ];
