@@ -181,6 +181,7 @@ def test_a_doubt_stands_out_and_is_acknowledged_before_approval(user, api):
     user.press("Approve and issue")
     user.confirm("Issue the certificate")
     expect(user.alert).to_contain_text("doubt")
+    expect(user.page.locator(".notice.doubt").first).to_contain_text("What to do:")
     user.look("draft-doubt")
     for reason in user.control("Why it is issued all the same").all():
         reason.fill("The customer accepts the misfit.")
@@ -205,3 +206,22 @@ def test_an_amendment_keeps_what_is_left_and_drops_what_is_emptied(user, api):
     was, now = (CertificateRequest.model_validate(each).model_dump() for each in requests)
     was["ambient"]["humidity"] = was["order_number"] = now["replaces"] = None
     assert now == was
+
+
+def test_degrees_from_a_readout_with_recalled_coefficients_are_not_entered_again(user, api):
+    standard = api.calibrate(pyrometer())
+    definition = {
+        "name": "By a readout",
+        "model": {"type": "corrections"},
+        "units": {"reference": "K", "reading": "K"},
+        "standards": [{"name": "Standard", "instrument_id": standard["instrument_id"], "shows": "indicated"}],
+    }
+    api.post("/v1/procedures", definition)
+    points = [{"standard_reading": t, "reading": t + 1.5} for t in (1400, 1800)]
+    job = {"procedure": "By a readout", "instrument": {"serial": "P-2"}, "performed_on": "2025-04-01", "points": points}
+    again = f"/new?again={api.post('/v1/jobs', job)['id']}"
+    user.open(again)
+    expect(user.control("Readings, row 2, Reading / K")).to_have_value("1801.5")
+    api.withdraw(standard)
+    user.open(again)
+    expect(user.alert).to_contain_text("the coefficients of a recalled calibration")

@@ -81,11 +81,7 @@ function referenceOfPoint(reference, fixedPoints) {
   if (Object.keys(stated).some((name) => !["fixed_point", "value", "u"].includes(name))) {
     return kept("reference", "Reference", reference, () => referenceOfPoint(undefined, fixedPoints));
   }
-  const options = [
-    ["", "measured each time"],
-    ["value", "a fixed value"],
-    { group: "Fixed points", options: fixedPoints },
-  ];
+  const options = [["", "measured"], ["value", "a fixed value"], { group: "Fixed points", options: fixedPoints }];
   const source = choice(undefined, "Reference", options, { value: "value" in stated ? "value" : stated.fixed_point });
   const value = number(undefined, "Value", { value: stated.value, required: true });
   const u = number(undefined, "u", { value: stated.u });

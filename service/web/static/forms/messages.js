@@ -13,6 +13,7 @@ const VIEWS_OF_ROUTES = {
   "/instruments/out-of-tolerance": ["/", "Home"],
 };
 const MENTION = new RegExp(`(\`[^\`]+\`|${ID}|${ROUTE})`);
+const RECORD_BEFORE = /.*(calibration|measurement) (?:.* replaced by )?$/is; // a replacement is of the same kind
 const RECALLS = ["withdrawn", "upstream_withdrawn"];
 
 export const note = (text, kind = "") => h("p", { class: `note ${kind}` }, text);
@@ -94,7 +95,7 @@ export const prose = (text, form) =>
     if (piece.startsWith("`")) return quotedField(piece.slice(1, -1), form);
     const view = VIEWS_OF_ROUTES[piece.split("/v1")[1]];
     if (view) return link(...view);
-    const kind = /(calibration|measurement) $/i.exec(pieces[i - 1])?.[1].toLowerCase();
+    const kind = RECORD_BEFORE.exec(pieces.slice(0, i).join(""))?.[1].toLowerCase();
     return kind ? link(`/${kind}s/${piece}`, piece.slice(0, 8)) : piece;
   });
 

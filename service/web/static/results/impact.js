@@ -28,7 +28,9 @@ export async function impactView(path, dependents, corrected) {
       ["u corrected", figure((worst) => uncertainty(worst.new_u)), true],
       ["Finding", findings],
     ]),
-    faint("Each line gives the value that moves most beside its standard uncertainty, in that record’s own unit."),
+    faint(
+      "Each line gives the value that moves most in proportion to its standard uncertainty, in that record’s own unit.",
+    ),
   ];
 }
 

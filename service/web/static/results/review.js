@@ -54,3 +54,10 @@ export const previewButton = (calibrationId, body, form) =>
     async () => download(await send("POST", `/calibrations/${calibrationId}/certificates/preview`, { body })),
     { form },
   );
+
+// A review words its doubts as the certificate will print them, without the remedies that the calibration has for them.
+export const withRemedies = (warnings, calibration) =>
+  warnings.map((each) => ({
+    ...each,
+    advice: each.advice ?? calibration.warnings.find(({ code }) => code === each.code)?.advice,
+  }));

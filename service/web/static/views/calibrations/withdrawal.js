@@ -3,7 +3,7 @@
 import { everything, get, post } from "../../core/api.js";
 import { actions, faint, fill, h, heading, link, row, section } from "../../core/dom.js";
 import { go, recordPath } from "../../core/navigation.js";
-import { counted, day } from "../../core/numbers.js";
+import { day } from "../../core/numbers.js";
 import { listing } from "../../core/table.js";
 import { titleOf } from "../../core/words.js";
 import { choice, field } from "../../forms/controls.js";
@@ -74,7 +74,6 @@ export async function withdrawalView({ id }) {
 }
 
 function touched(record, dependents) {
-  const certified = dependents.filter((each) => each.certificate_id).length;
   return [
     record.certificate_id &&
       h(
@@ -90,7 +89,8 @@ function touched(record, dependents) {
           h(
             "p",
             {},
-            `It underlies ${counted(dependents.length, "record")}, ${certified || "none"} of them with a certificate that will be recalled.`,
+            "These records rest on it, and will be flagged.",
+            dependents.some((each) => each.certificate_id) && " Their certificates will be recalled.",
           ),
           recordListing("What rests on it", dependents),
         ],

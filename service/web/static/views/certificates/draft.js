@@ -9,7 +9,7 @@ import { acknowledgementsEditor } from "../../editors/certificate.js";
 import { field } from "../../forms/controls.js";
 import { confirmed, form, submit } from "../../forms/form.js";
 import { done, failure, note, notices } from "../../forms/messages.js";
-import { previewButton, reviewView } from "../../results/review.js";
+import { previewButton, reviewView, withRemedies } from "../../results/review.js";
 
 const STATUSES = {
   submitted: ["awaiting approval", "wary"],
@@ -73,7 +73,10 @@ export async function draftView({ id }) {
 async function reviewed(draft, calibration, mayApprove) {
   try {
     const review = await post(`/calibrations/${calibration.id}/certificates/review`, draft.request);
-    return { warnings: review.warnings, findings: reviewView(review, calibration, { withDoubts: !mayApprove }) };
+    return {
+      warnings: withRemedies(review.warnings, calibration),
+      findings: reviewView(review, calibration, { withDoubts: !mayApprove }),
+    };
   } catch (error) {
     return { warnings: [], findings: failure(error) };
   }

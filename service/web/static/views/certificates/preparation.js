@@ -16,7 +16,7 @@ import { group } from "../../forms/binding.js";
 import { date, field, longText } from "../../forms/controls.js";
 import { button, confirmed, datesConfirmed, liveForm } from "../../forms/form.js";
 import { done, note } from "../../forms/messages.js";
-import { previewButton, reviewView } from "../../results/review.js";
+import { previewButton, reviewView, withRemedies } from "../../results/review.js";
 
 // The service fills in what a request leaves out, so a field that was emptied on the page is sent as empty.
 const EMPTIED = { annex: false, units: {}, conditions: [], acknowledgements: [] };
@@ -96,7 +96,7 @@ async function groundwork(calibration, replaced) {
     },
   );
   const inherited = Object.entries(withoutNulls(request)).filter(([name]) => !(name in blank));
-  return { inherited: Object.fromEntries(inherited), warnings };
+  return { inherited: Object.fromEntries(inherited), warnings: withRemedies(warnings, calibration) };
 }
 
 // The address of the owner's last certificate is offered again.
