@@ -28,7 +28,7 @@ coverage: $(VENV)/.has-run
 	$(BIN)/python -m benchmarks.coverage $(ARGS)
 
 openapi: $(VENV)/.has-run
-	$(BIN)/python -m service.api openapi/openapi.json
+	$(BIN)/python -m service.api openapi/openapi.json docs/codes.md
 
 # Pin the newest versions that pyproject.toml allows.
 constraints:
