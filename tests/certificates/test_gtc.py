@@ -1,5 +1,7 @@
 """Archives for GTC, judged by GTC."""
 
+from uuid import UUID
+
 import GTC
 import pytest
 from GTC import persistence, reporting
@@ -35,5 +37,7 @@ def test_gtc_finds_the_same_covariance_and_degrees_of_freedom(office, name):
     stored = office.calibrate(asked)
     archive = persistence.loads_json(office.http.get(f"/v1/calibrations/{stored['id']}/gtc").text)
     assert GTC.get_covariance(archive["c0"], archive["c1"]) == pytest.approx(stored["covariance"][0][1])
+    first = next(tag for tag in archive.keys() if tag.startswith("source 1: "))  # noqa: SIM118
+    assert archive[first].uid == (UUID(stored["id"]).int, 1)  # archives that users have kept rest on this
     value, [row] = archive["c0"] + archive["c1"] * 20, office.evaluate(stored, readings=[20])["rows"]
     assert (value.x, value.u, value.df) == pytest.approx((row["reference"], row["u"], row["dof"]))

@@ -7,8 +7,9 @@ import pytest
 from scipy import optimize, stats
 
 from service.certificates import pdf, rounding
-from service.certificates.symbols import fine_unit, over_unit, unit_symbol
+from service.certificates.symbols import Shown, fine_unit, over_unit, unit_symbol
 from service.errors import InvalidInput, LimitExceeded
+from service.metrology.curves.axes import Affine
 from service.metrology.thermometry import its90
 from tests.certificates.kinds import indicator, platinum, platinum_ohms, thermometer
 from tests.certificates.reading import figures, lines, plain
@@ -312,3 +313,8 @@ def test_a_responsivity_is_printed_whole(office, proof):
 
 def cells(table):
     return [cell for column in table if column["kind"] == "numbers" for cell in column["cells"]]
+
+
+def test_a_change_of_unit_leaves_no_noise_and_takes_no_measured_digit():
+    celsius = Shown("°C", Affine(1, -273.15))
+    assert (celsius(273.16), celsius(273.160000001)) == (0.01, 273.160000001 - 273.15)

@@ -54,7 +54,8 @@ def fixed_points(points: Sequence[Point]) -> list[str]:
 def withheld(lab: Lab, chain: list[Reference], request: CertificateRequest) -> Withheld:
     """Of other owners' records, or of every record with `withhold_upstream`."""
     hidden = [each for each in chain if each.is_withheld or request.withhold_upstream]
-    origins, names = {each.id for each in hidden}, set()
+    origins = {each.id for each in hidden}
+    names: set[str] = set()
     for each in hidden:
         record = archive.find(lab, each.id)
         if record.instrument_id is None:
