@@ -87,6 +87,7 @@ def simulate(experiment: Experiment, run: Run) -> Outcome:
     complete = np.ones(run.trials, dtype=bool)
     widest = max(experiment.width, len(sampler.sources) // _SOURCES_CACHED_TOGETHER, 1)
     size = _block_size(widest)
+    _keep_freed_memory()
 
     def run_block(start: int) -> int:
         deadline.check()
@@ -121,6 +122,15 @@ def simulate(experiment: Experiment, run: Run) -> Outcome:
 def core_count() -> int:
     """The cores that this process may run on."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _keep_freed_memory() -> None:
+    """Without this, glibc gives each block's arrays back to the system, and fetching them again doubles the time.
+
+    It keeps free memory up to twice the largest piece that was ever freed (mallopt(3), on the dynamic mmap threshold).
+    This piece is never touched, so it costs nothing.
+    """
+    np.empty(_MOST_ELEMENTS)
 
 
 def _block_size(widest: int) -> int:
