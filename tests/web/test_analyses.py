@@ -54,6 +54,7 @@ def test_the_other_analyses_and_a_stored_result_in_a_budget(user, api):
     user.open("/analyses/non-linearity")
     user.fill({"File of the additions": FILES / "additions.csv"})
     assert user.rows("Outputs")[0][0] == "a1"
+    assert [line[1] for line in user.rows("Columns of the additions")] == ["First flux", "Second flux", "Both fluxes"]
     user.look("non-linearity")
 
     user.open("/analyses/size-of-source")

@@ -1,7 +1,7 @@
 // Each address, its view, and the least role that may open it. A view gets the parts of its address and its query.
 
-import { analysesView, measurementView } from "./views/analyses/measurements.js";
 import { analysisView } from "./views/analyses/analysis.js";
+import { analysesView, measurementView } from "./views/analyses/measurements.js";
 import { planView } from "./views/analyses/plans.js";
 import { calibrationView } from "./views/calibrations/calibration.js";
 import { importView } from "./views/calibrations/import.js";

@@ -5,10 +5,10 @@ import { faint, fill, fold, h, row } from "../core/dom.js";
 import { labelOf } from "../core/words.js";
 import { bind, changed, group, read } from "../forms/binding.js";
 import { check, choice, field, number, numbers } from "../forms/controls.js";
-import { fileReader } from "../forms/file.js";
 import { list } from "../forms/list.js";
 import { prose } from "../forms/messages.js";
 import { kept, quantity } from "../forms/quantities.js";
+import { fileReader } from "./file.js";
 
 const FEW_FIELDS = 3; // a model with no more than this also shows those that have a default
 
@@ -82,7 +82,7 @@ function controlFor(described, value, measurements) {
   if (name === "measurement")
     return choice(name, "Stored analysis", [["", "none"], ...measurements], { ...options, required: false });
   if (kind === "object" && items)
-    return list(name, { label, noun: "entry", adding: "Add an entry", items: value ?? [{}], controls: members });
+    return list(name, { label, noun: label.toLowerCase().replace(/s$/, ""), items: value ?? [{}], controls: members });
   if (kind === "object") return group(name, { label, class: "contents" }, members(value));
   if (kind === "choice" && items) return severalChoices(described, options);
   if (kind === "choice")

@@ -3,8 +3,8 @@
 import { faint, h, part, row, shownWhen } from "../core/dom.js";
 import { bind, changed, Fault, group, locate, read, Unfilled } from "../forms/binding.js";
 import { check, choice, takesFiles } from "../forms/controls.js";
-import { fileReader } from "../forms/file.js";
 import { grid } from "../forms/grid.js";
+import { fileReader } from "./file.js";
 import { columnsOf, fromFile, hasStandard, plannedRows, rowOf, typedPoint, unitsOf } from "./series.js";
 
 const ADJUSTMENTS = [

@@ -16,17 +16,15 @@ export function datasetView(dataset, sides) {
     u_reference: "u of the reference",
     u_reading: "u of the reading",
   };
+  // Additions have two columns of readings, of which only the last is both fluxes.
+  const second = dataset.content === "additions" && columns.find((each) => each.role === "reading");
+  const roleOf = (column) => (column === second ? "Second flux" : (roles[column.role] ?? labelOf(column.role)));
   const columnTable = table(`Columns of the ${dataset.content}`, columns, [
     ["Column", (each) => `${each.number} ${each.heading ?? ""}`],
     [
       "Read as",
       (each) =>
-        [
-          roles[each.role] ?? labelOf(each.role),
-          each.side && `of the ${each.side}`,
-          each.state?.replace("_", " "),
-          each.direction,
-        ]
+        [roleOf(each), each.side && `of the ${each.side}`, each.state?.replace("_", " "), each.direction]
           .filter(Boolean)
           .join(", "),
     ],

@@ -2,10 +2,10 @@
 
 import { faint, fold, row, section } from "../../core/dom.js";
 import { symbol } from "../../core/numbers.js";
+import { fileReader } from "../../editors/file.js";
 import { limitsEditor } from "../../editors/limits.js";
 import { Fault, group } from "../../forms/binding.js";
 import { check, choice, field, longText, number, unit } from "../../forms/controls.js";
-import { fileReader } from "../../forms/file.js";
 import { list } from "../../forms/list.js";
 import { quantity, uncertaintyControls } from "../../forms/quantities.js";
 

@@ -4,11 +4,11 @@ import { certificateBody, post } from "../../core/api.js";
 import { faint, fill, fold, h, part, row } from "../../core/dom.js";
 import { over, parseNumber } from "../../core/numbers.js";
 import { allowanceEditor } from "../../editors/budget.js";
+import { fileReader } from "../../editors/file.js";
 import { modelEditor } from "../../editors/model.js";
 import { datesEditor, scaleChoice, unitsEditor } from "../../editors/settings.js";
 import { bind, Fault, group, read } from "../../forms/binding.js";
 import { check, choice, dropZone, field, fileField, number, numbers } from "../../forms/controls.js";
-import { fileReader } from "../../forms/file.js";
 import { grid } from "../../forms/grid.js";
 import { verificationNote } from "../../results/verification.js";
 

@@ -3,12 +3,24 @@
 import { post } from "../core/api.js";
 import { faint, fill, fold, h, row } from "../core/dom.js";
 import { symbol } from "../core/numbers.js";
+import { bind, changed, Fault, readWithin, Unfilled } from "../forms/binding.js";
+import {
+  check,
+  choice,
+  choose,
+  dropZone,
+  field,
+  fileField,
+  longText,
+  number,
+  numbers,
+  unit,
+} from "../forms/controls.js";
+import { failure, note, notices, unmark } from "../forms/messages.js";
 import { datasetView } from "../results/dataset.js";
-import { bind, changed, Fault, readWithin, Unfilled } from "./binding.js";
-import { check, choice, choose, dropZone, field, fileField, longText, number, numbers, unit } from "./controls.js";
-import { failure, note, notices, unmark } from "./messages.js";
 
 const PAUSE_MS = 400;
+const DONE_BY_THE_PAGE = "as_found_apart"; // it tells a program to pass on the series as found
 const SIDES = {
   points: ["Reference", "Reading"],
   responsivity: ["Wavelength", "Responsivity"],
@@ -71,7 +83,10 @@ export function fileReader(label, { content, keys, take, usualUnits = () => ({})
       fill(
         output,
         found.assumed && note(found.assumed),
-        notices(found.warnings, options),
+        notices(
+          found.warnings.filter(({ code }) => code !== DONE_BY_THE_PAGE),
+          options,
+        ),
         datasetView(found, SIDES[content]),
       );
       onRead(found);
