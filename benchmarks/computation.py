@@ -78,8 +78,9 @@ def with_odrpack():
 def one_fit():
     for peer in (with_suncal, with_odrpack):  # they weight the points and calchain's default does not
         np.testing.assert_allclose(peer()[1], fit_and_table()[1], rtol=0.15)
-    ours, suncal, odrpack = least_times(fit_and_table, with_suncal, with_odrpack, rounds=100, repeats=(5, 1, 5))
+    ours, odrpack = least_times(fit_and_table, with_odrpack, rounds=200, repeats=(5, 5))
     yield faster("One fit, its covariance and 200 rows, without HTTP", ours, "odrpack with NumPy", odrpack)
+    ours, suncal = least_times(fit_and_table, with_suncal, rounds=100, repeats=(5, 1))  # it empties the caches
     yield faster("The same", ours, "suncal's `calculate_lsq`", suncal)
 
 

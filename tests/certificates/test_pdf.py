@@ -171,7 +171,8 @@ def test_a_scanner_reads_the_number_and_the_hash_from_the_page(api, address):
     assert code.text == (link if address else f"Certificate {number}\nDCC SHA-256 {sha256}")
 
 
-def test_the_typesetter_is_never_loaded_into_the_service(office, kind):
+def test_the_typesetter_is_never_loaded_into_the_service(office, kind, monkeypatch):
     """It keeps all that it has laid out for the life of its process."""
+    monkeypatch.delitem(sys.modules, "typst", raising=False)  # another test may have used it
     assert office.file(office.issue(kind("one point"), form="short"), "pdf").startswith(b"%PDF")
     assert "typst" not in sys.modules
