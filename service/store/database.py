@@ -17,6 +17,7 @@ from service.errors import InvalidInput, Unavailable
 LOCK_SECONDS = 60  # that a writer waits for its turn
 _WRITE_LOCK = int.from_bytes(b"calchain")  # names PostgreSQL's advisory lock
 _POOL = {"pool_size": 16, "max_overflow": 16, "pool_use_lifo": True, "isolation_level": "AUTOCOMMIT"}
+_USES_BEFORE_PREPARING = 5  # psycopg's default
 
 log = logging.getLogger(__name__)
 
@@ -129,9 +130,9 @@ def _postgresql_engine(url: URL) -> Engine:
     # Without these, a server that vanishes would hold a thread for a quarter of an hour. The URL may override them.
     patience = {"connect_timeout": "5", "keepalives_idle": "30", "tcp_user_timeout": "30000"}
     try:
-        return create_engine(
+        engine = create_engine(
             url.set(query={**patience, **url.query}),
-            connect_args={"prepare_threshold": None},  # behind PgBouncer, prepared statements' names collide
+            connect_args={"prepare_threshold": None},
             pool_pre_ping=True,  # so that a connection which a restart has cut costs no request
             hide_parameters=True,
             **_POOL,
@@ -141,6 +142,18 @@ def _postgresql_engine(url: URL) -> Engine:
             'PostgreSQL needs the "postgres" extra: run pip install ".[postgres]" in the checkout',
             code="invalid_setting",
         ) from None
+
+    @event.listens_for(engine, "connect")
+    def prepare_unless_pooled(connection: Any, _entry: Any) -> None:
+        """Prepared statements spare a lookup its planning, but behind a pooler such as PgBouncer their names collide.
+
+        A pooler gives itself away by announcing another process id than that of the server which answers.
+        """
+        if connection.execute("SELECT pg_backend_pid()").fetchone()[0] == connection.info.backend_pid:
+            connection.prepare_threshold = _USES_BEFORE_PREPARING
+        connection.rollback()
+
+    return engine
 
 
 def _is_outage(error: exc.SQLAlchemyError) -> bool:

@@ -78,3 +78,10 @@ def test_the_first_request_after_a_restart_succeeds(start_replicas):
     subprocess.run(shlex.split(os.environ["CALCHAIN_TEST_RESTART"]), cwd="/", check=True)
     assert replicas[0].get(f"/v1/instruments/{instruments[1]}")["id"] == instruments[1]
     assert replicas[1].instrument() not in instruments
+
+
+@pytest.mark.parametrize("is_pooled", [False, True])
+def test_statements_are_prepared_only_without_a_pooler(database_url, is_pooled):
+    url = make_url(database_url).set(port=int(PGBOUNCER)) if is_pooled else make_url(database_url)
+    with closing(Database(url.render_as_string(hide_password=False))) as database, database.read() as connection:
+        assert (connection.connection.driver_connection.prepare_threshold is None) == is_pooled

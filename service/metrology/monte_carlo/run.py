@@ -21,7 +21,7 @@ from service.metrology.uncertainty.structured import Estimates
 Interval = Literal["symmetric", "shortest"]
 Progress = Callable[[int, int], None]  # trials done, and trials in all
 
-_CACHED_ELEMENTS = 128_000  # arrays of this size stay in the cache, and keep a thread from the GIL long enough
+_CACHED_ELEMENTS = 256_000  # arrays of this size stay in the cache, and keep a thread from the GIL long enough
 _LONGEST_BLOCK = 25_000
 _SHORTEST_BLOCK = 128  # fewer trials than this do not hide Python's overhead
 _MOST_ELEMENTS = 2_000_000  # in a block's array, even if that makes it shorter still
