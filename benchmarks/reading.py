@@ -29,6 +29,7 @@ def reading(content, options):
 
 def columns():
     for name, (heading, options) in HEADINGS.items():
-        many, few = least_times(*(reading(table(heading, width), options) for width in (MANY, FEW)), rounds=3)
+        jobs = (reading(table(heading, width), options) for width in (MANY, FEW))
+        many, few = least_times(*jobs, rounds=3, repeats=(1, 5))  # or a quiet moment would favour the short one
         yield longer(f"Reading {ROWS} rows of {MANY} {name}", many, f"{FEW} columns", few)
         assert many <= MOST_TIMES_AS_LONG * few, "reading is no longer in proportion to the cells"
