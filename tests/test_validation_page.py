@@ -75,15 +75,21 @@ FIGURES = {
     "White 2017, Fig. 5: the spline's largest u": lambda api: [interpolated(api, "Natural spline", papers.EVEN).max()],
     "White 2001, Fig. 2: the weight of In over that of Ga": weight_of_indium,
     "White 2001, Fig. 2: u at In, with Ga added": lambda api: 100 - with_gallium(api),
-    "The same, weighted": lambda api: with_gallium(api, method="wls", u_gallium=0.1),
+    "White 2001, Fig. 2: u at In with Ga added and weighted": lambda api: with_gallium(
+        api, method="wls", u_gallium=0.1
+    ),
     "Saunders 2001: the worst error of eq. 14": lambda api: [worst(api, "standard")],
-    "Of eq. 16": lambda api: [worst(api, "inverse-t", counts) for counts in ((10,), (4, 5))],
-    "Of eq. 21": lambda api: [
+    "Saunders 2001: the worst error of eq. 16": lambda api: [
+        worst(api, "inverse-t", counts) for counts in ((10,), (4, 5))
+    ],
+    "Saunders 2001: the worst error of eq. 21": lambda api: [
         worst(api, "inverse-t-cubed"),
         worst(api, "inverse-t") / worst(api, "inverse-t-cubed"),
         worst(api, "inverse-t-cubed", (4, 5)),
     ],
-    "Of eq. 21, out to 3000 °C": lambda api: [worst(api, "inverse-t-cubed", each, 3000) for each in ((10,), (4, 5))],
+    "Saunders 2001: the worst error of eq. 21, out to 3000 °C": lambda api: [
+        worst(api, "inverse-t-cubed", each, 3000) for each in ((10,), (4, 5))
+    ],
 }
 
 
