@@ -121,13 +121,15 @@ def show_budget(row: Row, units: Units, name_of: Callable[[str], str]) -> None:
 
 
 def record_names(lab: Lab | None) -> Callable[[str], str]:
-    """Gives a record's name, or its instrument's, and the id itself for another laboratory's record."""
+    """Gives a record's name, or its instrument's, or says that the source is not stored here."""
 
     def name(id: str) -> str:
         try:
             record = listing.summary(lab, id) if lab else None
         except NotFound:
             record = None
-        return (record and (record.name or record.instrument_name or record.instrument_serial)) or id
+        if record is None:
+            return "from outside this laboratory"
+        return record.name or record.instrument_name or record.instrument_serial or id
 
     return name
