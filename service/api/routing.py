@@ -3,17 +3,20 @@
 import hashlib
 import re
 from collections.abc import Callable, Coroutine, Sequence
+from dataclasses import replace
 from typing import Annotated, Any, get_args, get_origin
 
 from fastapi import APIRouter, Depends, Query, Request, Response, params
+from fastapi.dependencies.models import Dependant
 from fastapi.dependencies.utils import get_flat_params
 from fastapi.routing import APIRoute
-from pydantic import TypeAdapter, ValidationError
+from pydantic import BaseModel, TypeAdapter, ValidationError
 
 from service.api import problems as problem_documents
 from service.api.access import require_role
 from service.api.pools import reading
 from service.api.requests.bodies import CERTIFICATE_FILES, MAX_BODY_BYTES, ReadRequest, json_body, media_type, received
+from service.api.requests.parameters import from_query
 from service.api.requests.validation import InvalidFields
 from service.errors import CalchainError, NotFound
 from service.lab.context import Lab
@@ -98,8 +101,28 @@ class GuardedRoute(APIRoute):
         }
         self._media_types = set(declared.get("requestBody", {}).get("content", ()))
         self._adapter: TypeAdapter[Any] | None = None
+        described, self.dependant = self.dependant, self._with_query_read_at_once()
         self._endpoint_handler = super().get_route_handler()
+        self.dependant = described
         return self._guard
+
+    def _with_query_read_at_once(self) -> Dependant:
+        """A query that is one model is validated from the parameters that were given.
+
+        FastAPI would inspect every field of the model anew for each request, which is a third of a lookup's time.
+        """
+        fields = self.dependant.query_params
+        model = fields[0].field_info.annotation if len(fields) == 1 else None
+        if not (isinstance(model, type) and issubclass(model, BaseModel)):
+            return self.dependant
+
+        async def read(request: Request) -> BaseModel:
+            given = request.query_params
+            values = {name: given.getlist(name) if self._repeatable[name] else given[name] for name in given}
+            return from_query(model, **values)
+
+        query = Dependant(name=fields[0].name, call=read, request_param_name="request")
+        return replace(self.dependant, query_params=[], dependencies=[*self.dependant.dependencies, query])
 
     async def _guard(self, request: Request) -> Response:
         state = request.app.state

@@ -20,8 +20,8 @@ Values = Annotated[list[Real], Field(max_length=MAX_COMPARED)] | None
 Ratio = Annotated[bool, Query(description="For an SPRT: work in W, so that R_tpw drops out.")]
 
 
-def from_query(model: type[Model], **fields: object) -> Model:
-    """Validate parameters that are only right or wrong together."""
+def from_query(model: type[Model], /, **fields: object) -> Model:
+    """Validate parameters together, so that a refusal names the parameter at fault."""
     try:
         return model.model_validate(fields)
     except ValidationError as error:
