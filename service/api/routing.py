@@ -18,7 +18,7 @@ from service.api.pools import reading
 from service.api.requests.bodies import CERTIFICATE_FILES, MAX_BODY_BYTES, ReadRequest, json_body, media_type, received
 from service.api.requests.parameters import from_query
 from service.api.requests.validation import InvalidFields
-from service.errors import CalchainError, NotFound
+from service.errors import CalchainError, Conflict, NotFound
 from service.lab.context import Lab
 from service.lab.idempotency import AlreadyAnswered, Attempt
 from service.schemas.administration.keys import Role
@@ -47,7 +47,6 @@ def allow(
     *,
     stores: bool = False,
     problems: Sequence[type[CalchainError]] = (),
-    responses: dict[int | str, dict[str, Any]] | None = None,
     openapi_extra: dict[str, Any] | None = None,
 ) -> dict[str, Any]:
     """Arguments for a route's decorator.
@@ -60,7 +59,14 @@ def allow(
     if stores:
         extra["parameters"] = [*extra.get("parameters", []), IDEMPOTENCY_KEY]
     documented: dict[int | str, Any] = {problem_documents.STATUSES[kind]: {} for kind in problems}
-    return {"openapi_extra": extra, "responses": documented | (responses or {})}
+    return {"openapi_extra": extra, "responses": documented}
+
+
+def storing_unless_dry_run(answer: type[BaseModel], openapi_extra: dict[str, Any] | None = None) -> dict[str, Any]:
+    """Arguments for the decorator of a technician's route that stores a record, and takes a `DryRun`."""
+    allowed = allow("technician", stores=True, problems=[Conflict], openapi_extra=openapi_extra)
+    allowed["responses"][200] = {"model": answer, "description": "A dry run."}
+    return {"status_code": 201, "response_model": answer, **allowed}
 
 
 async def _current_lab(request: Request) -> Lab:

@@ -9,6 +9,7 @@ from service.errors import InvalidInput, pointing_at
 from service.lab import units
 from service.lab.computing import fit_warnings
 from service.lab.importing.imported import Imported
+from service.lab.importing.stated_uncertainty import source_name
 from service.lab.inputs import covariances
 from service.lab.records.results import Calibrated
 from service.metrology.curves.curve import Curve, Range
@@ -65,7 +66,7 @@ def typed_in(request: ImportRequest, new_sources: NewSources, by_name: bool) -> 
     parameters = Uncertain.exact(values)
     if request.covariance is not None:
         covariance = covariances.square(request.covariance, count, "parameters", "/covariance")[np.ix_(order, order)]
-        name = f"certificate {request.certificate_number}" if request.certificate_number else "imported covariance"
+        name = source_name(request.certificate_number) if request.certificate_number else "imported covariance"
         with pointing_at("/covariance"):
             parameters = from_covariance(values, covariance, new_sources, name, request.dof or math.inf)
     imported = curve_of(request.model, request.units, names, parameters, request.range, request.reading_range)

@@ -1,12 +1,10 @@
 """Analyses of raw data, and their plots."""
 
-from typing import Any
-
 from fastapi import Response
 
 from service.api.files import SVG, gives, picture
 from service.api.pools import answering, computing
-from service.api.routing import CurrentLab, DryRun, allow, v1_router
+from service.api.routing import CurrentLab, DryRun, allow, storing_unless_dry_run, v1_router
 from service.errors import Conflict
 from service.lab.analyses import running
 from service.lab.context import Lab
@@ -24,35 +22,29 @@ from service.schemas.computing.measurements import Measurement
 router = v1_router("Analyses")
 
 
-def _storing(answer: type[Measurement]) -> dict[str, Any]:
-    dry_run: dict[int | str, dict[str, Any]] = {200: {"model": answer, "description": "A dry run."}}
-    allowed = allow("technician", stores=True, problems=[Conflict], responses=dry_run)
-    return {"status_code": 201, "response_model": answer, **allowed}
-
-
 async def _analyse(lab: Lab, request: AnyAnalysis, dry_run: bool) -> Response:
     return await answering(lambda: running.analyse(lab, request, dry_run), status=200 if dry_run else 201)
 
 
-@router.post("/analyses/plateau", **_storing(PlateauMeasurement))
+@router.post("/analyses/plateau", **storing_unless_dry_run(PlateauMeasurement))
 async def analyse_plateau(request: PlateauRequest, lab: CurrentLab, dry_run: DryRun = False) -> Response:
     """Find the melts or the freezes in a log, and store their mean as the output `plateau`."""
     return await _analyse(lab, request, dry_run)
 
 
-@router.post("/analyses/size-of-source", **_storing(Measurement))
+@router.post("/analyses/size-of-source", **storing_unless_dry_run(Measurement))
 async def analyse_size_of_source(request: SizeOfSourceRequest, lab: CurrentLab, dry_run: DryRun = False) -> Response:
     """Store the `factor` by which a furnace's glow scales the signal from a target within it."""
     return await _analyse(lab, request, dry_run)
 
 
-@router.post("/analyses/non-linearity", **_storing(NonLinearityMeasurement))
+@router.post("/analyses/non-linearity", **storing_unless_dry_run(NonLinearityMeasurement))
 async def analyse_non_linearity(request: NonLinearityRequest, lab: CurrentLab, dry_run: DryRun = False) -> Response:
     """Fit a detector's non-linearity to flux additions, and store it for a pyrometer's model to cite."""
     return await _analyse(lab, request, dry_run)
 
 
-@router.post("/analyses/temperature-drop", **_storing(Measurement))
+@router.post("/analyses/temperature-drop", **storing_unless_dry_run(Measurement))
 async def analyse_temperature_drop(
     request: TemperatureDropRequest, lab: CurrentLab, dry_run: DryRun = False
 ) -> Response:

@@ -8,7 +8,7 @@ from pydantic import TypeAdapter
 from service.api.files import SVG, answering_from_file, download, gives, picture
 from service.api.pools import answering, computing
 from service.api.requests.bodies import CERTIFICATE_FILES, file_body, json_body, media_type
-from service.api.routing import CurrentLab, DryRun, allow, json_text, v1_router
+from service.api.routing import CurrentLab, DryRun, allow, json_text, storing_unless_dry_run, v1_router
 from service.certificates.plots import Plot
 from service.errors import Conflict, InvalidInput
 from service.lab.certificates import exports
@@ -31,12 +31,6 @@ class _DccQuery(DccOptions):
 
 class _TableQuery(TableFileOptions):
     dry_run: DryRun = False
-
-
-def _importing(body: dict[str, Any] | None = None) -> dict[str, Any]:
-    dry_run: dict[int | str, dict[str, Any]] = {200: {"model": Calibration, "description": "A dry run."}}
-    allowed = allow("technician", stores=True, problems=[Conflict], responses=dry_run, openapi_extra=body)
-    return {"status_code": 201, "response_model": Calibration, **allowed}
 
 
 @router.post(
@@ -63,7 +57,7 @@ async def register_and_calibrate(request: FiledCalibrationRequest, lab: CurrentL
     )
 
 
-@router.post("/instruments/{id}/calibrations/import", **_importing(_IMPORTED))
+@router.post("/instruments/{id}/calibrations/import", **storing_unless_dry_run(Calibration, _IMPORTED))
 async def import_calibration(id: str, http: Request, query: Annotated[_DccQuery, Query()], lab: CurrentLab) -> Response:
     """Keep someone else's result: a digital certificate (DCC), a PDF that holds one, or its parameters."""
     options = DccOptions(**query.model_dump(exclude={"dry_run"}, exclude_unset=True))
@@ -77,14 +71,17 @@ async def import_calibration(id: str, http: Request, query: Annotated[_DccQuery,
     return await answering(lambda: paper.import_typed(lab, id, request, dry_run=query.dry_run), status=status)
 
 
-@router.post("/instruments/{id}/calibrations/import/points", **_importing())
+@router.post("/instruments/{id}/calibrations/import/points", **storing_unless_dry_run(Calibration))
 async def import_points(id: str, request: PointsImportRequest, lab: CurrentLab, dry_run: DryRun = False) -> Response:
     """Keep a paper certificate's table of points with U. At those points, the result never states less."""
     status = 200 if dry_run else 201
     return await answering(lambda: paper.import_typed(lab, id, request, dry_run=dry_run), status=status)
 
 
-@router.post("/instruments/{id}/calibrations/import/table", **_importing(file_body("application/octet-stream")))
+@router.post(
+    "/instruments/{id}/calibrations/import/table",
+    **storing_unless_dry_run(Calibration, file_body("application/octet-stream")),
+)
 async def import_table(id: str, http: Request, query: Annotated[_TableQuery, Query()], lab: CurrentLab) -> Response:
     """Keep a paper certificate's table of points with U, from CSV, plain text or a workbook."""
     return await answering_from_file(

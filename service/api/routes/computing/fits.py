@@ -4,7 +4,7 @@ from fastapi import Response
 
 from service.api.files import SVG, gives, picture
 from service.api.pools import answering, computing
-from service.api.routing import CurrentLab, DryRun, allow, v1_router
+from service.api.routing import CurrentLab, DryRun, allow, storing_unless_dry_run, v1_router
 from service.certificates.plots import Plot
 from service.errors import Conflict
 from service.lab.certificates import exports
@@ -27,17 +27,7 @@ async def plot_fit(plot: Plot, request: FitRequest, lab: CurrentLab) -> Response
     return picture(await computing(exports.plot_fit, lab, request, plot))
 
 
-@router.post(
-    "/measurements",
-    status_code=201,
-    response_model=Measurement,
-    **allow(
-        "technician",
-        stores=True,
-        problems=[Conflict],
-        responses={200: {"model": Measurement, "description": "A dry run."}},
-    ),
-)
+@router.post("/measurements", **storing_unless_dry_run(Measurement))
 async def measure(request: MeasurementRequest, lab: CurrentLab, dry_run: DryRun = False) -> Response:
     """Solve a system of equations for its outputs (JCGM 102), and store them so that they can be cited."""
     status = 200 if dry_run else 201

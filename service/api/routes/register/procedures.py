@@ -5,7 +5,7 @@ from typing import Annotated
 from fastapi import Query, Response
 
 from service.api.pools import answering, computing, reading
-from service.api.routing import CurrentLab, Paged, allow, v1_router
+from service.api.routing import CurrentLab, DryRun, Paged, allow, storing_unless_dry_run, v1_router
 from service.errors import Conflict
 from service.lab.procedures import jobs, library
 from service.schemas.base import Page
@@ -55,17 +55,8 @@ async def get_procedure(id: str, lab: CurrentLab) -> Procedure:
     return await reading(library.find, lab, id)
 
 
-@router.post(
-    "/jobs",
-    status_code=201,
-    response_model=Calibration,
-    **allow("technician", stores=True, problems=[Conflict], responses={200: {"model": Calibration}}),
-)
-async def run_job(
-    request: JobRequest,
-    lab: CurrentLab,
-    dry_run: Annotated[bool, Query(description="Answer with 200, and store nothing: the id names no record.")] = False,
-) -> Response:
+@router.post("/jobs", **storing_unless_dry_run(Calibration))
+async def run_job(request: JobRequest, lab: CurrentLab, dry_run: DryRun = False) -> Response:
     """Calibrate under a procedure, from the readings and the date. The record keeps the expanded request."""
     procedure = await reading(library.named, lab, request.procedure, request.version)
     monte_carlo, status = procedure.definition.monte_carlo, 200 if dry_run else 201
