@@ -1,7 +1,6 @@
 """Doubts about how a fit's points were stated: what a hurried technician types, and the arithmetic cannot notice."""
 
 import math
-import statistics
 from collections.abc import Iterator
 
 import numpy as np
@@ -58,10 +57,7 @@ def _states_correlation(request: FitRequest) -> bool:
 
 def _typed_u(reference: Quantity) -> float:
     """What was typed for a reference without a word on whether the other points have it too."""
-    if not isinstance(reference, QuantityObject):
-        return 0.0
-    value = statistics.fmean(reference.observations) if reference.observations else reference.value
-    if value is None:
+    if not isinstance(reference, QuantityObject) or (value := reference.typed_value) is None:
         return 0.0
     unsaid = [each for each in reference.components if "shared" not in each.model_fields_set]
     return math.hypot(*(each.standard(value) for each in (reference, *unsaid)))

@@ -37,7 +37,7 @@ def _as_printed(quantity: Quantity, unit: str) -> Quantity:
     if quantity.fixed_point:
         value = round(units.conversion("K", unit)(kelvin_of(quantity.fixed_point)), 10)
     else:
-        value = statistics.fmean(quantity.observations or [quantity.value or 0.0])
+        value = quantity.typed_value or 0.0
     lines: list[Uncertainty] = [each for each in (quantity, *quantity.components) if each.forms]
     is_whole = len(lines) == 1 and (lines[0].expanded is not None or not (quantity.observations or quantity.resolution))
     if is_whole and not quantity.factors:

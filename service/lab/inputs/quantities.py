@@ -2,7 +2,6 @@
 
 import copy
 import math
-import statistics
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 
@@ -113,7 +112,7 @@ class Resolver:
             return quantity
         if quantity.fixed_point:
             return scales.fixed_point(entry, self.scale)
-        return statistics.fmean(quantity.observations) if quantity.observations else quantity.value or 0.0
+        return quantity.typed_value or 0.0
 
     def _check(self, entries: Sequence[Entry], objects: dict[int, QuantityObject]) -> None:
         for row, quantity in objects.items():

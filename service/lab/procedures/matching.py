@@ -1,7 +1,6 @@
 """Finds which of the procedure's points each of a job's points is."""
 
 from collections.abc import Sequence
-from statistics import fmean
 
 from service.errors import InvalidInput, abridged
 from service.schemas.base import Notice
@@ -69,4 +68,4 @@ def _reading(point: JobPoint) -> float | None:
     """None where it is a cited value."""
     if not isinstance(point.reading, QuantityObject):
         return point.reading
-    return fmean(point.reading.observations) if point.reading.observations else point.reading.value
+    return point.reading.typed_value

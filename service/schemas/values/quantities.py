@@ -1,5 +1,6 @@
 """A Quantity: any value that can be uncertain, or cited from a stored record."""
 
+import statistics
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
@@ -139,6 +140,11 @@ class QuantityObject(Uncertainty):
     """Further lines of its budget."""
     factors: Annotated[list[Factor], Field(max_length=20)] = []
     """The value is divided by each."""
+
+    @property
+    def typed_value(self) -> float | None:
+        """Its `value`, or the mean of its `observations`. A cited value and a fixed point have none."""
+        return statistics.fmean(self.observations) if self.observations else self.value
 
     @model_validator(mode="after")
     def _one_value(self) -> Self:
